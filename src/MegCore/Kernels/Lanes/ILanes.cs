@@ -1,0 +1,45 @@
+namespace MegCore.Kernels;
+
+/// <summary>One register of doubles: all that a kernel knows of its path. Operations act lane by lane.</summary>
+internal unsafe interface ILanes<TSelf>
+    where TSelf : unmanaged, ILanes<TSelf>
+{
+    static abstract int Count { get; }
+
+    /// <summary>Repeats a number in every lane.</summary>
+    static abstract implicit operator TSelf(double value);
+
+    static abstract TSelf operator +(TSelf left, TSelf right);
+
+    static abstract TSelf operator -(TSelf left, TSelf right);
+
+    static abstract TSelf operator *(TSelf left, TSelf right);
+
+    static abstract TSelf operator /(TSelf left, TSelf right);
+
+    /// <summary>left · right + addend, fused if the processor can. No kernel relies on the single rounding.</summary>
+    static abstract TSelf MultiplyAdd(TSelf left, TSelf right, TSelf addend);
+
+    /// <summary>left &lt; right ? then : otherwise. A NaN on either side selects the latter.</summary>
+    static abstract TSelf IfLess(TSelf left, TSelf right, TSelf then, TSelf otherwise);
+
+    /// <summary>Reads from an address of any alignment.</summary>
+    static abstract TSelf Load(double* source);
+
+    void Store(double* destination);
+
+    /// <summary>The sum of the lanes.</summary>
+    double Sum();
+
+    /// <summary>Adds to the bit pattern as an integer.</summary>
+    TSelf AddBits(long bits);
+
+    /// <summary>Keeps those bits of the pattern that are set in the mask.</summary>
+    TSelf KeepBits(long mask);
+
+    /// <summary>Shifts the lowest 12 bits up into the sign and the exponent.</summary>
+    TSelf ShiftToExponent();
+
+    /// <summary>Shifts the sign and the exponent down into the lowest 12 bits.</summary>
+    TSelf ShiftFromExponent();
+}

@@ -1,0 +1,106 @@
+using System.Runtime.CompilerServices;
+
+namespace MegCore.Kernels;
+
+/// <summary>M·W for M = S + U diag(s) Uᵀ, as S·W + U·C with C = diag(s) Uᵀ W given.</summary>
+internal static class LowRankPlusSparseProduct
+{
+    /// <summary>Computes a range of rows of the product. Their bits do not depend on the range.</summary>
+    /// <param name="pattern">The positions of S.</param>
+    /// <param name="values">The entries of S, in the pattern's order.</param>
+    /// <param name="factor">U, or <c>default</c> for rank 0.</param>
+    /// <param name="coefficients">C, or <c>default</c> for rank 0.</param>
+    /// <param name="block">W.</param>
+    /// <param name="product">All rows of the result. It must share no element with an input.</param>
+    /// <param name="accumulate">Whether to add to the product and not overwrite it.</param>
+    /// <param name="firstRow">The first row to compute.</param>
+    /// <param name="rowCount">The number of rows to compute.</param>
+    /// <param name="path">Overrides <see cref="Simd.Path"/>.</param>
+    public static void Apply(
+        SparsePattern pattern,
+        ReadOnlySpan<double> values,
+        ReadOnlyBlock<double> factor,
+        ReadOnlyBlock<double> coefficients,
+        ReadOnlyBlock<double> block,
+        Block<double> product,
+        bool accumulate,
+        int firstRow,
+        int rowCount,
+        SimdPath? path = null)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, pattern.EntryCount);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(block.Rows, pattern.ColumnCount);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(product.Rows, pattern.RowCount);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(product.Columns, block.Columns);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(coefficients.Rows, factor.Columns);
+        if (factor.Columns > 0)
+        {
+            ArgumentOutOfRangeException.ThrowIfNotEqual(factor.Rows, pattern.RowCount);
+            ArgumentOutOfRangeException.ThrowIfNotEqual(coefficients.Columns, block.Columns);
+        }
+
+        var pass = new Pass
+        {
+            RowBounds = pattern.RowBounds(firstRow, rowCount),
+            Columns = pattern.Columns,
+            Values = values,
+            Factor = factor.Columns > 0 ? factor.SliceRows(firstRow, rowCount) : default,
+            Coefficients = coefficients,
+            Block = block,
+            Product = product.SliceRows(firstRow, rowCount),
+            Accumulate = accumulate,
+        };
+        Simd.Run(new TiledKernel<Pass>(pass, block.Columns), path);
+    }
+
+    private unsafe ref struct Pass : ITilePass
+    {
+        public ReadOnlySpan<int> RowBounds;
+        public ReadOnlySpan<int> Columns;
+        public ReadOnlySpan<double> Values;
+        public ReadOnlyBlock<double> Factor;
+        public ReadOnlyBlock<double> Coefficients;
+        public ReadOnlyBlock<double> Block;
+        public Block<double> Product;
+        public bool Accumulate;
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public readonly void Run<TLanes, TTile>(int firstColumn)
+            where TLanes : unmanaged, ILanes<TLanes>
+            where TTile : unmanaged, ITile<TLanes>
+        {
+            fixed (int* bounds = RowBounds, columns = Columns)
+            fixed (double* values = Values, block = Block.Elements, product = Product.Elements)
+            fixed (double* factor = Factor.Elements, coefficients = Coefficients.Elements)
+            {
+                double* source = block + firstColumn;
+                nint stride = Block.Stride;
+                for (nint row = 0; row < Product.Rows; row++)
+                {
+                    double* target = product + (row * Product.Stride) + firstColumn;
+                    TTile sum = default;
+                    if (Accumulate)
+                    {
+                        sum.Load(target);
+                    }
+
+                    nint entry = bounds[row];
+                    nint end = bounds[row + 1];
+                    for (; entry < end; entry++)
+                    {
+                        sum.AddScaled(values[entry], source + (columns[entry] * stride));
+                    }
+
+                    for (nint term = 0; term < Factor.Columns; term++)
+                    {
+                        sum.AddScaled(
+                            factor[(row * Factor.Stride) + term],
+                            coefficients + (term * Coefficients.Stride) + firstColumn);
+                    }
+
+                    sum.Store(target);
+                }
+            }
+        }
+    }
+}

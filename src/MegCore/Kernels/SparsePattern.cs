@@ -1,0 +1,148 @@
+namespace MegCore.Kernels;
+
+/// <summary>
+/// Where the entries of a sparse matrix lie, row by row. A position may occur more than once. The indices are checked
+/// here, once, and the kernels trust them.
+/// </summary>
+internal sealed class SparsePattern
+{
+    private readonly int[] _rowStarts;
+    private readonly int[] _columns;
+
+    /// <summary>Takes ownership of both arrays, which must not change afterwards.</summary>
+    public SparsePattern(int columnCount, int[] rowStarts, int[] columns)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(columnCount);
+        if (rowStarts is not [0, ..] || rowStarts[^1] != columns.Length)
+        {
+            throw new ArgumentException(
+                $"The row starts must run from 0 to the number of entries, {columns.Length}.", nameof(rowStarts));
+        }
+
+        for (int row = 0; row < rowStarts.Length - 1; row++)
+        {
+            if (rowStarts[row + 1] < rowStarts[row])
+            {
+                throw new ArgumentException($"Row {row} ends before it starts.", nameof(rowStarts));
+            }
+        }
+
+        CheckIndices(columns, columnCount, nameof(columns));
+        ColumnCount = columnCount;
+        _rowStarts = rowStarts;
+        _columns = columns;
+    }
+
+    public int RowCount => _rowStarts.Length - 1;
+
+    public int ColumnCount { get; }
+
+    public int EntryCount => _columns.Length;
+
+    /// <summary>Row i holds the entries from RowStarts[i] up to RowStarts[i + 1].</summary>
+    public ReadOnlySpan<int> RowStarts => _rowStarts;
+
+    /// <summary>The column of each entry.</summary>
+    public ReadOnlySpan<int> Columns => _columns;
+
+    /// <summary>
+    /// Sorts positions by row and then by column, in linear time, keeping repeated ones in their order. Stored entry e
+    /// is position <c>sources[e]</c> of the input.
+    /// </summary>
+    public static SparsePattern FromCoordinates(
+        int rowCount, int columnCount, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, out int[] sources)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(rowCount);
+        ArgumentOutOfRangeException.ThrowIfNegative(columnCount);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(columns.Length, rows.Length);
+        CheckIndices(rows, rowCount, nameof(rows));
+        CheckIndices(columns, columnCount, nameof(columns));
+
+        // Two stable counting sorts, the minor key first. Each fills its buckets from the back.
+        int[] columnCursors = BucketEnds(columns, columnCount);
+        int[] byColumn = new int[columns.Length];
+        for (int source = columns.Length - 1; source >= 0; source--)
+        {
+            byColumn[--columnCursors[columns[source]]] = source;
+        }
+
+        int[] rowCursors = BucketEnds(rows, rowCount);
+        sources = new int[rows.Length];
+        for (int place = rows.Length - 1; place >= 0; place--)
+        {
+            int source = byColumn[place];
+            sources[--rowCursors[rows[source]]] = source;
+        }
+
+        // The first order is spent, so its array can hold the result.
+        int[] sortedColumns = byColumn;
+        for (int entry = 0; entry < sources.Length; entry++)
+        {
+            sortedColumns[entry] = columns[sources[entry]];
+        }
+
+        return new SparsePattern(columnCount, rowStarts: rowCursors, sortedColumns);
+    }
+
+    /// <summary>One of several consecutive ranges that cover the rows with about equal work. It may be empty.</summary>
+    public (int First, int Count) RowShare(int part, int parts)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(part);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(part, parts);
+        long work = WorkBefore(RowCount);
+        int first = FirstRowAfter(work * part / parts);
+        return (first, FirstRowAfter(work * (part + 1) / parts) - first);
+    }
+
+    /// <summary>The <paramref name="rowCount"/> + 1 row starts that bound a range of rows, which is checked.</summary>
+    public ReadOnlySpan<int> RowBounds(int firstRow, int rowCount)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(firstRow);
+        ArgumentOutOfRangeException.ThrowIfNegative(rowCount);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(rowCount, RowCount - firstRow);
+        return RowStarts.Slice(firstRow, rowCount + 1);
+    }
+
+    private static void CheckIndices(ReadOnlySpan<int> indices, int count, string name)
+    {
+        for (int entry = 0; entry < indices.Length; entry++)
+        {
+            if ((uint)indices[entry] >= (uint)count)
+            {
+                throw new ArgumentException($"Entry {entry} has index {indices[entry]}, outside [0, {count}).", name);
+            }
+        }
+    }
+
+    // Element k counts the keys up to and including k, so the spare last one is their total.
+    private static int[] BucketEnds(ReadOnlySpan<int> keys, int keyCount)
+    {
+        int[] ends = new int[keyCount + 1];
+        foreach (int key in keys)
+        {
+            ends[key]++;
+        }
+
+        for (int key = 1; key <= keyCount; key++)
+        {
+            ends[key] += ends[key - 1];
+        }
+
+        return ends;
+    }
+
+    private long WorkBefore(int row) => (long)_rowStarts[row] + row;
+
+    private int FirstRowAfter(long work)
+    {
+        int low = 0;
+        int high = RowCount;
+        while (low < high)
+        {
+            int middle = low + ((high - low) / 2);
+            (low, high) = WorkBefore(middle) < work ? (middle + 1, high) : (low, middle);
+        }
+
+        return low;
+    }
+}
