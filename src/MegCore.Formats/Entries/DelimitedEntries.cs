@@ -1,0 +1,70 @@
+using MegCore.Formats.Tables;
+using MegCore.Formats.Text;
+
+namespace MegCore.Formats.Entries;
+
+/// <summary>Reads a table with a row label, a column label and a value on each line.</summary>
+internal static class DelimitedEntries
+{
+    private const int Row = 0;
+    private const int Column = 1;
+    private const int Value = 2;
+
+    public static ObservedEntries Read(TextLines lines, ColumnNames names)
+    {
+        var table = new Table(lines, Roles(names));
+        var numbers = new Numbers(lines);
+        var entries = new EntryList(lines);
+        var rows = new Labels();
+        var columns = new Labels();
+        long missing = 0;
+        while (table.MoveNext())
+        {
+            if (Numbers.IsMissing(table[Value]))
+            {
+                missing++;
+                continue;
+            }
+
+            double value = numbers.Parse(table[Value], table.Line);
+            entries.Add(rows.IndexOf(table.Label(Row)), columns.IndexOf(table.Label(Column)), value);
+        }
+
+        numbers.Finish(semicolons: table.Separator == ";");
+        if (missing > 0)
+        {
+            lines.Notes.Add($"{missing} empty or NA {(missing == 1 ? "value" : "values")} skipped");
+        }
+
+        return entries.Finish(rows.ToArray(), columns.ToArray());
+    }
+
+    private static ColumnRole[] Roles(ColumnNames names) =>
+    [
+        new("row label", "--row-column", names.Row, ["row", "user", "customer", "reviewer"]),
+        new("column label", "--column-column", names.Column, ["column", "col", "item", "movie", "product", "book"]),
+        new("value", "--value-column", names.Value, ["value", "val", "rating", "score", "stars", "weight"]),
+    ];
+
+    /// <summary>Numbers labels in order of first appearance, and makes a string only for a new one.</summary>
+    private sealed class Labels
+    {
+        private readonly List<string> _labels = [];
+        private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> _indices =
+            new Dictionary<string, int>().GetAlternateLookup<ReadOnlySpan<char>>();
+
+        public int IndexOf(ReadOnlySpan<char> label)
+        {
+            if (!_indices.TryGetValue(label, out int index))
+            {
+                index = _labels.Count;
+                _labels.Add(label.ToString());
+                _indices.Dictionary.Add(_labels[index], index);
+            }
+
+            return index;
+        }
+
+        public string[] ToArray() => [.. _labels];
+    }
+}

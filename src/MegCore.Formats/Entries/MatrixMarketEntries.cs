@@ -1,0 +1,72 @@
+using System.Globalization;
+using MegCore.Formats.Text;
+
+namespace MegCore.Formats.Entries;
+
+/// <summary>Reads a real Matrix Market file, and writes out the entries that its symmetry implies.</summary>
+internal static class MatrixMarketEntries
+{
+    public static ObservedEntries Read(TextLines lines)
+    {
+        var records = new Records(lines, Records.Blanks);
+        var header = MatrixMarketHeader.Read(lines, records);
+        var numbers = new Numbers(lines);
+        var entries = new EntryList(lines);
+        string[] fields = header.IsArray ? ["value"]
+            : header.Field == "pattern" ? ["row", "column"]
+            : ["row", "column", "value"];
+        using IEnumerator<(int, int)> places = ArrayPlaces(header).GetEnumerator();
+        for (long listed = 0; listed < header.Count; listed++)
+        {
+            if (!records.MoveNext(MatrixMarketHeader.CommentMark))
+            {
+                throw lines.Error(lines.Number, $"the file ends after {listed} of its {header.Count} entries");
+            }
+
+            records.Require(fields);
+            (int row, int column) = header.IsArray && places.MoveNext() ? places.Current : Place(records, header);
+            double value = header.Field == "pattern" ? 1 : numbers.Parse(records[^1], records.Line);
+            if (header.Field == "integer" && !double.IsInteger(value))
+            {
+                throw records.Error($"the banner says integer, but the value is {InputException.Quote(records[^1])}");
+            }
+
+            entries.Add(row, column, value);
+            if (header.Mirror != 0 && row != column)
+            {
+                entries.Add(column, row, header.Mirror * value);
+            }
+        }
+
+        if (records.MoveNext(MatrixMarketHeader.CommentMark))
+        {
+            throw records.Error($"the file goes on after the {header.Count} entries that it declares");
+        }
+
+        // An array is known everywhere, so the zero diagonal that a skew-symmetric one leaves out is observed too.
+        for (int index = 0; header is { IsArray: true, Mirror: -1 } && index < header.Rows; index++)
+        {
+            entries.Add(index, index, 0);
+        }
+
+        numbers.Finish(semicolons: false);
+        string[] labels = [.. Enumerable.Range(1, Math.Max(header.Rows, header.Columns))
+            .Select(label => label.ToString(CultureInfo.InvariantCulture))];
+        return entries.Finish(labels[..header.Rows], labels[..header.Columns]);
+    }
+
+    private static (int Row, int Column) Place(Records records, MatrixMarketHeader header) =>
+        (records.WholeNumber(0, "row", 1, header.Rows) - 1, records.WholeNumber(1, "column", 1, header.Columns) - 1);
+
+    private static IEnumerable<(int Row, int Column)> ArrayPlaces(MatrixMarketHeader header)
+    {
+        for (int column = 0; column < header.Columns; column++)
+        {
+            int firstRow = header.Mirror switch { 0 => 0, 1 => column, _ => column + 1 };
+            for (int row = firstRow; row < header.Rows; row++)
+            {
+                yield return (row, column);
+            }
+        }
+    }
+}

@@ -1,0 +1,82 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using System.Text;
+
+namespace MegCore.Formats.NumPy;
+
+/// <summary>Turns the bytes of some elements into values. It may overwrite the bytes.</summary>
+internal delegate void ElementDecoder<T>(Span<byte> bytes, Span<T> values);
+
+/// <summary>Chooses the decoder for an element type, or throws <see cref="FormatException"/> with the cause.</summary>
+internal static class NpyElements
+{
+    public static ElementDecoder<double> Reals(NpyHeader header)
+    {
+        ElementDecoder<double> widen = header.Type[1..] switch
+        {
+            "f8" => (bytes, values) => bytes.CopyTo(MemoryMarshal.AsBytes(values)),
+            "f4" => Widen<float>,
+            "f2" => Widen<Half>,
+            "i8" => Widen<long>,
+            "i4" => Widen<int>,
+            "i2" => Widen<short>,
+            "i1" => Widen<sbyte>,
+            "u8" => Widen<ulong>,
+            "u4" => Widen<uint>,
+            "u2" => Widen<ushort>,
+            "u1" or "b1" => Widen<byte>,
+            ['c', ..] => throw new FormatException("the array is complex, but real numbers are needed"),
+            ['U' or 'S', ..] => throw new FormatException("the array holds strings, but numbers are needed"),
+
+            // The bits of a long double mean different things on x64 and Arm, and the header does not say which.
+            _ => throw new FormatException($"the element type '{header.Type}' is not portable; save it as float64"),
+        };
+        int size = header.ItemSize;
+        return header.IsBigEndian != BitConverter.IsLittleEndian ? widen : SwapAndWiden;
+
+        void SwapAndWiden(Span<byte> bytes, Span<double> values)
+        {
+            for (int start = 0; start < bytes.Length; start += size)
+            {
+                bytes.Slice(start, size).Reverse();
+            }
+
+            widen(bytes, values);
+        }
+    }
+
+    public static ElementDecoder<string> Strings(NpyHeader header)
+    {
+        Encoding encoding = header.Kind switch
+        {
+            'U' => new UTF32Encoding(header.IsBigEndian, byteOrderMark: false, throwOnInvalidCharacters: true),
+            'S' => new UTF8Encoding(encoderShouldEmitUTF8Identifier: false, throwOnInvalidBytes: true),
+            _ => throw new FormatException("the array holds numbers, but strings are needed"),
+        };
+        int size = header.ItemSize;
+        return (bytes, values) =>
+        {
+            try
+            {
+                for (int index = 0; index < values.Length; index++)
+                {
+                    values[index] = encoding.GetString(bytes.Slice(index * size, size)).TrimEnd('\0');
+                }
+            }
+            catch (DecoderFallbackException)
+            {
+                throw new FormatException($"a string is not valid {encoding.WebName.ToUpperInvariant()}");
+            }
+        };
+    }
+
+    private static void Widen<T>(Span<byte> bytes, Span<double> values)
+        where T : struct, INumberBase<T>
+    {
+        Span<T> elements = MemoryMarshal.Cast<byte, T>(bytes);
+        for (int index = 0; index < values.Length; index++)
+        {
+            values[index] = double.CreateTruncating(elements[index]);
+        }
+    }
+}

@@ -1,0 +1,71 @@
+using System.Runtime.CompilerServices;
+
+namespace MegCore.Formats.NumPy;
+
+/// <summary>Reads one .npy array in pieces that fit the cache, so that it is never in memory twice.</summary>
+internal static class NpyReader
+{
+    private const int PieceBytes = 1 << 18;
+
+    /// <exception cref="FormatException">The message gives the cause.</exception>
+    public static NpyArray<T> Read<T>(
+        Action<Span<byte>> readExactly, long totalLength, Func<NpyHeader, ElementDecoder<T>> chooseDecoder)
+    {
+        var header = NpyHeader.Read(readExactly, totalLength);
+        ElementDecoder<T> decode = chooseDecoder(header);
+        T[] values = Allocate<T>(header.Count);
+        int pieceLength = Math.Min(values.Length, Math.Max(1, PieceBytes / header.ItemSize));
+        byte[] bytes = new byte[pieceLength * header.ItemSize];
+        FortranScatter<T>? scatter = header.FortranOrder ? new(header.Shape, values, pieceLength) : null;
+        for (int start = 0; start < values.Length; start += pieceLength)
+        {
+            int count = Math.Min(pieceLength, values.Length - start);
+            Span<byte> piece = bytes.AsSpan(0, count * header.ItemSize);
+            readExactly(piece);
+            decode(piece, scatter is null ? values.AsSpan(start, count) : scatter.Piece.AsSpan(0, count));
+            scatter?.Place(count);
+        }
+
+        return new NpyArray<T>(header.Shape, values);
+    }
+
+    private static T[] Allocate<T>(int count)
+    {
+        long needed = (long)count * Unsafe.SizeOf<T>();
+        long available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        return needed <= available
+            ? GC.AllocateUninitializedArray<T>(count)
+            : throw new FormatException($"the array needs {needed >> 20} MiB of memory, of {available >> 20} in all");
+    }
+
+    /// <summary>Puts elements that arrive with the first index running fastest at their places in C order.</summary>
+    private sealed class FortranScatter<T>(int[] shape, T[] values, int pieceLength)
+    {
+        private readonly int[] _index = new int[shape.Length];
+        private readonly long[] _strides = [.. shape.Select((_, axis) =>
+            shape.Skip(axis + 1).Aggregate(1L, (product, length) => product * length))];
+
+        private long _offset;
+
+        public T[] Piece { get; } = new T[pieceLength];
+
+        public void Place(int count)
+        {
+            foreach (T value in new ReadOnlySpan<T>(Piece, 0, count))
+            {
+                values[_offset] = value;
+                for (int axis = 0; axis < shape.Length; axis++)
+                {
+                    _offset += _strides[axis];
+                    if (++_index[axis] < shape[axis])
+                    {
+                        break;
+                    }
+
+                    _offset -= _strides[axis] * shape[axis];
+                    _index[axis] = 0;
+                }
+            }
+        }
+    }
+}

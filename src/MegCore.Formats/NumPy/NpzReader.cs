@@ -1,0 +1,136 @@
+using System.IO.Compression;
+using System.IO.Hashing;
+using System.Numerics.Tensors;
+using MegCore.Formats.NumPy;
+using static MegCore.Formats.InputException;
+
+namespace MegCore.Formats;
+
+/// <summary>Reads the arrays of a NumPy .npz archive. Every fault is an <see cref="InputException"/>.</summary>
+public sealed class NpzReader : IDisposable
+{
+    internal const string Extension = ".npy";
+
+    // Deflate spends at least two bits on a run of 258 bytes.
+    private const int GreatestCompression = 1032;
+
+    private readonly string _path;
+    private readonly long _length;
+    private readonly ZipArchive _archive;
+    private readonly ILookup<string, ZipArchiveEntry> _arrays;
+
+    private NpzReader(string path, Stream stream)
+    {
+        _path = path;
+        _length = stream.Length > 0 ? stream.Length : throw new InputException(path, "the file is empty");
+        _archive = new ZipArchive(stream, ZipArchiveMode.Read);
+        _arrays = _archive.Entries
+            .Where(entry => entry.FullName.EndsWith(Extension, StringComparison.Ordinal))
+            .ToLookup(entry => entry.FullName[..^Extension.Length]);
+    }
+
+    /// <summary>Opens a file, or standard input for "-".</summary>
+    public static NpzReader Open(string path)
+    {
+        Stream stream = InputFile.Open(path);
+        NpzReader? reader = null;
+        try
+        {
+            return reader = new NpzReader(path, stream.CanSeek ? stream : InMemory(stream));
+        }
+        catch (Exception fault) when (fault is InvalidDataException or IOException)
+        {
+            throw new InputException(path, "this is not a .npz file from numpy.savez, or it is damaged or cut short");
+        }
+        finally
+        {
+            if (reader is null)
+            {
+                stream.Dispose();
+            }
+        }
+    }
+
+    /// <summary>Whether there is an array of this name.</summary>
+    public bool Contains(string name) => _arrays.Contains(name);
+
+    /// <summary>Reads an array of booleans, integers or floats, all of which must be finite.</summary>
+    public NpyArray<double> ReadReals(string name)
+    {
+        NpyArray<double> array = Read(name, NpyElements.Reals);
+        if (array.Values.Length > 0 && !TensorPrimitives.IsFiniteAll<double>(array.Values))
+        {
+            int offset = Array.FindIndex(array.Values, value => !double.IsFinite(value));
+            string place = $"array {Quote(name)}{DescribeIndex(array.Shape, offset)}";
+            throw new InputException(_path, place, $"the value {array.Values[offset]} is not a finite number");
+        }
+
+        return array;
+    }
+
+    /// <summary>Reads an array of Unicode strings, or of byte strings in UTF-8.</summary>
+    public NpyArray<string> ReadStrings(string name) => Read(name, NpyElements.Strings);
+
+    /// <summary>Closes the file.</summary>
+    public void Dispose() => _archive.Dispose();
+
+    private NpyArray<T> Read<T>(string name, Func<NpyHeader, ElementDecoder<T>> chooseDecoder)
+    {
+        ZipArchiveEntry entry = Find(name);
+        try
+        {
+            if (entry.CompressedLength > _length || entry.Length / GreatestCompression > entry.CompressedLength)
+            {
+                throw new FormatException("the archive claims more data than it can hold");
+            }
+
+            // ZipArchive leaves the checksum to its caller.
+            var checksum = new Crc32();
+            using Stream stream = entry.Open();
+            NpyArray<T> array = NpyReader.Read(ReadExactly, entry.Length, chooseDecoder);
+            return checksum.GetCurrentHashAsUInt32() == entry.Crc32
+                ? array
+                : throw new FormatException("the data is damaged: its checksum does not match");
+
+            void ReadExactly(Span<byte> bytes)
+            {
+                stream.ReadExactly(bytes);
+                checksum.Append(bytes);
+            }
+        }
+        catch (Exception fault) when (fault is FormatException or InvalidDataException or IOException)
+        {
+            throw new InputException(_path, $"array {Quote(name)}", InputFile.Explain(fault));
+        }
+    }
+
+    private ZipArchiveEntry Find(string name) => _arrays[name].ToArray() switch
+    {
+        [var only] => only,
+        [] => throw new InputException(_path, $"there is no array {Quote(name)}; the file holds "
+            + (_arrays.Count == 0 ? "no arrays" : QuoteAll(_arrays.Select(array => array.Key)))),
+        _ => throw new InputException(_path, $"there are several arrays named {Quote(name)}"),
+    };
+
+    private static string DescribeIndex(int[] shape, int offset)
+    {
+        int[] index = new int[shape.Length];
+        for (int axis = shape.Length - 1; axis >= 0; axis--)
+        {
+            (offset, index[axis]) = Math.DivRem(offset, shape[axis]);
+        }
+
+        return shape.Length == 0 ? "" : $", index [{string.Join(", ", index)}]";
+    }
+
+    // A zip archive is read from its end, which a pipe does not allow.
+    private static MemoryStream InMemory(Stream pipe)
+    {
+        using (pipe)
+        {
+            var copy = new MemoryStream();
+            pipe.CopyTo(copy);
+            return copy;
+        }
+    }
+}

@@ -1,0 +1,88 @@
+using MegCore.Formats.Text;
+using static MegCore.Formats.InputException;
+
+namespace MegCore.Formats.Tables;
+
+/// <summary>Gives each role its column: by the user's choice, else by a usual name, else by position.</summary>
+internal sealed class ColumnFinder(TextLines lines, TableLayout layout, ColumnRole[] roles)
+{
+    private readonly string[] _names = layout.Header?.Fields ?? [];
+    private readonly int?[] _columns = new int?[roles.Length];
+
+    public int[] Find()
+    {
+        foreach ((int index, ColumnRole role) in roles.Index().Where(entry => entry.Item.Choice is not null))
+        {
+            int column = role.ChosenIndex(layout.Width) ?? Named(role, _names.Index(), role.IsChosenName)
+                ?? throw Error($"{role.Option} is {Quote(role.Choice)}, but {Describe()}");
+            _columns[index] = _columns.Contains(column) ? throw Error($"column {column + 1} is chosen twice") : column;
+        }
+
+        foreach ((int index, ColumnRole role) in roles.Index())
+        {
+            _columns[index] ??= Named(role, _names.Index().Where(name => IsFree(name.Index)), role.IsUsualName);
+        }
+
+        if (_columns.Contains(null))
+        {
+            FillByPosition();
+        }
+
+        return [.. _columns.Select(column => column!.Value)];
+    }
+
+    private int? Named(ColumnRole role, IEnumerable<(int Index, string Name)> names, Func<string, bool> matches)
+    {
+        var found = names.Where(column => matches(column.Name)).ToList();
+        return found.Count switch
+        {
+            0 => null,
+            1 => found[0].Index,
+            _ => throw Error($"any of {QuoteAll(found.Select(column => column.Name))} could hold the {role.Noun}; "
+                + $"choose one with {role.Option}"),
+        };
+    }
+
+    private void FillByPosition()
+    {
+        int[] open = [.. Enumerable.Range(0, roles.Length).Where(index => _columns[index] is null)];
+        int[] free = [.. Enumerable.Range(0, layout.Width).Where(IsFree)
+            .Where(column => layout.Header is null || !ColumnRole.IsBookkeeping(_names[column]))];
+        string mend = $"choose with {string.Join(", ", open.Select(index => roles[index].Option))}";
+        if (layout.Header is not null && free.Length != open.Length)
+        {
+            string nouns = string.Join(", ", open.Select(index => roles[index].Noun));
+            throw Error($"it is unclear where to find the {nouns}: {Describe()}; {mend}");
+        }
+
+        bool hasSpareColumns = layout.Header is null && layout.Data.Any(row => row.Extent > roles.Length);
+        if (hasSpareColumns && IsFree(0) && FirstColumnCountsRows())
+        {
+            throw Error($"column 1 may be a row number or a label, and there is no header; {mend}");
+        }
+
+        foreach ((int index, int column) in open.Zip(free))
+        {
+            _columns[index] = column;
+        }
+
+        if (layout.Header is not null || hasSpareColumns)
+        {
+            lines.Notes.Add("columns taken by position: " + string.Join(", ", open.Select(index =>
+                $"{roles[index].Noun} from {Describe(_columns[index]!.Value)}")));
+        }
+    }
+
+    private bool FirstColumnCountsRows() => layout.Data.Count > 2 && Enumerable.Range(0, 2).Any(
+        first => layout.Data.Index().All(row => row.Item.Fields[0] == $"{first + row.Index}"));
+
+    private bool IsFree(int column) => !_columns.Contains(column);
+
+    private string Describe(int column) => layout.Header is null ? $"column {column + 1}" : Quote(_names[column]);
+
+    private string Describe() => layout.Header is null
+        ? $"there are {layout.Width} columns and no header"
+        : $"the columns are {QuoteAll(_names)}";
+
+    private InputException Error(string cause) => lines.Error((layout.Header ?? layout.Data[0]).Line, cause);
+}

@@ -1,0 +1,59 @@
+using MegCore.Formats.Text;
+
+namespace MegCore.Formats.Tables;
+
+/// <summary>The data rows of delimited text, seen through the columns that a reader asks for.</summary>
+internal sealed class Table
+{
+    private readonly Records _records;
+    private readonly SampleRow _first;
+    private readonly ColumnRole[] _roles;
+    private readonly int[] _columns;
+
+    public Table(TextLines lines, ColumnRole[] roles)
+    {
+        var sample = TableSample.Take(lines, roles.Length);
+        var layout = TableLayout.Find(lines, sample.Rows, roles);
+        Separator = sample.Separator;
+        _records = new Records(lines, Separator);
+        _first = layout.Data[0];
+        _roles = roles;
+        _columns = new ColumnFinder(lines, layout, roles).Find();
+    }
+
+    public string Separator { get; }
+
+    public long Line => _records.Line;
+
+    /// <summary>The current row's field for the role of that index.</summary>
+    public ReadOnlySpan<char> this[int role] => _records[_columns[role]];
+
+    public static string WidthMismatch(int width, SampleRow other) =>
+        $"{(width == 1 ? "there is 1 field" : $"there are {width} fields")}, but line {other.Line} has "
+        + $"{other.Fields.Length}; every row needs as many, and a field that holds the separator needs quotes";
+
+    public bool MoveNext()
+    {
+        while (_records.MoveNext())
+        {
+            if (_records.Fault is { } fault)
+            {
+                throw _records.Error(fault);
+            }
+
+            if (Line >= _first.Line)
+            {
+                // A row of another width has shifted fields, through an unquoted decimal comma for instance.
+                return _records.Count == _first.Fields.Length
+                    ? true
+                    : throw _records.Error(WidthMismatch(_records.Count, _first));
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>The field for a role that must not be empty.</summary>
+    public ReadOnlySpan<char> Label(int role) =>
+        this[role].IsEmpty ? throw _records.Error($"the {_roles[role].Noun} is empty") : this[role];
+}

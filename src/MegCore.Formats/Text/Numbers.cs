@@ -1,0 +1,94 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using static MegCore.Formats.InputException;
+
+namespace MegCore.Formats.Text;
+
+/// <summary>Reads the numbers of one file, which may use a decimal point or a decimal comma, but not both.</summary>
+internal sealed partial class Numbers(TextLines lines)
+{
+    private static readonly NumberFormatInfo DecimalComma = new() { NumberDecimalSeparator = "," };
+    private static readonly string[] MissingMarks = ["", "NA", "N/A", "#N/A", "<NA>", "NULL", "None"];
+
+    private (string Text, long Line)? _firstMarked;
+    private bool _markIsComma;
+    private bool _markIsSurelyDecimal;
+
+    public static bool IsNumber(string text) => TryParse(text, out _);
+
+    public static bool IsMissing(ReadOnlySpan<char> text)
+    {
+        foreach (string mark in MissingMarks)
+        {
+            if (text.Trim().Equals(mark, StringComparison.OrdinalIgnoreCase))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>A finite number, or an error at the given line.</summary>
+    public double Parse(ReadOnlySpan<char> text, long line)
+    {
+        if (!TryParse(text, out double value))
+        {
+            string hint = Grouped().IsMatch(text) ? "; write it without thousands separators" : "";
+            throw lines.Error(line, $"the value {Quote(text)} is not a number{hint}");
+        }
+
+        if (!double.IsFinite(value))
+        {
+            throw lines.Error(line, $"the value {Quote(text)} is not a finite number");
+        }
+
+        if (text.IndexOfAny('.', ',') is >= 0 and int mark)
+        {
+            CheckMark(text, text[mark] == ',', line);
+        }
+
+        return value;
+    }
+
+    /// <summary>Call after the last number: only then is it known whether all looked like 1,234 or 1.234.</summary>
+    /// <param name="semicolons">Whether the fields are separated as they are where the comma is decimal.</param>
+    public void Finish(bool semicolons)
+    {
+        if (_markIsSurelyDecimal || _firstMarked is not var (text, line))
+        {
+            return;
+        }
+
+        if (semicolons)
+        {
+            lines.Notes.Add($"values such as {Quote(text)} on line {line} were read as decimals, not as thousands");
+        }
+        else if (_markIsComma)
+        {
+            throw lines.Error(line, $"the comma in {Quote(text)} may mark decimals or thousands; "
+                + "write the values with a decimal point and without thousands separators");
+        }
+    }
+
+    private void CheckMark(ReadOnlySpan<char> text, bool isComma, long line)
+    {
+        if (_firstMarked is not var (firstText, firstLine))
+        {
+            (_firstMarked, _markIsComma) = ((text.ToString(), line), isComma);
+        }
+        else if (isComma != _markIsComma)
+        {
+            throw lines.Error(line, $"the value {Quote(text)} and {Quote(firstText)} on line {firstLine} mix comma "
+                + "and point; use one decimal mark and no thousands separators");
+        }
+
+        _markIsSurelyDecimal = _markIsSurelyDecimal || !Grouped().IsMatch(text);
+    }
+
+    private static bool TryParse(ReadOnlySpan<char> text, out double value) => double.TryParse(
+        text, NumberStyles.Float, text.Contains(',') ? DecimalComma : NumberFormatInfo.InvariantInfo, out value);
+
+    [GeneratedRegex(@"^\s*[-+]?[1-9][0-9]{0,2}([.,'\s][0-9]{3})+([.,][0-9]+)?\s*$")]
+    private static partial Regex Grouped();
+}

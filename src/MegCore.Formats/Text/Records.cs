@@ -1,0 +1,116 @@
+namespace MegCore.Formats.Text;
+
+/// <summary>
+/// Splits lines into trimmed fields, and passes over rows with nothing in them. A quote opens a quoted field only at
+/// the field's start, so the inch mark of <c>12" single</c> cannot swallow the lines after it.
+/// </summary>
+internal sealed class Records(TextLines lines, string separator)
+{
+    /// <summary>The separator that stands for any run of spaces and tabs.</summary>
+    public const string Blanks = " ";
+
+    private readonly bool _splitsAtBlanks = separator == Blanks;
+    private readonly string _padding = separator == "\t" ? " " : " \t";
+    private readonly List<int> _ends = [];
+    private char[] _text = new char[256];
+    private int _length;
+
+    /// <summary>The line on which the current record begins.</summary>
+    public long Line { get; private set; }
+
+    public int Count => _ends.Count;
+
+    /// <summary>What is wrong with the current record's quotes, if anything.</summary>
+    public string? Fault { get; private set; }
+
+    public ReadOnlySpan<char> this[int index] => _text.AsSpan((index == 0 ? 0 : _ends[index - 1]).._ends[index]);
+
+    /// <param name="commentMark">Lines that begin with this are passed over too.</param>
+    public bool MoveNext(char? commentMark = null)
+    {
+        while (lines.MoveNext())
+        {
+            if (commentMark is { } mark && lines.Current.TrimStart().StartsWith(mark))
+            {
+                continue;
+            }
+
+            (Line, Fault, _length) = (lines.Number, null, 0);
+            _ends.Clear();
+            Split(_splitsAtBlanks ? lines.Current.TrimStart() : lines.Current);
+            if (_length > 0 || Fault is not null)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    public string[] ToArray() => [.. Enumerable.Range(0, Count).Select(index => this[index].ToString())];
+
+    public InputException Error(string cause) => lines.Error(Line, cause);
+
+    private void Split(ReadOnlySpan<char> rest)
+    {
+        int end;
+        do
+        {
+            rest = rest.TrimStart(_padding);
+            bool quoted = rest is ['"', ..];
+            rest = quoted ? AppendQuoted(rest[1..]) : rest;
+            end = _splitsAtBlanks ? rest.IndexOfAny(' ', '\t') : rest.IndexOf(separator);
+            ReadOnlySpan<char> plain = (end < 0 ? rest : rest[..end]).Trim();
+            if (quoted && !plain.IsEmpty)
+            {
+                Fault ??= "text follows a closing quote; inside quotes, a quote is written twice";
+            }
+
+            Append(plain);
+            _ends.Add(_length);
+            rest = end < 0 ? [] : rest[(end + separator.Length)..];
+        }
+        while (end >= 0 && !(_splitsAtBlanks && rest.IsWhiteSpace()));
+    }
+
+    // Returns what follows the closing quote, which may be on a later line.
+    private ReadOnlySpan<char> AppendQuoted(ReadOnlySpan<char> rest)
+    {
+        int start = _length;
+        while (true)
+        {
+            int quote = rest.IndexOf('"');
+            Append(quote < 0 ? rest : rest[..quote]);
+            if (quote >= 0 && rest[quote..] is [_, '"', ..])
+            {
+                Append("\"");
+                rest = rest[(quote + 2)..];
+            }
+            else if (quote >= 0)
+            {
+                return rest[(quote + 1)..];
+            }
+            else if (_length - start <= Limits.QuotedFieldCharacters && lines.MoveNext())
+            {
+                Append("\n");
+                rest = lines.Current;
+            }
+            else
+            {
+                Fault = "a quote is opened and not closed";
+                return [];
+            }
+        }
+    }
+
+    private void Append(ReadOnlySpan<char> text)
+    {
+        if (_length + text.Length > _text.Length)
+        {
+            Array.Resize(ref _text, 2 * (_length + text.Length));
+        }
+
+        text.CopyTo(_text.AsSpan(_length));
+        _length += text.Length;
+    }
+}

@@ -1,0 +1,84 @@
+using System.IO.Compression;
+using System.Text;
+
+namespace MegCore.Formats.Text;
+
+/// <summary>Opens a text file as 8-bit text, undoing gzip and UTF-16, which it tells by the first bytes.</summary>
+internal static class TextStream
+{
+    /// <summary>A stream whose every failure is an <see cref="InputException"/>.</summary>
+    public static Stream Open(string path)
+    {
+        Stream stream = InputFile.Open(path);
+        try
+        {
+            stream = Peek(Guard(stream, path), out byte[] head);
+            if (head is [0x1F, 0x8B, ..])
+            {
+                stream = Peek(Guard(Decompress(stream), path), out head);
+            }
+
+            return head switch
+            {
+                [0xFF, 0xFE, ..] => Guard(FromUtf16(stream, bigEndian: false), path),
+                [0xFE, 0xFF, ..] => Guard(FromUtf16(stream, bigEndian: true), path),
+                [(byte)'P', (byte)'K', 3, 4] => throw new InputException(
+                    path, "this is a zip archive, such as .xlsx or .npz, not text; unpack it or save it as CSV"),
+                _ => stream,
+            };
+        }
+        catch (InputException)
+        {
+            stream.Dispose();
+            throw;
+        }
+    }
+
+    // Standard input cannot seek, so the bytes that were looked at are served again.
+    private static ForwardStream Peek(Stream stream, out byte[] head)
+    {
+        head = new byte[4];
+        head = head[..stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false)];
+        var again = new MemoryStream(head);
+        return new ForwardStream(stream, buffer => (again.Position < again.Length ? again : stream).Read(buffer));
+    }
+
+    // GZipStream takes a file that is cut short for a whole one. So it is given one byte of padding: after a whole
+    // file it stops there, and otherwise it asks for more.
+    private static GZipStream Decompress(Stream stream)
+    {
+        bool padded = false;
+        return new GZipStream(new ForwardStream(stream, ReadPadded), CompressionMode.Decompress);
+
+        int ReadPadded(Span<byte> buffer)
+        {
+            int count = padded ? throw new InvalidDataException() : stream.Read(buffer);
+            if (count == 0)
+            {
+                padded = true;
+                buffer[count++] = 0xFF;
+            }
+
+            return count;
+        }
+    }
+
+    private static Stream FromUtf16(Stream stream, bool bigEndian) => Encoding.CreateTranscodingStream(
+        stream, new UnicodeEncoding(bigEndian, byteOrderMark: false, throwOnInvalidBytes: true), Encoding.UTF8);
+
+    private static ForwardStream Guard(Stream stream, string path) => new(stream, buffer =>
+    {
+        try
+        {
+            return stream.Read(buffer);
+        }
+        catch (Exception fault) when (fault is IOException or InvalidDataException or UnauthorizedAccessException)
+        {
+            throw new InputException(path, InputFile.Explain(fault));
+        }
+        catch (DecoderFallbackException)
+        {
+            throw new InputException(path, "the UTF-16 text is damaged or cut short");
+        }
+    });
+}
