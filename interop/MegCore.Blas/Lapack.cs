@@ -1,0 +1,69 @@
+using System.Numerics;
+
+namespace MegCore.Blas;
+
+/// <summary>Checked factorisations of column-major spans of <see cref="double"/> or <see cref="Complex"/>.</summary>
+/// <remarks>
+/// LAPACK picks its block size from the workspace it is offered. Each call therefore offers an amount that depends on
+/// the order alone, so that a larger buffer cannot change the bits of a result.
+/// </remarks>
+internal static unsafe partial class Lapack
+{
+    // At least the block size that ILAENV chooses for any routine in use.
+    private const int BlockSize = 64;
+
+    private const byte Upper = (byte)'U';
+
+    /// <summary>The length of <c>work</c> in <see cref="OrthonormalizeColumns"/>.</summary>
+    public static int QrWorkSize(int columns) => checked(Math.Max(columns, 1) * BlockSize);
+
+    /// <summary>Replaces the m×n matrix A, m ≥ n, by the Q of its Householder QR factorisation.</summary>
+    public static void OrthonormalizeColumns<T>(int m, int n, Span<T> a, int lda, Span<T> reflectors, Span<T> work)
+        where T : unmanaged
+    {
+        lda = Operand.RequireMatrix<T>(a, m, n, lda);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(n, m);
+        if (n == 0)
+        {
+            return;
+        }
+
+        int workSize = QrWorkSize(n);
+        Operand.RequireLength<T>(reflectors, n);
+        Operand.RequireLength<T>(work, workSize);
+
+        Routines routines = OpenBlas.Routines;
+        var factor = Operand.IsReal<T>() ? routines.Dgeqrf : routines.Zgeqrf;
+        var formQ = Operand.IsReal<T>() ? routines.Dorgqr : routines.Zungqr;
+        using CallGate.Pass pass = routines.Gate.Enter();
+        fixed (void* pa = a, tau = reflectors, pWork = work)
+        {
+            // Neither routine can fail on valid arguments.
+            _ = Succeeded(factor(Routines.ColumnMajor, m, n, pa, lda, tau, pWork, workSize), "geqrf");
+            _ = Succeeded(formQ(Routines.ColumnMajor, m, n, n, pa, lda, tau, pWork, workSize), "orgqr");
+        }
+    }
+
+    /// <summary>Replaces the upper triangle of A = U*·U by U⁻¹, and leaves the rest alone.</summary>
+    /// <returns>False, with the triangle spoilt, unless A is finite and numerically positive definite.</returns>
+    public static bool TryInvertCholeskyFactor<T>(int n, Span<T> a, int lda)
+        where T : unmanaged
+    {
+        lda = Operand.RequireMatrix<T>(a, n, n, lda);
+        Routines routines = OpenBlas.Routines;
+        var factor = Operand.IsReal<T>() ? routines.Dpotrf : routines.Zpotrf;
+        var invert = Operand.IsReal<T>() ? routines.Dtrtri : routines.Ztrtri;
+        using CallGate.Pass pass = routines.Gate.Enter();
+        fixed (void* pa = a)
+        {
+            // OpenBLAS's own potrf takes a NaN pivot for a positive one.
+            return Succeeded(factor(Routines.ColumnMajor, Upper, n, pa, lda), "potrf")
+                && Operand.IsUpperTriangleFinite<T>(a, n, lda)
+                && Succeeded(invert(Routines.ColumnMajor, Upper, (byte)'N', n, pa, lda), "trtri");
+        }
+    }
+
+    // A positive info is a numerical failure. A negative one means that the checks here missed something.
+    private static bool Succeeded(int info, string routine) =>
+        info >= 0 ? info == 0 : throw new InvalidOperationException($"LAPACKE's {routine} refused argument {-info}.");
+}
