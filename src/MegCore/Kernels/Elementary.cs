@@ -3,6 +3,10 @@ using System.Runtime.CompilerServices;
 namespace MegCore.Kernels;
 
 /// <summary>The logarithm and the exponential of each lane, within 2 ulp with or without FMA.</summary>
+/// <remarks>
+/// A vector of ordinary numbers skips the care that the ends of the range need. Both ways round alike, so no result
+/// depends on its neighbours.
+/// </remarks>
 internal static class Elementary<TLanes>
     where TLanes : unmanaged, ILanes<TLanes>
 {
@@ -22,11 +26,53 @@ internal static class Elementary<TLanes>
     private const double Rounder = (1.5 * TwoToThe52) + ExponentBias;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static TLanes Log(TLanes x)
+    public static TLanes Log(TLanes x) =>
+        TLanes.AllLess(SmallestNormal, x) && TLanes.AllLess(x, double.PositiveInfinity)
+            ? LogOfNormal(x, TwoToThe52 + ExponentBias)
+            : LogOfAny(x);
+
+    /// <summary>Saturates at <see cref="double.MaxValue"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static TLanes Exp(TLanes x)
+    {
+        if (TLanes.AllLess(x.KeepBits(long.MaxValue), 708))
+        {
+            TLanes biased = TLanes.MultiplyAdd(x, InverseLn2, Rounder);
+            return ExpOfRemainder(x, biased - Rounder) * biased.ShiftToExponent();
+        }
+
+        return ExpOfAny(x);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static TLanes LogOfAny(TLanes x)
+    {
+        TLanes log = LogOfNormal(
+            TLanes.IfLess(x, SmallestNormal, x * TwoToThe52, x),
+            TLanes.IfLess(x, SmallestNormal, TwoToThe52 + ExponentBias + 52, TwoToThe52 + ExponentBias));
+        log = TLanes.IfLess(0, x, log, TLanes.IfLess(x, 0, double.NaN, double.NegativeInfinity));
+        return TLanes.IfLess(x, double.PositiveInfinity, log, x);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static TLanes ExpOfAny(TLanes x)
+    {
+        // Beyond these bounds the result is already 0 or too large.
+        x = TLanes.IfLess(x, -746, -746, AtMost(x, 710));
+        TLanes k = TLanes.MultiplyAdd(x, InverseLn2, Rounder) - Rounder;
+
+        // 2^k may be out of range, but 2^h and 2^(k − h) for h ≈ k/2 are not, and only the second product rounds.
+        TLanes half = TLanes.MultiplyAdd(k, 0.5, Rounder);
+        TLanes otherHalf = k - half + (2 * Rounder);
+        return AtMost(ExpOfRemainder(x, k) * half.ShiftToExponent() * otherHalf.ShiftToExponent(), double.MaxValue);
+    }
+
+    // The bias is 2^52 plus the exponent field that stands for 2^0.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static TLanes LogOfNormal(TLanes x, TLanes bias)
     {
         // x = 2^k (1 + f) with 1 + f in [√½, √2): the offset carries into the exponent from √2 upwards.
-        TLanes offset = TLanes.IfLess(x, SmallestNormal, x * TwoToThe52, x).AddBits(BitsOfOne - BitsOfRootHalf);
-        TLanes bias = TLanes.IfLess(x, SmallestNormal, TwoToThe52 + ExponentBias + 52, TwoToThe52 + ExponentBias);
+        TLanes offset = x.AddBits(BitsOfOne - BitsOfRootHalf);
         TLanes k = offset.ShiftFromExponent().AddBits(BitConverter.DoubleToInt64Bits(TwoToThe52)) - bias;
         TLanes f = offset.KeepBits(FractionMask).AddBits(BitsOfRootHalf) - 1;
 
@@ -41,21 +87,13 @@ internal static class Elementary<TLanes>
 
         // 2s = f − s f keeps the leading term exact, and leaves the rounding of s to the small one.
         TLanes small = TLanes.MultiplyAdd(s, (z * p) - f, k * Ln2Low);
-        TLanes log = TLanes.MultiplyAdd(k, Ln2High, f + small);
-
-        log = TLanes.IfLess(0, x, log, TLanes.IfLess(x, 0, double.NaN, double.NegativeInfinity));
-        return TLanes.IfLess(x, double.PositiveInfinity, log, x);
+        return TLanes.MultiplyAdd(k, Ln2High, f + small);
     }
 
-    /// <summary>Saturates at <see cref="double.MaxValue"/>.</summary>
+    // exp r for x = k ln 2 + r with |r| ≤ ½ ln 2.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static TLanes Exp(TLanes x)
+    private static TLanes ExpOfRemainder(TLanes x, TLanes k)
     {
-        // Beyond these bounds the result is already 0 or too large.
-        x = TLanes.IfLess(x, -746, -746, AtMost(x, 710));
-
-        // x = k ln 2 + r with |r| ≤ ½ ln 2.
-        TLanes k = TLanes.MultiplyAdd(x, InverseLn2, Rounder) - Rounder;
         TLanes r = TLanes.MultiplyAdd(k, -Ln2Low, TLanes.MultiplyAdd(k, -Ln2High, x));
 
         // exp r = 1 + r + r² Q(r). Q interpolates at the Chebyshev nodes of that range, for an error of 2e-17.
@@ -65,12 +103,7 @@ internal static class Elementary<TLanes>
         q = TLanes.MultiplyAdd(r2, q, Line(r, 0.0013888888917213717, 0.00019841269863053618));
         q = TLanes.MultiplyAdd(r2, q, Line(r, 0.04166666666662413, 0.008333333333330062));
         q = TLanes.MultiplyAdd(r2, q, Line(r, 0.5000000000000001, 0.16666666666666669));
-        TLanes exp = TLanes.MultiplyAdd(r2, q, r) + 1;
-
-        // 2^k may be out of range, but 2^h and 2^(k − h) for h ≈ k/2 are not, and only the second product rounds.
-        TLanes half = TLanes.MultiplyAdd(k, 0.5, Rounder);
-        TLanes otherHalf = k - half + (2 * Rounder);
-        return AtMost(exp * half.ShiftToExponent() * otherHalf.ShiftToExponent(), double.MaxValue);
+        return TLanes.MultiplyAdd(r2, q, r) + 1;
     }
 
     // Taking a polynomial's terms in pairs halves its chain of dependent operations.

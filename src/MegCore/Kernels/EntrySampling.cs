@@ -60,7 +60,7 @@ internal static class EntrySampling
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public readonly void Run<TLanes, TTile>(int firstColumn)
             where TLanes : unmanaged, ILanes<TLanes>
-            where TTile : unmanaged, ITile<TLanes>
+            where TTile : unmanaged, ITile<TTile, TLanes>
         {
             fixed (int* bounds = RowBounds, columns = Columns)
             fixed (double* left = Left.Elements, weights = Weights, right = Right.Elements, samples = Samples)

@@ -67,7 +67,7 @@ internal static class LowRankPlusSparseProduct
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public readonly void Run<TLanes, TTile>(int firstColumn)
             where TLanes : unmanaged, ILanes<TLanes>
-            where TTile : unmanaged, ITile<TLanes>
+            where TTile : unmanaged, ITile<TTile, TLanes>
         {
             fixed (int* bounds = RowBounds, columns = Columns)
             fixed (double* values = Values, block = Block.Elements, product = Product.Elements)
@@ -86,6 +86,25 @@ internal static class LowRankPlusSparseProduct
 
                     nint entry = bounds[row];
                     nint end = bounds[row + 1];
+                    if (sizeof(TTile) <= 2 * sizeof(TLanes) && entry + 4 <= end)
+                    {
+                        // A narrow tile would wait for each FMA in turn, so four sums take the entries in rotation.
+                        TTile second = default, third = default, fourth = default;
+                        do
+                        {
+                            sum.AddScaled(values[entry], source + (columns[entry] * stride));
+                            second.AddScaled(values[entry + 1], source + (columns[entry + 1] * stride));
+                            third.AddScaled(values[entry + 2], source + (columns[entry + 2] * stride));
+                            fourth.AddScaled(values[entry + 3], source + (columns[entry + 3] * stride));
+                            entry += 4;
+                        }
+                        while (entry + 4 <= end);
+
+                        sum.Add(second);
+                        third.Add(fourth);
+                        sum.Add(third);
+                    }
+
                     for (; entry < end; entry++)
                     {
                         sum.AddScaled(values[entry], source + (columns[entry] * stride));

@@ -19,18 +19,23 @@ public static class Simd
     /// <exception cref="InvalidOperationException">The variable names no path that this processor supports.</exception>
     public static SimdPath Path => Chosen.Value;
 
+    // NativeAOT fixes Vector256.IsHardwareAccelerated when it compiles, but can test for instructions at run time.
+    private static SimdPath Widest =>
+        Avx2.IsSupported && Fma.IsSupported ? SimdPath.Vector256
+        : Vector128.IsHardwareAccelerated ? SimdPath.Vector128
+        : SimdPath.Scalar;
+
     /// <summary>The paths that this processor supports, narrowest first.</summary>
-    internal static SimdPath[] SupportedPaths() =>
-        Array.FindAll([SimdPath.Scalar, SimdPath.Vector128, SimdPath.Vector256], IsSupported);
+    internal static SimdPath[] SupportedPaths() => Array.FindAll(Enum.GetValues<SimdPath>(), path => path <= Widest);
 
     internal static SimdPath Choose(string? setting)
     {
-        SimdPath[] supported = SupportedPaths();
         if (string.IsNullOrEmpty(setting))
         {
-            return supported[^1];
+            return Widest;
         }
 
+        SimdPath[] supported = SupportedPaths();
         string[] names = Array.ConvertAll(supported, path => path.ToString().ToLowerInvariant());
         int index = Array.IndexOf(names, setting.ToLowerInvariant());
         return index >= 0
@@ -46,7 +51,7 @@ public static class Simd
     {
         switch (path ?? Path)
         {
-            case SimdPath.Vector256 when IsSupported(SimdPath.Vector256):
+            case SimdPath.Vector256 when Widest == SimdPath.Vector256:
                 kernel.Run<Lanes256>();
                 break;
             case SimdPath.Vector128:
@@ -59,12 +64,4 @@ public static class Simd
                 throw new PlatformNotSupportedException($"This processor does not support the {path} path.");
         }
     }
-
-    // NativeAOT fixes Vector256.IsHardwareAccelerated when it compiles, but can test for an instruction set at run time.
-    private static bool IsSupported(SimdPath path) => path switch
-    {
-        SimdPath.Vector256 => Avx2.IsSupported && Fma.IsSupported,
-        SimdPath.Vector128 => Vector128.IsHardwareAccelerated,
-        _ => true,
-    };
 }

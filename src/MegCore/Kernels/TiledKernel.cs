@@ -5,10 +5,10 @@ internal interface ITilePass
 {
     void Run<TLanes, TTile>(int firstColumn)
         where TLanes : unmanaged, ILanes<TLanes>
-        where TTile : unmanaged, ITile<TLanes>;
+        where TTile : unmanaged, ITile<TTile, TLanes>;
 }
 
-/// <summary>Covers the columns of a block exactly, from left to right, in as few passes as the registers allow.</summary>
+/// <summary>Covers the columns of a block from left to right, in as few passes as the registers allow.</summary>
 internal readonly ref struct TiledKernel<TPass>(TPass pass, int width) : IKernel
     where TPass : ITilePass, allows ref struct
 {
@@ -47,7 +47,7 @@ internal readonly ref struct TiledKernel<TPass>(TPass pass, int width) : IKernel
 
     private void RunWidened<TLanes, TTile>(int extraRegisters, int column)
         where TLanes : unmanaged, ILanes<TLanes>
-        where TTile : unmanaged, ITile<TLanes>
+        where TTile : unmanaged, ITile<TTile, TLanes>
     {
         switch (extraRegisters)
         {

@@ -20,8 +20,14 @@ internal unsafe interface ILanes<TSelf>
     /// <summary>left · right + addend, fused if the processor can. No kernel relies on the single rounding.</summary>
     static abstract TSelf MultiplyAdd(TSelf left, TSelf right, TSelf addend);
 
+    /// <summary>The same with an operand in memory, which the JIT would otherwise load separately.</summary>
+    static abstract TSelf MultiplyAdd(TSelf left, double* right, TSelf addend);
+
     /// <summary>left &lt; right ? then : otherwise. A NaN on either side selects the latter.</summary>
     static abstract TSelf IfLess(TSelf left, TSelf right, TSelf then, TSelf otherwise);
+
+    /// <summary>Whether left &lt; right in every lane. A NaN on either side makes it false.</summary>
+    static abstract bool AllLess(TSelf left, TSelf right);
 
     /// <summary>Reads from an address of any alignment.</summary>
     static abstract TSelf Load(double* source);

@@ -30,8 +30,15 @@ internal readonly unsafe struct Lanes128(Vector128<double> lanes) : ILanes<Lanes
         new(Vector128.MultiplyAddEstimate(left._value, right._value, addend._value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes128 MultiplyAdd(Lanes128 left, double* right, Lanes128 addend) =>
+        new(Vector128.MultiplyAddEstimate(left._value, Vector128.Load(right), addend._value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128 IfLess(Lanes128 left, Lanes128 right, Lanes128 then, Lanes128 otherwise) =>
         new(Vector128.ConditionalSelect(Vector128.LessThan(left._value, right._value), then._value, otherwise._value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool AllLess(Lanes128 left, Lanes128 right) => Vector128.LessThanAll(left._value, right._value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128 Load(double* source) => new(Vector128.Load(source));

@@ -31,8 +31,16 @@ internal readonly unsafe struct Lanes256(Vector256<double> lanes) : ILanes<Lanes
         new(Fma.MultiplyAdd(left._value, right._value, addend._value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 MultiplyAdd(Lanes256 left, double* right, Lanes256 addend) =>
+        new(Fma.MultiplyAdd(left._value, Avx.LoadVector256(right), addend._value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes256 IfLess(Lanes256 left, Lanes256 right, Lanes256 then, Lanes256 otherwise) =>
         new(Avx.BlendVariable(otherwise._value, then._value, Avx.CompareLessThan(left._value, right._value)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool AllLess(Lanes256 left, Lanes256 right) =>
+        Avx.MoveMask(Avx.CompareLessThan(left._value, right._value)) == 0b1111;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes256 Load(double* source) => new(Avx.LoadVector256(source));

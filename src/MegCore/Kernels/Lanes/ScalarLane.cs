@@ -29,8 +29,15 @@ internal readonly unsafe struct ScalarLane(double lanes) : ILanes<ScalarLane>
         new(double.MultiplyAddEstimate(left._value, right._value, addend._value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ScalarLane MultiplyAdd(ScalarLane left, double* right, ScalarLane addend) =>
+        new(double.MultiplyAddEstimate(left._value, *right, addend._value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ScalarLane IfLess(ScalarLane left, ScalarLane right, ScalarLane then, ScalarLane otherwise) =>
         new(left._value < right._value ? then._value : otherwise._value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool AllLess(ScalarLane left, ScalarLane right) => left._value < right._value;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ScalarLane Load(double* source) => new(*source);

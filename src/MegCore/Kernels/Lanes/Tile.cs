@@ -3,14 +3,16 @@ using System.Runtime.CompilerServices;
 namespace MegCore.Kernels;
 
 /// <summary>A stretch of one row, held in several registers. It starts as zeros.</summary>
-internal unsafe interface ITile<TLanes>
+internal unsafe interface ITile<TSelf, TLanes>
+    where TSelf : unmanaged, ITile<TSelf, TLanes>
     where TLanes : unmanaged, ILanes<TLanes>
 {
-    static abstract int Registers { get; }
-
     void Load(double* source);
 
     void Store(double* destination);
+
+    /// <summary>this ← this + other.</summary>
+    void Add(TSelf other);
 
     /// <summary>this ← this ∘ x.</summary>
     void Multiply(double* x);
@@ -23,12 +25,10 @@ internal unsafe interface ITile<TLanes>
 }
 
 /// <summary>A tile of one register.</summary>
-internal unsafe struct Tile<TLanes> : ITile<TLanes>
+internal unsafe struct Tile<TLanes> : ITile<Tile<TLanes>, TLanes>
     where TLanes : unmanaged, ILanes<TLanes>
 {
     private TLanes _lanes;
-
-    public static int Registers => 1;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Load(double* source) => _lanes = TLanes.Load(source);
@@ -37,63 +37,70 @@ internal unsafe struct Tile<TLanes> : ITile<TLanes>
     public void Store(double* destination) => _lanes.Store(destination);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(Tile<TLanes> other) => _lanes += other._lanes;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Multiply(double* x) => _lanes *= TLanes.Load(x);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void AddScaled(TLanes scale, double* x) => _lanes = TLanes.MultiplyAdd(scale, TLanes.Load(x), _lanes);
+    public void AddScaled(TLanes scale, double* x) => _lanes = TLanes.MultiplyAdd(scale, x, _lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly TLanes Dot(double* x) => _lanes * TLanes.Load(x);
 }
 
-/// <summary>One register and then a narrower tile. Inlining unrolls the nesting, so no loop is unrolled by hand.</summary>
-internal unsafe struct Tile<TLanes, TRest> : ITile<TLanes>
+/// <summary>A narrower tile and then one more register. Inlining unrolls the nesting.</summary>
+internal unsafe struct Tile<TLanes, THead> : ITile<Tile<TLanes, THead>, TLanes>
     where TLanes : unmanaged, ILanes<TLanes>
-    where TRest : unmanaged, ITile<TLanes>
+    where THead : unmanaged, ITile<THead, TLanes>
 {
-    private TLanes _first;
 #pragma warning disable CS0649, IDE0044 // It changes through its own methods, which readonly would run on a copy.
-    private TRest _rest;
+    private THead _head;
 #pragma warning restore CS0649, IDE0044
-
-    public static int Registers
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => 1 + TRest.Registers;
-    }
+    private TLanes _last;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Load(double* source)
     {
-        _first = TLanes.Load(source);
-        _rest.Load(source + TLanes.Count);
+        _head.Load(source);
+        _last = TLanes.Load(PastHead(source));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Store(double* destination)
     {
-        _first.Store(destination);
-        _rest.Store(destination + TLanes.Count);
+        _head.Store(destination);
+        _last.Store(PastHead(destination));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(Tile<TLanes, THead> other)
+    {
+        _head.Add(other._head);
+        _last += other._last;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Multiply(double* x)
     {
-        _first *= TLanes.Load(x);
-        _rest.Multiply(x + TLanes.Count);
+        _head.Multiply(x);
+        _last *= TLanes.Load(PastHead(x));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void AddScaled(TLanes scale, double* x)
     {
-        _first = TLanes.MultiplyAdd(scale, TLanes.Load(x), _first);
-        _rest.AddScaled(scale, x + TLanes.Count);
+        _head.AddScaled(scale, x);
+        _last = TLanes.MultiplyAdd(scale, PastHead(x), _last);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public TLanes Dot(double* x)
     {
-        TLanes rest = _rest.Dot(x + TLanes.Count);
-        return TLanes.MultiplyAdd(_first, TLanes.Load(x), rest);
+        TLanes head = _head.Dot(x);
+        return TLanes.MultiplyAdd(_last, PastHead(x), head);
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double* PastHead(double* x) => (double*)((THead*)x + 1);
 }
