@@ -5,9 +5,6 @@ namespace MegCore.Blas;
 /// <summary>Checked matrix products on column-major spans of <see cref="double"/> or <see cref="Complex"/>.</summary>
 internal static unsafe class Cblas
 {
-    private const int NoTranspose = 111;
-    private const int ConjugateTranspose = 113;
-
     /// <summary>C ← α·op(A)·op(B) + β·C, where op(A) is m×k and op(B) is k×n. With β = 0, C is not read.</summary>
     public static void Gemm<T>(
         Operation onA, Operation onB, int m, int n, int k,
@@ -29,7 +26,6 @@ internal static unsafe class Cblas
         using CallGate.Pass pass = routines.Gate.Enter();
         fixed (void* pa = a, pb = b, pc = c)
         {
-            // gemv saves gemm's packing of the matrix. It would not scale C when k = 0.
             if (!Operand.IsReal<T>())
             {
                 (Complex complexAlpha, Complex complexBeta) = (alpha, beta);
@@ -39,6 +35,7 @@ internal static unsafe class Cblas
             }
             else if (n == 1 && k > 0)
             {
+                // gemv saves gemm's packing of the matrix, but would not scale C when k = 0.
                 routines.Dgemv(
                     Routines.ColumnMajor, Flag(plainA), rowsA, columnsA,
                     alpha, pa, lda, pb, plainB ? 1 : ldb, beta, pc, 1);
@@ -58,5 +55,5 @@ internal static unsafe class Cblas
         }
     }
 
-    private static int Flag(bool plain) => plain ? NoTranspose : ConjugateTranspose;
+    private static int Flag(bool plain) => plain ? Routines.NoTranspose : Routines.ConjugateTranspose;
 }

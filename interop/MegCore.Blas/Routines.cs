@@ -24,6 +24,8 @@ namespace MegCore.Blas;
 internal sealed unsafe class Routines(Func<string, nint> find, CallGate gate)
 {
     public const int ColumnMajor = 102;
+    public const int NoTranspose = 111;
+    public const int ConjugateTranspose = 113;
 
     public readonly CallGate Gate = gate;
 
