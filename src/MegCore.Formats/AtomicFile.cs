@@ -3,14 +3,20 @@ namespace MegCore.Formats;
 /// <summary>An output file that is replaced whole or not at all. It holds nothing open between calls.</summary>
 public sealed class AtomicFile
 {
+    private readonly string _path;
     private readonly string _target;
 
-    private AtomicFile(string target) => _target = target;
+    private AtomicFile(string path, string target) => (_path, _target) = (path, target);
 
     /// <summary>Checks that the path can be written, and leaves nothing behind.</summary>
     /// <exception cref="InputException">It cannot.</exception>
     public static AtomicFile Create(string path)
     {
+        if (path == InputFile.StandardInput)
+        {
+            throw new InputException("'-'", "cannot be written: name a file, not standard output");
+        }
+
         InputFile.RequireFileName(path);
         try
         {
@@ -22,7 +28,7 @@ public sealed class AtomicFile
                 throw new InputException(path, "cannot be written: this is a device or a pipe, not an ordinary file");
             }
 
-            var file = new AtomicFile(target.FullName);
+            var file = new AtomicFile(path, target.FullName);
             File.Create(file.NewTemporaryPath(), bufferSize: 1, FileOptions.DeleteOnClose).Dispose();
             return file;
         }
@@ -52,6 +58,12 @@ public sealed class AtomicFile
             }
 
             File.Move(temporary, _target, overwrite: true);
+        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
+        {
+            // The system's message names the temporary file, which the user has never heard of.
+            string cause = InputFile.Explain(fault).Replace($" : '{temporary}'", "").Replace(temporary, _path);
+            throw new IOException($"{_path}: cannot be written: {cause}", fault);
         }
         finally
         {

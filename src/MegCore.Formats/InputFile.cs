@@ -44,6 +44,9 @@ internal static class InputFile
         UnauthorizedAccessException => "permission is denied",
         InvalidDataException => "the compressed data is damaged or cut short",
         EndOfStreamException => "the data is cut short",
+        PathTooLongException => "the name is too long",
+        OutOfMemoryException =>
+            $"the data does not fit in the {GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 20} MiB of memory",
         _ => fault.Message,
     };
 }

@@ -3,7 +3,8 @@ namespace MegCore.Formats;
 /// <summary>The sizes beyond which a file is refused. docs/formats.md states each of them.</summary>
 internal static class Limits
 {
-    public const int LineBytes = 64 << 20;
+    public const int LineBytes = 16 << 20;
+    public const int PreviewBytes = 64 << 20;
     public const int QuotedFieldCharacters = 1 << 20;
     public const int Entries = 1_000_000_000;
     public const int DeclaredDimension = 20_000_000;

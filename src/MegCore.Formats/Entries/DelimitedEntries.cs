@@ -31,20 +31,21 @@ internal static class DelimitedEntries
         }
 
         numbers.Finish(semicolons: table.Separator == ";");
-        if (missing > 0)
-        {
-            lines.Notes.Add($"{missing} empty or NA {(missing == 1 ? "value" : "values")} skipped");
-        }
-
+        lines.NoteCount(missing, "empty or NA value", "skipped");
         return entries.Finish(rows.ToArray(), columns.ToArray());
     }
 
     private static ColumnRole[] Roles(ColumnNames names) =>
     [
-        new("row label", "--row-column", names.Row, ["row", "user", "customer", "reviewer"]),
-        new("column label", "--column-column", names.Column, ["column", "col", "item", "movie", "product", "book"]),
+        new("row label", "--row-column", names.Row, LabelNames("row", "user", "customer", "reviewer")),
+        new("column label", "--column-column", names.Column,
+            LabelNames("column", "col", "item", "movie", "product", "book")),
         new("value", "--value-column", names.Value, ["value", "val", "rating", "score", "stars", "weight"]),
     ];
+
+    // Only for labels: a rating_id is not a rating.
+    private static string[] LabelNames(params string[] stems) =>
+        [.. stems.SelectMany(stem => new[] { stem, $"{stem}id", $"{stem}ids", $"{stem}idx", $"{stem}index" })];
 
     /// <summary>Numbers labels in order of first appearance, and makes a string only for a new one.</summary>
     private sealed class Labels

@@ -28,13 +28,8 @@ internal sealed class EntryList(TextLines lines)
             throw new InputException(lines.Path, "there are no entries with a value");
         }
 
-        if (CountRepeats(rowLabels.Length, columnLabels.Length) is > 0 and int repeats)
-        {
-            lines.Notes.Add(repeats == 1
-                ? "1 repeated pair kept as a separate observation"
-                : $"{repeats} repeated pairs kept as separate observations");
-        }
-
+        int repeats = CountRepeats(rowLabels.Length, columnLabels.Length);
+        lines.NoteCount(repeats, "repeated pair", "kept; each value counts as an observation");
         return new ObservedEntries(rowLabels, columnLabels, [.. _rows], [.. _columns], [.. _values], lines.Notes);
     }
 

@@ -42,7 +42,8 @@ internal sealed record MatrixMarketHeader(bool IsArray, string Field, int Mirror
             : throw new InputException(lines.Path, "the file is empty");
         if (banner.Split(' ') is not ["matrixmarket", "matrix", var layout, var field, var symmetry])
         {
-            throw records.Error("expected a banner such as '%%MatrixMarket matrix coordinate real general'");
+            throw records.Error("expected a banner such as '%%MatrixMarket matrix coordinate real general', but found "
+                + Quote(string.Join(' ', records.ToArray())));
         }
 
         bool isArray = layout switch

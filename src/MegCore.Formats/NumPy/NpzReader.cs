@@ -36,7 +36,7 @@ public sealed class NpzReader : IDisposable
         NpzReader? reader = null;
         try
         {
-            return reader = new NpzReader(path, stream.CanSeek ? stream : InMemory(stream));
+            return reader = new NpzReader(path, stream.CanSeek ? stream : InMemory(path, stream));
         }
         catch (Exception fault) when (fault is InvalidDataException or IOException)
         {
@@ -66,6 +66,14 @@ public sealed class NpzReader : IDisposable
         }
 
         return array;
+    }
+
+    /// <summary>Reads reals that lie along one axis: a vector, or one that was saved as a column or a row.</summary>
+    public double[] ReadVector(string name)
+    {
+        (int[] shape, double[] values) = ReadReals(name);
+        return shape.Count(length => length != 1) <= 1 ? values : throw new InputException(
+            _path, $"array {Quote(name)}", $"the shape is {NpyHeader.Tuple(shape)}, but a vector is needed");
     }
 
     /// <summary>Reads an array of Unicode strings, or of byte strings in UTF-8.</summary>
@@ -98,7 +106,8 @@ public sealed class NpzReader : IDisposable
                 checksum.Append(bytes);
             }
         }
-        catch (Exception fault) when (fault is FormatException or InvalidDataException or IOException)
+        catch (Exception fault) when (fault is FormatException or InvalidDataException or IOException
+            or OutOfMemoryException)
         {
             throw new InputException(_path, $"array {Quote(name)}", InputFile.Explain(fault));
         }
@@ -124,13 +133,18 @@ public sealed class NpzReader : IDisposable
     }
 
     // A zip archive is read from its end, which a pipe does not allow.
-    private static MemoryStream InMemory(Stream pipe)
+    private static MemoryStream InMemory(string path, Stream pipe)
     {
-        using (pipe)
+        try
         {
             var copy = new MemoryStream();
             pipe.CopyTo(copy);
+            pipe.Dispose();
             return copy;
+        }
+        catch (Exception fault) when (fault is IOException or OutOfMemoryException)
+        {
+            throw new InputException(path, "the pipe failed or carries too much to hold; name a file instead");
         }
     }
 }

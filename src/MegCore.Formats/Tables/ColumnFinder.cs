@@ -23,13 +23,33 @@ internal sealed class ColumnFinder(TextLines lines, TableLayout layout, ColumnRo
             _columns[index] ??= Named(role, _names.Index().Where(name => IsFree(name.Index)), role.IsUsualName);
         }
 
-        if (_columns.Contains(null))
+        bool byPosition = _columns.Contains(null);
+        if (byPosition)
         {
             FillByPosition();
         }
 
-        return [.. _columns.Select(column => column!.Value)];
+        int[] columns = [.. _columns.Select(column => column!.Value)];
+        if (LeavesDoubt(byPosition))
+        {
+            lines.Notes.Add("columns used: " + string.Join(", ", roles.Zip(
+                columns, (role, column) => $"{role.Noun} from {Describe(column)}")));
+        }
+
+        return columns;
     }
+
+    private bool HasSpareColumns => layout.Header is null && layout.Data.Any(row => row.Extent > roles.Length);
+
+    private IEnumerable<int> FreeColumns => Enumerable.Range(0, layout.Width).Where(IsFree)
+        .Where(column => layout.Header is null || !ColumnRole.IsBookkeeping(_names[column]));
+
+    // A column that was passed over may be the one meant, and so may a column whose name is a chosen position.
+    private bool LeavesDoubt(bool byPosition) => layout.Header is null
+        ? byPosition && HasSpareColumns
+        : byPosition
+            || (FreeColumns.Any() && roles.Any(role => role.Choice is null))
+            || roles.Any(role => role.ChosenIndex(layout.Width) is not null && _names.Any(role.IsChosenName));
 
     private int? Named(ColumnRole role, IEnumerable<(int Index, string Name)> names, Func<string, bool> matches)
     {
@@ -46,8 +66,7 @@ internal sealed class ColumnFinder(TextLines lines, TableLayout layout, ColumnRo
     private void FillByPosition()
     {
         int[] open = [.. Enumerable.Range(0, roles.Length).Where(index => _columns[index] is null)];
-        int[] free = [.. Enumerable.Range(0, layout.Width).Where(IsFree)
-            .Where(column => layout.Header is null || !ColumnRole.IsBookkeeping(_names[column]))];
+        int[] free = [.. FreeColumns];
         string mend = $"choose with {string.Join(", ", open.Select(index => roles[index].Option))}";
         if (layout.Header is not null && free.Length != open.Length)
         {
@@ -55,8 +74,7 @@ internal sealed class ColumnFinder(TextLines lines, TableLayout layout, ColumnRo
             throw Error($"it is unclear where to find the {nouns}: {Describe()}; {mend}");
         }
 
-        bool hasSpareColumns = layout.Header is null && layout.Data.Any(row => row.Extent > roles.Length);
-        if (hasSpareColumns && IsFree(0) && FirstColumnCountsRows())
+        if (HasSpareColumns && IsFree(0) && FirstColumnCountsRows())
         {
             throw Error($"column 1 may be a row number or a label, and there is no header; {mend}");
         }
@@ -64,12 +82,6 @@ internal sealed class ColumnFinder(TextLines lines, TableLayout layout, ColumnRo
         foreach ((int index, int column) in open.Zip(free))
         {
             _columns[index] = column;
-        }
-
-        if (layout.Header is not null || hasSpareColumns)
-        {
-            lines.Notes.Add("columns taken by position: " + string.Join(", ", open.Select(index =>
-                $"{roles[index].Noun} from {Describe(_columns[index]!.Value)}")));
         }
     }
 

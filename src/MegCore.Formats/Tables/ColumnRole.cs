@@ -7,10 +7,10 @@ namespace MegCore.Formats.Tables;
 /// <param name="Noun">What it holds, as messages say it: "row label".</param>
 /// <param name="Option">The command-line option that chooses it.</param>
 /// <param name="Choice">That option's value, if given: a name or a position from 1.</param>
-/// <param name="UsualNames">Its usual names, in lower case, with no punctuation and no "id" at the end.</param>
+/// <param name="UsualNames">Its usual names, in lower case and with no punctuation.</param>
 internal sealed partial record ColumnRole(string Noun, string Option, string? Choice, string[] UsualNames)
 {
-    public bool IsUsualName(string name) => UsualNames.Contains(Identifier().Replace(Simplify(name), ""));
+    public bool IsUsualName(string name) => UsualNames.Contains(Simplify(name));
 
     public bool IsChosenName(string name) => string.Equals(name, Choice?.Trim(), StringComparison.OrdinalIgnoreCase);
 
@@ -24,9 +24,6 @@ internal sealed partial record ColumnRole(string Noun, string Option, string? Ch
     public static bool IsBookkeeping(string name) => Bookkeeping().IsMatch(Simplify(name));
 
     private static string Simplify(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToLowerInvariant();
-
-    [GeneratedRegex("(id|ids|idx|index)$")]
-    private static partial Regex Identifier();
 
     [GeneratedRegex("^(|unnamed[0-9]+|index|timestamp)$")]
     private static partial Regex Bookkeeping();

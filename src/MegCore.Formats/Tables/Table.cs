@@ -5,18 +5,23 @@ namespace MegCore.Formats.Tables;
 /// <summary>The data rows of delimited text, seen through the columns that a reader asks for.</summary>
 internal sealed class Table
 {
+    private readonly TextLines _lines;
     private readonly Records _records;
     private readonly SampleRow _first;
     private readonly ColumnRole[] _roles;
     private readonly int[] _columns;
+    private readonly long _top;
+    private long _comments;
 
     public Table(TextLines lines, ColumnRole[] roles)
     {
-        var sample = TableSample.Take(lines, roles.Length);
+        var sample = TableSample.Take(lines, roles);
         var layout = TableLayout.Find(lines, sample.Rows, roles);
         Separator = sample.Separator;
+        _lines = lines;
         _records = new Records(lines, Separator);
         _first = layout.Data[0];
+        _top = (layout.Header ?? _first).Line;
         _roles = roles;
         _columns = new ColumnFinder(lines, layout, roles).Find();
     }
@@ -36,12 +41,15 @@ internal sealed class Table
     {
         while (_records.MoveNext())
         {
-            if (_records.Fault is { } fault)
+            if (_records.IsComment)
+            {
+                _comments += Line > _top ? 1 : 0;
+            }
+            else if (_records.Fault is { } fault)
             {
                 throw _records.Error(fault);
             }
-
-            if (Line >= _first.Line)
+            else if (Line >= _first.Line)
             {
                 // A row of another width has shifted fields, through an unquoted decimal comma for instance.
                 return _records.Count == _first.Fields.Length
@@ -50,6 +58,7 @@ internal sealed class Table
             }
         }
 
+        _lines.NoteCount(_comments, "comment line", "inside the table skipped");
         return false;
     }
 

@@ -13,39 +13,39 @@ internal sealed record TableLayout(SampleRow? Header, List<SampleRow> Data)
     public static TableLayout Find(TextLines lines, List<SampleRow> rows, ColumnRole[] roles)
     {
         int header = FindHeader(rows, roles);
-        int start = header >= 0 ? header + 1 : rows.TakeWhile(row => row.IsComment || row.Extent == 1).Count();
-        if (start == rows.Count)
+        int start = rows.FindIndex(header + 1, row => !row.IsComment && (header >= 0 || row.Extent > 1));
+        if (start < 0)
         {
             throw new InputException(lines.Path, rows.Count == 0 ? "the file is empty"
                 : header >= 0 ? "there is a header but no data"
-                : $"no line has {roles.Length} fields separated by commas, semicolons, tabs, spaces or '::'");
+                : $"no line near the top has the {roles.Length} fields {Nouns(roles)}, separated by commas, "
+                    + "semicolons, tabs, spaces, '|' or '::'");
         }
 
         if (rows[start].Fields.Length < roles.Length)
         {
             throw lines.Error(rows[start].Line, $"there are {rows[start].Fields.Length} fields, but {roles.Length} "
-                + $"are needed: {string.Join(", ", roles.Select(role => role.Noun))}");
+                + $"are needed: {Nouns(roles)}");
         }
 
-        if ((header >= 0 ? header : start) is > 0 and int skipped)
-        {
-            string title = Quote(string.Join(' ', rows[0].Fields).Trim());
-            lines.Notes.Add($"{skipped} {(skipped == 1 ? "line" : "lines")} above the table skipped, from {title}");
-        }
-
+        string title = Quote(string.Join(' ', rows[0].Fields).Trim());
+        lines.NoteCount(header >= 0 ? header : start, "line", $"above the table skipped, from {title}");
         if (header < 0 && IsNumbering(rows[start].Fields))
         {
             lines.Notes.Add($"line {rows[start].Line} was read as data; remove it if it only numbers the columns");
         }
 
-        return new TableLayout(header < 0 ? null : Fit(lines, rows[header], rows[start]), rows[start..]);
+        List<SampleRow> data = rows[start..].FindAll(row => !row.IsComment);
+        return new TableLayout(header < 0 ? null : Fit(lines, rows[header], data[0]), data);
     }
+
+    private static string Nouns(ColumnRole[] roles) => string.Join(", ", roles.Select(role => role.Noun));
 
     // Only rows down to the first that could be data are candidates, so no entry is ever dropped as a title.
     private static int FindHeader(List<SampleRow> rows, ColumnRole[] roles)
     {
         int data = rows.FindIndex(row => CouldBeData(row, roles.Length));
-        int named = rows.FindIndex(0, data < 0 ? rows.Count : data + 1, row => NamesColumns(row, roles));
+        int named = rows.FindIndex(0, data < 0 ? rows.Count : data + 1, row => row.NamesColumns(roles));
         if (named >= 0 && !rows[named].IsComment)
         {
             return named;
@@ -57,32 +57,33 @@ internal sealed record TableLayout(SampleRow? Header, List<SampleRow> Data)
         }
 
         int unknown = rows.FindIndex(0, data < 0 ? rows.Count : data, row =>
-            !row.IsComment && row.Fields.Count(text => !Numbers.IsMissing(text)) >= roles.Length);
+            !row.IsComment && row.Fields.Count(CouldBeName) >= roles.Length);
 
         // A comment names the columns only from directly above the data, where numpy.savetxt puts it.
-        return unknown < 0 && data > 0 && NamesColumns(rows[data - 1], roles) ? data - 1 : unknown;
+        return unknown < 0 && data > 0 && rows[data - 1].NamesColumns(roles) ? data - 1 : unknown;
     }
 
     private static bool CouldBeData(SampleRow row, int leastWidth) =>
         !row.IsComment && row.Extent >= leastWidth && row.Fields.Any(Numbers.IsNumber);
 
-    private static bool NamesColumns(SampleRow row, ColumnRole[] roles) =>
-        row.Extent >= roles.Length
-        && (roles.Count(role => row.Fields.Any(role.IsUsualName)) >= 2
-            || roles.Any(role => role.ChosenIndex(row.Fields.Length) is null && row.Fields.Any(role.IsChosenName)));
+    // A field such as "4.5*" is likelier to be a spoilt value.
+    private static bool CouldBeName(string text) =>
+        text.TrimStart('-', '+', '(', '$') is not [>= '0' and <= '9', ..] && !Numbers.IsMissing(text);
 
     // What pandas writes for columns with no names.
     private static bool IsNumbering(string[] fields) => fields.Index().All(field => field.Item == $"{field.Index}");
 
-    // The header and the data may differ in width only by separators at the end of the line.
+    // Gives the header one name for each column of the data.
     private static SampleRow Fit(TextLines lines, SampleRow header, SampleRow first)
     {
         int width = first.Fields.Length;
-        if (header.Fields is ["#" or "%", .. var names] && names.Length == width)
+        if (header.IsComment)
         {
-            return header with { Fields = names };
+            string[] names = [header.Fields[0].TrimStart('#', '%', ' '), .. header.Fields[1..]];
+            header = header with { Fields = names is ["", ..] && names.Length > width ? names[1..] : names };
         }
 
+        // Only separators at the end of a line may make the widths differ.
         if (header.Fields.Length != width && (width < header.Extent || first.Extent > header.Extent))
         {
             throw lines.Error(first.Line, Table.WidthMismatch(width, header));

@@ -2,25 +2,16 @@ using MegCore.Formats.Text;
 
 namespace MegCore.Formats.Tables;
 
-/// <summary>One of a table's first rows.</summary>
-internal sealed record SampleRow(long Line, string[] Fields)
-{
-    /// <summary>The number of fields up to the last that holds something.</summary>
-    public int Extent => Array.FindLastIndex(Fields, text => text.Length > 0) + 1;
-
-    public bool IsComment => Fields[0] is ['#' or '%'] or ['#' or '%', ' ' or '#' or '%', ..];
-}
-
 /// <summary>A table's separator, and its first rows as that separator splits them.</summary>
 internal sealed record TableSample(string Separator, List<SampleRow> Rows)
 {
     private const int Size = 200;
 
     // In a tie the earlier wins, since the later ones are likelier to occur inside a field.
-    private static readonly string[] Separators = ["\t", "::", ";", ",", Records.Blanks];
+    private static readonly string[] Separators = ["\t", "::", ";", "|", ",", Records.Blanks];
 
-    /// <summary>Takes the separator from a <c>sep=</c> line, or else the one that splits most rows alike.</summary>
-    public static TableSample Take(TextLines lines, int leastWidth)
+    /// <summary>Takes the separator from a <c>sep=</c> line, or else the one that gives the likeliest table.</summary>
+    public static TableSample Take(TextLines lines, ColumnRole[] roles)
     {
         string first = lines.Preview(() => lines.MoveNext() ? lines.Current.Trim('"').ToString() : "");
         if (first.Length > 4 && first.StartsWith("sep=", StringComparison.OrdinalIgnoreCase))
@@ -29,7 +20,13 @@ internal sealed record TableSample(string Separator, List<SampleRow> Rows)
             return Split(lines, first[4..].StartsWith("::", StringComparison.Ordinal) ? "::" : first[4..5]);
         }
 
-        return Separators.Select(separator => Split(lines, separator)).MaxBy(sample => sample.Agreement(leastWidth))!;
+        TableSample[] samples = [.. Separators.Select(separator => Split(lines, separator))];
+        TableSample[] likely = Array.FindAll(
+            samples, sample => sample.MostRows(roles.Length, fields => fields.Any(Numbers.IsNumber)));
+        return likely.FirstOrDefault(sample => sample.Rows.Any(row => row.NamesColumns(roles)))
+            ?? likely.FirstOrDefault(sample => sample.MostRows(roles.Length, fields => fields.All(Numbers.IsNumber)))
+            ?? likely.FirstOrDefault()
+            ?? samples.MaxBy(sample => sample.Agreement(roles.Length, _ => true))!;
     }
 
     private static TableSample Split(TextLines lines, string separator) => lines.Preview(() =>
@@ -38,16 +35,25 @@ internal sealed record TableSample(string Separator, List<SampleRow> Rows)
         var rows = new List<SampleRow>();
         while (rows.Count < Size && records.MoveNext())
         {
-            rows.Add(new SampleRow(records.Line, records.ToArray()));
+            string[] fields = records.ToArray();
+            bool isTorn = records.Fault is not null
+                || (separator == Records.Blanks && !records.HasQuotes && fields.Any(HoldsSeparator));
+            rows.Add(new SampleRow(records.Line, fields, records.IsComment, isTorn));
         }
 
         return new TableSample(separator, rows);
     });
 
-    // Blanks also split "a, b, 3" evenly, but leave the true separator hanging on the fields.
-    private int Agreement(int leastWidth) => Rows
-        .Where(row => row.Fields.Length >= leastWidth && !row.IsComment)
-        .Where(row => Separator != Records.Blanks || !row.Fields.Any(text => text is [.., ',' or ';'] or "::"))
+    // Blanks also split "user 1,item 2,3" evenly, but leave the true separator inside the fields.
+    private static bool HoldsSeparator(string field) =>
+        !Numbers.IsNumber(field) && Separators.Any(separator => field.Contains(separator, StringComparison.Ordinal));
+
+    // A majority is enough, so that a faulty row gets its error instead of tipping the choice to another separator.
+    private bool MostRows(int leastWidth, Func<string[], bool> fits) =>
+        2 * Agreement(leastWidth, fits) > Rows.Count(row => !row.IsComment);
+
+    private int Agreement(int leastWidth, Func<string[], bool> fits) => Rows
+        .Where(row => row is { IsComment: false, IsTorn: false } && row.Fields.Length >= leastWidth && fits(row.Fields))
         .CountBy(row => row.Fields.Length)
         .Select(width => width.Value)
         .DefaultIfEmpty()

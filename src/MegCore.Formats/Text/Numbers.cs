@@ -7,14 +7,18 @@ namespace MegCore.Formats.Text;
 /// <summary>Reads the numbers of one file, which may use a decimal point or a decimal comma, but not both.</summary>
 internal sealed partial class Numbers(TextLines lines)
 {
-    private static readonly NumberFormatInfo DecimalComma = new() { NumberDecimalSeparator = "," };
+    // Where the negative sign is the typographic minus, .NET takes a hyphen for it too.
+    private static readonly NumberFormatInfo DecimalPoint = new() { NegativeSign = "\u2212" };
+    private static readonly NumberFormatInfo DecimalComma =
+        new() { NegativeSign = "\u2212", NumberDecimalSeparator = "," };
+
     private static readonly string[] MissingMarks = ["", "NA", "N/A", "#N/A", "<NA>", "NULL", "None"];
 
     private (string Text, long Line)? _firstMarked;
     private bool _markIsComma;
     private bool _markIsSurelyDecimal;
 
-    public static bool IsNumber(string text) => TryParse(text, out _);
+    public static bool IsNumber(string text) => TryParse(text, out _) || NotFinite().IsMatch(text);
 
     public static bool IsMissing(ReadOnlySpan<char> text)
     {
@@ -32,15 +36,13 @@ internal sealed partial class Numbers(TextLines lines)
     /// <summary>A finite number, or an error at the given line.</summary>
     public double Parse(ReadOnlySpan<char> text, long line)
     {
-        if (!TryParse(text, out double value))
+        bool parsed = TryParse(text, out double value);
+        if (!parsed || !double.IsFinite(value))
         {
-            string hint = Grouped().IsMatch(text) ? "; write it without thousands separators" : "";
-            throw lines.Error(line, $"the value {Quote(text)} is not a number{hint}");
-        }
-
-        if (!double.IsFinite(value))
-        {
-            throw lines.Error(line, $"the value {Quote(text)} is not a finite number");
+            string cause = parsed || NotFinite().IsMatch(text) ? "a finite number; leave out an entry that is unknown"
+                : Grouped().IsMatch(text) ? "a number; write it without thousands separators"
+                : "a number";
+            throw lines.Error(line, $"the value {Quote(text)} is not {cause}");
         }
 
         if (text.IndexOfAny('.', ',') is >= 0 and int mark)
@@ -87,8 +89,11 @@ internal sealed partial class Numbers(TextLines lines)
     }
 
     private static bool TryParse(ReadOnlySpan<char> text, out double value) => double.TryParse(
-        text, NumberStyles.Float, text.Contains(',') ? DecimalComma : NumberFormatInfo.InvariantInfo, out value);
+        text, NumberStyles.Float, text.Contains(',') ? DecimalComma : DecimalPoint, out value);
 
-    [GeneratedRegex(@"^\s*[-+]?[1-9][0-9]{0,2}([.,'\s][0-9]{3})+([.,][0-9]+)?\s*$")]
+    [GeneratedRegex(@"^\s*[-+\u2212]?[1-9][0-9]{0,2}([.,'\s][0-9]{3})+([.,][0-9]+)?\s*$")]
     private static partial Regex Grouped();
+
+    [GeneratedRegex("^[-+]?(inf|infinity|nan)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex NotFinite();
 }

@@ -2,7 +2,8 @@ namespace MegCore.Formats.Text;
 
 /// <summary>
 /// Splits lines into trimmed fields, and passes over rows with nothing in them. A quote opens a quoted field only at
-/// the field's start, so the inch mark of <c>12" single</c> cannot swallow the lines after it.
+/// the field's start, so the inch mark of <c>12" single</c> cannot swallow the lines after it, as it does in parsers
+/// that toggle on every quote.
 /// </summary>
 internal sealed class Records(TextLines lines, string separator)
 {
@@ -20,6 +21,12 @@ internal sealed class Records(TextLines lines, string separator)
 
     public int Count => _ends.Count;
 
+    /// <summary>Whether the line begins with # or % standing alone or doubled, unlike the label <c>#1</c>.</summary>
+    public bool IsComment { get; private set; }
+
+    /// <summary>Whether any field of the current record is quoted.</summary>
+    public bool HasQuotes { get; private set; }
+
     /// <summary>What is wrong with the current record's quotes, if anything.</summary>
     public string? Fault { get; private set; }
 
@@ -30,14 +37,16 @@ internal sealed class Records(TextLines lines, string separator)
     {
         while (lines.MoveNext())
         {
-            if (commentMark is { } mark && lines.Current.TrimStart().StartsWith(mark))
+            ReadOnlySpan<char> trimmed = lines.Current.TrimStart();
+            if (commentMark is { } mark && trimmed.StartsWith(mark))
             {
                 continue;
             }
 
-            (Line, Fault, _length) = (lines.Number, null, 0);
+            (Line, HasQuotes, Fault, _length) = (lines.Number, false, null, 0);
+            IsComment = lines.Current is ['#' or '%'] or ['#' or '%', ' ' or '\t' or '#' or '%', ..];
             _ends.Clear();
-            Split(_splitsAtBlanks ? lines.Current.TrimStart() : lines.Current);
+            Split(_splitsAtBlanks ? trimmed : lines.Current);
             if (_length > 0 || Fault is not null)
             {
                 return true;
@@ -58,6 +67,7 @@ internal sealed class Records(TextLines lines, string separator)
         {
             rest = rest.TrimStart(_padding);
             bool quoted = rest is ['"', ..];
+            HasQuotes |= quoted;
             rest = quoted ? AppendQuoted(rest[1..]) : rest;
             end = _splitsAtBlanks ? rest.IndexOfAny(' ', '\t') : rest.IndexOf(separator);
             ReadOnlySpan<char> plain = (end < 0 ? rest : rest[..end]).Trim();
@@ -90,7 +100,7 @@ internal sealed class Records(TextLines lines, string separator)
             {
                 return rest[(quote + 1)..];
             }
-            else if (_length - start <= Limits.QuotedFieldCharacters && lines.MoveNext())
+            else if (!IsComment && _length - start <= Limits.QuotedFieldCharacters && lines.MoveNext())
             {
                 Append("\n");
                 rest = lines.Current;

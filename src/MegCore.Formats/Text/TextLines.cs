@@ -63,6 +63,15 @@ internal sealed class TextLines(string path) : IDisposable
         return seen;
     }
 
+    /// <summary>Adds a note such as "2 values skipped", unless the count is 0.</summary>
+    public void NoteCount(long count, string noun, string fate)
+    {
+        if (count > 0)
+        {
+            Notes.Add($"{count} {noun}{(count == 1 ? "" : "s")} {fate}");
+        }
+    }
+
     public InputException Error(long line, string cause) => new(path, $"line {line}", cause);
 
     public void Dispose() => _stream.Dispose();
@@ -71,7 +80,7 @@ internal sealed class TextLines(string path) : IDisposable
 
     private void Fill()
     {
-        if (Unread.Length > Limits.LineBytes)
+        if (Unread.Length >= Limits.LineBytes)
         {
             throw Error(Number + 1, $"the line is longer than the limit of {Limits.LineBytes >> 20} MiB");
         }
@@ -84,8 +93,8 @@ internal sealed class TextLines(string path) : IDisposable
 
         if (_end == _bytes.Length)
         {
-            int doubled = _end <= 8 * Limits.LineBytes ? 2 * _end : throw Error(Number + 1, "the lines are too long");
-            Array.Resize(ref _bytes, doubled);
+            Array.Resize(ref _bytes, _end < Limits.PreviewBytes ? 2 * _end : throw Error(
+                Number + 1, $"the first lines together are longer than the limit of {Limits.PreviewBytes >> 20} MiB"));
         }
 
         _end += _stream.ReadAtLeast(_bytes.AsSpan(_end), _bytes.Length - _end, throwOnEndOfStream: false);
@@ -96,7 +105,7 @@ internal sealed class TextLines(string path) : IDisposable
     {
         if (line.Contains((byte)0))
         {
-            throw Error(Number, "there is a NUL byte, so this is not text, or it is UTF-16 with no byte-order mark");
+            throw Error(Number, "there is a NUL byte, so this is not a text file, or it is damaged");
         }
 
         if (_characters.Length < line.Length)

@@ -20,8 +20,9 @@ internal static class TextStream
 
             return head switch
             {
-                [0xFF, 0xFE, ..] => Guard(FromUtf16(stream, bigEndian: false), path),
-                [0xFE, 0xFF, ..] => Guard(FromUtf16(stream, bigEndian: true), path),
+                [0xFF, 0xFE, 0, 0] => throw new InputException(path, "this is UTF-32; save the file as UTF-8"),
+                [0xFF, 0xFE, ..] or [> 0, 0, > 0, 0] => Guard(FromUtf16(stream, bigEndian: false), path),
+                [0xFE, 0xFF, ..] or [0, > 0, 0, > 0] => Guard(FromUtf16(stream, bigEndian: true), path),
                 [(byte)'P', (byte)'K', 3, 4] => throw new InputException(
                     path, "this is a zip archive, such as .xlsx or .npz, not text; unpack it or save it as CSV"),
                 _ => stream,
@@ -43,12 +44,14 @@ internal static class TextStream
         return new ForwardStream(stream, buffer => (again.Position < again.Length ? again : stream).Read(buffer));
     }
 
-    // GZipStream takes a file that is cut short for a whole one. So it is given one byte of padding: after a whole
-    // file it stops there, and otherwise it asks for more.
-    private static GZipStream Decompress(Stream stream)
+    // GZipStream ends quietly where a file is cut short, and where a later member's signature is damaged. So it is
+    // given one byte of padding: only after a whole file does it take that byte and ask for no more.
+    private static ForwardStream Decompress(Stream stream)
     {
         bool padded = false;
-        return new GZipStream(new ForwardStream(stream, ReadPadded), CompressionMode.Decompress);
+        var gzip = new GZipStream(new ForwardStream(stream, ReadPadded), CompressionMode.Decompress);
+        return new ForwardStream(gzip, buffer =>
+            gzip.Read(buffer) is var count && (count > 0 || padded) ? count : throw new InvalidDataException());
 
         int ReadPadded(Span<byte> buffer)
         {
