@@ -85,7 +85,7 @@ copy_licences() {
             "$package"_*.deb >>staged/licenses/packages.txt
     done
     # The notices refer to these texts without quoting them.
-    cp /usr/share/common-licenses/{Apache-2.0,GPL-3,LGPL-2.1} staged/licenses/
+    cp /usr/share/common-licenses/{Apache-2.0,GPL-2,GPL-3,LGPL-2.1,LGPL-3} staged/licenses/
 }
 
 is_staged && exit 0
