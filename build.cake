@@ -46,7 +46,9 @@ Task("lint")
     .Description("Checks the C#, shell and Python sources. Needs shellcheck, flake8 and mypy.")
     .IsDependentOn("build")
     .DeferOnError()
-    .Does(() => Run("dotnet", "format", Solution, "--verify-no-changes", "--no-restore"))
+    // The build checks CS8618. Unlike it, dotnet format does not know that NUnit's [SetUp] initialises fields.
+    .Does(() => Run(
+        "dotnet", "format", Solution, "--verify-no-changes", "--no-restore", "--exclude-diagnostics", "CS8618"))
     .Does(() =>
     {
         // dotnet format does not enforce max_line_length.
@@ -73,8 +75,7 @@ Task("bench")
 Task("pack")
     .Description("Writes the NuGet packages to artifacts/packages.")
     .Does(() => CleanDirectory("artifacts/packages"))
-    .Does(() => Run("dotnet", "pack", Solution, "-p:PackageOutputPath=" +
-        MakeAbsolute(Directory("artifacts/packages")).FullPath));
+    .Does(() => Run("dotnet", "pack", Solution, "--output", "artifacts/packages"));
 
 // A failure is reported here, not by Cake, so that the tally is the last line in any case.
 int status = 0;
