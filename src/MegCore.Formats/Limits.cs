@@ -8,6 +8,7 @@ internal static class Limits
     public const int QuotedFieldCharacters = 1 << 20;
     public const int Entries = 1_000_000_000;
     public const int DeclaredDimension = 20_000_000;
+    public const int DimensionBeyondEntries = 1_000_000;
     public const int ArrayElements = 2_000_000_000;
     public const int ArrayHeaderBytes = 1 << 16;
 }

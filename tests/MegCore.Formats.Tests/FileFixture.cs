@@ -5,7 +5,7 @@ namespace MegCore.Formats.Tests;
 /// <summary>Gives each test an empty folder, and short ways to read what it puts there.</summary>
 internal abstract class FileFixture
 {
-    protected TemporaryFolder Folder { get; private set; }
+    protected TemporaryFolder Folder { get; private set; } = null!;
 
     [SetUp]
     public void CreateFolder() => Folder = new TemporaryFolder();

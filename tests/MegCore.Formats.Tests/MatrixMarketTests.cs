@@ -51,6 +51,7 @@ internal sealed class MatrixMarketTests : FileFixture
     [TestCase("coordinate real\n", "line 1: expected a banner")]
     [TestCase("coordinate real general\n2 2 1000000000000000\n", "line 2: the number of entries")]
     [TestCase("coordinate real general\n2000000000 2 1\n", "line 2: the number of rows")]
+    [TestCase("coordinate real general\n2 20000000 2\n", "line 2: 2 by 20000000 is beyond the limit for 2 entries")]
     [TestCase("array real general\n1000000 1000000\n", "line 2: 1000000 by 1000000 is more entries than the limit")]
     public void RefusesWithThePlaceAndTheCause(string text, string message) =>
         Assert.That(Refusal(() => Read(Banner + text)), Does.StartWith($"data, {message}"));

@@ -53,6 +53,10 @@ internal sealed class TableTests : FileFixture
     }
 
     [Test]
+    public void RemarksOnAFirstRowThatMayNumberTheColumns() =>
+        Assert.That(Read("0,1,2\n5,7,4.5\n").Notes, Has.One.Items.And.All.StartWith("line 1 was read as data"));
+
+    [Test]
     public void KeepsAndCountsRepeatedPairs()
     {
         ObservedEntries entries = Read("a,x,1\nb,x,2\na,y,3\na,x,4\nb,x,5\na,x,6\n");

@@ -90,6 +90,14 @@ internal sealed record MatrixMarketHeader(bool IsArray, string Field, int Mirror
         long count = !isArray ? records.WholeNumber(2, "number of entries", 0, Limits.Entries)
             : mirror == 0 ? (long)rows * columns
             : (long)rows * (rows + mirror) / 2;
+
+        // Every row and column gets a label, so a short file could otherwise claim gigabytes.
+        if (Math.Max(rows, columns) > (10 * count) + Limits.DimensionBeyondEntries)
+        {
+            throw records.Error($"{rows} by {columns} is beyond the limit for {count} entries; "
+                + "list them as a table, where unused rows and columns take no room");
+        }
+
         return new MatrixMarketHeader(isArray, field, mirror, rows, columns, count);
     }
 }

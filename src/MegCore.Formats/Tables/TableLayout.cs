@@ -18,8 +18,8 @@ internal sealed record TableLayout(SampleRow? Header, List<SampleRow> Data)
         {
             throw new InputException(lines.Path, rows.Count == 0 ? "the file is empty"
                 : header >= 0 ? "there is a header but no data"
-                : $"no line near the top has the {roles.Length} fields {Nouns(roles)}, separated by commas, "
-                    + "semicolons, tabs, spaces, '|' or '::'");
+                : $"no line near the top has the {roles.Length} fields ({Nouns(roles)}) that are needed, "
+                    + "separated by commas, semicolons, tabs, spaces, '|' or '::'");
         }
 
         if (rows[start].Fields.Length < roles.Length)
