@@ -52,9 +52,18 @@ public readonly ref struct Block<T>
         return Elements.Slice(row * Stride, Columns);
     }
 
+    /// <inheritdoc cref="ReadOnlyBlock{T}.CopyTo"/>
+    public void CopyTo(Block<T> destination) => ((ReadOnlyBlock<T>)this).CopyTo(destination);
+
     /// <summary>Sets every element to zero.</summary>
     public void Clear()
     {
+        if (Stride == Columns)
+        {
+            Elements.Clear();
+            return;
+        }
+
         for (int row = 0; row < Rows; row++)
         {
             Row(row).Clear();

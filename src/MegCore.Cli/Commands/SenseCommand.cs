@@ -1,0 +1,66 @@
+using System.CommandLine;
+using MegCore.Cli.Solving;
+using MegCore.Formats;
+
+namespace MegCore.Cli.Commands;
+
+internal sealed class SenseCommand : SolvingCommand<SenseCommand.Measurements>
+{
+    private readonly Option<double?> _trace = OptionTypes.Positive("--trace", "TAU", "The trace of X.");
+
+    public SenseCommand()
+        : base(
+            "sense",
+            "Recover X from measurements y[i] = trace(a[i]' X b[i]).",
+            new("DATA.npz") { Description = "The arrays a and b, of shape (m, n) or (m, n, p), and y, of shape (m)." })
+    {
+        _trace.Required = true;
+        AddOptions(_trace);
+    }
+
+    protected override Measurements Read(string path, ParseResult request)
+    {
+        using NpzReader file = NpzReader.Open(path);
+        double[] y = file.ReadVector("y");
+        NpyArray<double> a = file.ReadReals("a"), b = file.ReadReals("b");
+        string Has(NpyArray<double> array) => $"the shape is ({string.Join(", ", array.Shape)})";
+        if (a.Shape.Length is not (2 or 3) || a.Values.Length == 0)
+        {
+            throw new InputException(path, "array 'a'", $"{Has(a)}, but it must be (m, n) or (m, n, p), and not empty");
+        }
+
+        if (!b.Shape.SequenceEqual(a.Shape))
+        {
+            throw new InputException(path, "array 'b'", $"{Has(b)}, but for 'a' {Has(a)}");
+        }
+
+        return y.Length == a.Shape[0]
+            ? new(a.Shape[1], MakeVectorsContiguous(a), MakeVectorsContiguous(b), y)
+            : throw new InputException(path, "array 'y'", $"there are {y.Length} values, but 'a' has {a.Shape[0]} rows");
+    }
+
+    protected override Problem SetUp(Measurements input, ParseResult request) => new(
+        new SensingObjective(input.Order, input.A, input.B, input.Y),
+        TraceConstraint.EqualTo(request.GetValue(_trace)!.Value));
+
+    /// <summary>Turns m×n×p into m×p×n, in place.</summary>
+    private static double[] MakeVectorsContiguous(NpyArray<double> array)
+    {
+        if (array.Shape is [_, int n, > 1 and int p])
+        {
+            double[] copy = new double[n * p];
+            for (int start = 0; start < array.Values.Length; start += copy.Length)
+            {
+                array.Values.AsSpan(start, copy.Length).CopyTo(copy);
+                for (int i = 0; i < copy.Length; i++)
+                {
+                    array.Values[start + (i % p * n) + (i / p)] = copy[i];
+                }
+            }
+        }
+
+        return array.Values;
+    }
+
+    internal sealed record Measurements(int Order, double[] A, double[] B, double[] Y);
+}

@@ -1,0 +1,64 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using System.Globalization;
+using System.Text.Json;
+
+namespace MegCore.Cli;
+
+/// <summary>Options whose errors say what is expected.</summary>
+internal static class OptionTypes
+{
+    public static Option<double?> Positive(string name, string placeholder, string description) =>
+        Create<double>(name, placeholder, description, "a positive number", text => Real(text) is > 0 and var x ? x : null);
+
+    public static Option<double?> NotNegative(string name, string placeholder, string description) =>
+        Create<double>(name, placeholder, description, "0 or more", text => Real(text) is >= 0 and var x ? x : null);
+
+    public static Option<long?> Whole(
+        string name, string placeholder, string description, long least, long most = int.MaxValue) =>
+        Create<long>(
+            name,
+            placeholder,
+            description,
+            $"a whole number from {least} to {most}",
+            text => long.TryParse(text, CultureInfo.InvariantCulture, out long x) && x >= least && x <= most ? x : null);
+
+    public static Option<T?> Choice<T>(string name, string description)
+        where T : struct, Enum
+    {
+        T[] values = Enum.GetValues<T>();
+        string[] names = Array.ConvertAll(values, value => NameOf(value));
+        return Create<T>(
+            name,
+            string.Join('|', names),
+            description,
+            $"one of {string.Join(", ", names)}",
+            text => Array.IndexOf(names, text.ToLowerInvariant()) is >= 0 and int index ? values[index] : null);
+    }
+
+    /// <summary>How a member is spelt on the command line and in the output: LowRank is low-rank.</summary>
+    public static string NameOf(Enum value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
+
+    private static double? Real(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double x) && double.IsFinite(x)
+            ? x
+            : null;
+
+    private static Option<T?> Create<T>(
+        string name, string placeholder, string description, string expected, Func<string, T?> tryParse)
+        where T : struct
+    {
+        return new Option<T?>(name) { HelpName = placeholder, Description = description, CustomParser = Parse };
+
+        T? Parse(ArgumentResult result)
+        {
+            T? value = tryParse(result.Tokens[0].Value);
+            if (value is null)
+            {
+                result.AddError($"{name} must be {expected}, not '{result.Tokens[0].Value}'.");
+            }
+
+            return value;
+        }
+    }
+}

@@ -1,0 +1,68 @@
+using System.Diagnostics;
+using Spectre.Console;
+
+namespace MegCore.Cli.Solving;
+
+/// <summary>Progress on standard error: a live bar on a terminal, and otherwise a line now and then.</summary>
+internal static class ProgressDisplay
+{
+    public static SolveResult Show(StoppingRule rule, Func<IProgress<StepReport>, SolveResult> solve) =>
+        Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb"
+            ? solve(new Throttle(TimeSpan.FromSeconds(5), (report, _) => Console.Error.WriteLine(Describe(report))))
+            : ShowLive(rule, solve);
+
+    private static SolveResult ShowLive(StoppingRule rule, Func<IProgress<StepReport>, SolveResult> solve)
+    {
+        IAnsiConsole terminal = AnsiConsole.Create(new()
+        {
+            Out = new AnsiConsoleOutput(Console.Error),
+            Ansi = OperatingSystem.IsWindows() ? AnsiSupport.Detect : AnsiSupport.Yes,
+            Interactive = InteractionSupport.Yes,
+        });
+        return terminal.Progress()
+            .AutoClear(true)
+            .Columns(new TaskDescriptionColumn(), new ProgressBarColumn { Width = 12 }, new ElapsedTimeColumn())
+            .Start(context =>
+            {
+                ProgressTask bar = context.AddTask("starting", maxValue: 1);
+                double firstGap = 0;
+                return solve(new Throttle(TimeSpan.FromSeconds(0.05), (report, elapsed) =>
+                {
+                    firstGap = Math.Max(firstGap, report.GapEstimate);
+                    bar.Description = Describe(report);
+                    bar.Value = Math.Max(bar.Value, FractionDone(rule, report, elapsed, firstGap));
+                }));
+            });
+    }
+
+    private static string Describe(StepReport report) =>
+        $"step {report.Iteration,4}  f {report.Objective,-15:g10} gap ~{report.GapEstimate,-7:0.0e+0}  rank {report.Rank}";
+
+    /// <summary>The way towards whichever end is nearest. The gap falls geometrically, so it counts in digits.</summary>
+    private static double FractionDone(StoppingRule rule, StepReport report, TimeSpan elapsed, double firstGap)
+    {
+        double?[] fractions =
+        [
+            Math.Log(firstGap / report.GapEstimate) / Math.Log(firstGap / (rule.Tolerance * Math.Abs(report.Objective))),
+            (double)report.Iteration / rule.MaxIterations,
+            elapsed / rule.TimeLimit,
+        ];
+        return Math.Min(0.99, fractions.Where(fraction => fraction > 0).Max() ?? 0);
+    }
+
+    /// <summary>Passes a report on at most once an interval, on the solver's thread.</summary>
+    private sealed class Throttle(TimeSpan interval, Action<StepReport, TimeSpan> show) : IProgress<StepReport>
+    {
+        private readonly Stopwatch _clock = Stopwatch.StartNew();
+        private TimeSpan _shownAt;
+
+        public void Report(StepReport value)
+        {
+            if (_clock.Elapsed - _shownAt >= interval)
+            {
+                _shownAt = _clock.Elapsed;
+                show(value, _shownAt);
+            }
+        }
+    }
+}

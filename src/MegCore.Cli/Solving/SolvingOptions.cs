@@ -1,0 +1,99 @@
+using System.CommandLine;
+
+namespace MegCore.Cli.Solving;
+
+/// <summary>The options of every solving command.</summary>
+internal sealed class SolvingOptions
+{
+    // The work splits by rows, and memory bandwidth runs out at about this many threads.
+    private const int MostDefaultThreads = 8;
+
+    private readonly Option<double?> _tolerance = OptionTypes.NotNegative(
+        "--tol", "T", "Stop when the gap is within this fraction of the objective. Default: 1e-6.");
+
+    private readonly Option<long?> _maxIterations = OptionTypes.Whole(
+        "--max-iterations", "N", "Stop after this many steps.", least: 0);
+
+    private readonly Option<double?> _timeLimit = OptionTypes.NotNegative(
+        "--time-limit", "SECONDS", "Stop after this long.");
+
+    private readonly Option<long?> _rank = OptionTypes.Whole(
+        "--rank", "R", "The starting rank, which the low-rank method keeps.", least: 1);
+
+    private readonly Option<long?> _maxRank = OptionTypes.Whole("--max-rank", "R", "A cap on the rank.", least: 1);
+
+    private readonly Option<Method?> _method = OptionTypes.Choice<Method>(
+        "--method", "Default: adaptive, which needs no tuning. low-rank is Garber and Kaplan's Algorithm 2.");
+
+    private readonly Option<double?> _step = OptionTypes.Positive(
+        "--step", "ETA", "The step size of the low-rank method. Default: found by trial.");
+
+    private readonly Option<long?> _threads = OptionTypes.Whole(
+        "--threads", "N", $"Default: one per processor, up to {MostDefaultThreads}.", least: 1, most: 1024);
+
+    private readonly Option<long?> _seed = OptionTypes.Whole(
+        "--seed", "S", "The source of all random choices. Default: 0.", long.MinValue, long.MaxValue);
+
+    public Option<string> WarmStart { get; } =
+        new("--warm-start") { HelpName = "FILE.npz", Description = "Start from the arrays 'vectors' and 'weights'." };
+
+    public Option<string> Out { get; } = new("--out") { HelpName = "FILE.npz", Description = "Save the solution." };
+
+    public Option<bool> Json { get; } = new("--json") { Description = "Print the summary as one JSON object." };
+
+    public Option<bool> Quiet { get; } = new("--quiet") { Description = "Show no progress." };
+
+    public Option[] All =>
+    [
+        _tolerance, _maxIterations, _timeLimit, _rank, _maxRank, _method, _step, WarmStart, _threads, _seed, Out, Json,
+        Quiet,
+    ];
+
+    /// <summary>Refuses options that contradict each other, before any file is read.</summary>
+    public void Validate(ParseResult request)
+    {
+        bool isLowRank = request.GetValue(_method) == Method.LowRank;
+        bool hasLimit = request.GetValue(_maxIterations) is not null || request.GetValue(_timeLimit) is not null;
+        string? conflict =
+            request.GetValue(_tolerance) == 0 && !hasLimit ? "--tol 0 needs --max-iterations or --time-limit."
+            : request.GetValue(_rank) > request.GetValue(_maxRank) ? "--rank is above --max-rank."
+            : !isLowRank && request.GetValue(_step) is not null ? "--step needs --method low-rank."
+            : isLowRank && request.GetValue(_rank) is null && request.GetValue(WarmStart) is null
+                ? "--method low-rank needs --rank or --warm-start."
+            : null;
+        if (conflict is not null)
+        {
+            throw new UsageException(conflict);
+        }
+    }
+
+    public SolverOptions ForSolver(ParseResult request, int? rankOfWarmStart)
+    {
+        Method method = request.GetValue(_method) ?? Method.Adaptive;
+        int? rank = (int?)request.GetValue(_rank), maxRank = (int?)request.GetValue(_maxRank);
+        return new SolverOptions
+        {
+            Method = method,
+            Rank = method == Method.LowRank
+                ? rank ?? Math.Clamp(rankOfWarmStart ?? 1, 1, maxRank ?? int.MaxValue)
+                : rank,
+            MaxRank = maxRank,
+
+            // One solve gains nothing from reserving memory for a rank that it may never reach.
+            ReservedRank = 1,
+            StepSize = request.GetValue(_step),
+            Threads = (int?)request.GetValue(_threads) ?? Math.Min(Environment.ProcessorCount, MostDefaultThreads),
+            Seed = request.GetValue(_seed) ?? 0,
+        };
+    }
+
+    /// <summary>The rule for a solve whose set-up has already taken some of the time.</summary>
+    public StoppingRule ForSolve(ParseResult request, TimeSpan spent) => new()
+    {
+        Tolerance = request.GetValue(_tolerance) ?? StoppingRule.DefaultTolerance,
+        MaxIterations = (int?)request.GetValue(_maxIterations),
+        TimeLimit = request.GetValue(_timeLimit) is { } seconds
+            ? TimeSpan.FromSeconds(Math.Clamp(seconds - spent.TotalSeconds, 0, int.MaxValue))
+            : null,
+    };
+}

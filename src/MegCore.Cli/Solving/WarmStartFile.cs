@@ -1,0 +1,78 @@
+using MegCore.Formats;
+using static MegCore.Cli.Solving.SolutionFile;
+
+namespace MegCore.Cli.Solving;
+
+/// <summary>A starting point: a solution file, or any .npz with the arrays 'vectors' and 'weights'.</summary>
+internal sealed class WarmStartFile
+{
+    private readonly string _path;
+    private readonly double[] _vectors, _weights;
+    private readonly int _order;
+
+    public WarmStartFile(string path, IReadOnlyList<LabelledRows> labels)
+    {
+        _path = path;
+        using NpzReader file = NpzReader.Open(path);
+        if (file.Contains(VersionArray) && file.ReadVector(VersionArray) is not [FormatVersion] and var version)
+        {
+            throw new InputException(
+                path, $"its format version is {string.Join(", ", version)}, but this MegCore reads only {FormatVersion}");
+        }
+
+        (int[] shape, _vectors) = file.ReadReals(VectorsArray);
+        _weights = file.ReadVector(WeightsArray);
+        _order = shape switch
+        {
+            [int n, int r] when r == Rank => n,
+            [int n] when Rank == 1 => n,
+            _ => throw new InputException(
+                path,
+                $"array '{VectorsArray}'",
+                $"the shape is ({string.Join(", ", shape)}), but {Rank} weights need the shape (n, {Rank})"),
+        };
+
+        if (labels.Count > 0 && labels.All(part => file.Contains(part.ArrayName))
+            && _order == labels.Sum(part => part.Labels.Length))
+        {
+            MatchLabels(file, labels);
+        }
+    }
+
+    public int Rank => _weights.Length;
+
+    public void ApplyTo(Solver<double> solver)
+    {
+        if (_order != solver.Solution.Order)
+        {
+            throw new InputException(
+                _path, $"it is for a matrix of order {_order}, but this problem has order {solver.Solution.Order}");
+        }
+
+        Blame.On(_path, () => solver.WarmStart(new(_vectors, _order, Rank), _weights));
+    }
+
+    /// <summary>The same data in another order numbers its labels differently, so the rows must move with them.</summary>
+    private void MatchLabels(NpzReader file, IReadOnlyList<LabelledRows> labels)
+    {
+        double[] saved = [.. _vectors];
+        int first = 0;
+        foreach ((string name, string[] wanted) in labels)
+        {
+            string[] found = file.ReadStrings(name).Values;
+            var places = new Dictionary<string, int>(found.Length);
+            for (int i = 0; i < Math.Min(found.Length, wanted.Length); i++)
+            {
+                places[found[i]] = first + i;
+            }
+
+            foreach (string label in wanted)
+            {
+                int place = places.TryGetValue(label, out int known)
+                    ? known
+                    : throw new InputException(_path, $"array '{name}'", $"it is for other data: '{label}' is missing");
+                saved.AsSpan(place * Rank, Rank).CopyTo(_vectors.AsSpan(first++ * Rank));
+            }
+        }
+    }
+}

@@ -1,0 +1,142 @@
+using System.Diagnostics;
+using System.Numerics;
+using System.Numerics.Tensors;
+using MegCore.Blas;
+
+namespace MegCore.Algebra;
+
+/// <summary>Products and element-wise work on row-major blocks, on the calling thread.</summary>
+/// <remarks>
+/// BLAS sees each block as its column-major transpose. There is no plain A·B on purpose: with neither operand
+/// transposed, OpenBLAS's small-matrix kernel for AVX-512 calls malloc.
+/// </remarks>
+internal static class Dense
+{
+    /// <summary>C ← α·A*·B + β·C.</summary>
+    public static void AdjointTimes<T>(
+        ReadOnlyBlock<T> a, ReadOnlyBlock<T> b, Block<T> c, double alpha = 1, double beta = 0)
+        where T : unmanaged, INumberBase<T>
+    {
+        Debug.Assert(a.Rows == b.Rows && c.Rows == a.Columns && c.Columns == b.Columns, "The shapes agree.");
+        Cblas.Gemm(
+            Operation.None, Operation.Adjoint, c.Columns, c.Rows, a.Rows,
+            alpha, b.Elements, b.Stride, a.Elements, a.Stride, beta, c.Elements, c.Stride);
+    }
+
+    /// <summary>C ← α·A·B* + β·C.</summary>
+    public static void TimesAdjoint<T>(
+        ReadOnlyBlock<T> a, ReadOnlyBlock<T> b, Block<T> c, double alpha = 1, double beta = 0)
+        where T : unmanaged, INumberBase<T>
+    {
+        Debug.Assert(a.Columns == b.Columns && c.Rows == a.Rows && c.Columns == b.Rows, "The shapes agree.");
+        Cblas.Gemm(
+            Operation.Adjoint, Operation.None, c.Columns, c.Rows, a.Columns,
+            alpha, b.Elements, b.Stride, a.Elements, a.Stride, beta, c.Elements, c.Stride);
+    }
+
+    /// <summary>B ← A*.</summary>
+    public static void CopyAdjoint<T>(ReadOnlyBlock<T> a, Block<T> b)
+        where T : unmanaged
+    {
+        Span<T> target = b.Elements;
+        for (int i = 0; i < a.Rows; i++)
+        {
+            ReadOnlySpan<T> row = a.Row(i);
+            for (int j = 0; j < row.Length; j++)
+            {
+                target[(j * b.Stride) + i] = Scalar.Conjugate(row[j]);
+            }
+        }
+    }
+
+    /// <summary>A ← (A + A*)/2.</summary>
+    public static void MakeHermitian<T>(Block<T> a)
+        where T : unmanaged, INumberBase<T>
+    {
+        T half = Scalar.From<T>(0.5);
+        Span<T> elements = a.Elements;
+        for (int i = 0; i < a.Rows; i++)
+        {
+            for (int j = 0; j <= i; j++)
+            {
+                ref T lower = ref elements[(i * a.Stride) + j];
+                ref T upper = ref elements[(j * a.Stride) + i];
+                lower = (half * lower) + (half * Scalar.Conjugate(upper));
+                upper = Scalar.Conjugate(lower);
+            }
+        }
+    }
+
+    /// <summary>Ones on the diagonal that starts in row <paramref name="firstRow"/>, zeros elsewhere.</summary>
+    public static void SetIdentity<T>(Block<T> a, int firstRow = 0)
+        where T : unmanaged, INumberBase<T>
+    {
+        a.Clear();
+        AddToDiagonal(a.SliceRows(firstRow, a.Rows - firstRow), 1);
+    }
+
+    public static void AddToDiagonal<T>(Block<T> a, double value)
+        where T : unmanaged, INumberBase<T>
+    {
+        for (int i = 0; i < Math.Min(a.Rows, a.Columns); i++)
+        {
+            a[i, i] += Scalar.From<T>(value);
+        }
+    }
+
+    /// <summary>A ← A − diag(values), on the first entries of the diagonal.</summary>
+    public static void SubtractDiagonal<T>(Block<T> a, ReadOnlySpan<double> values)
+        where T : unmanaged, INumberBase<T>
+    {
+        for (int i = 0; i < values.Length; i++)
+        {
+            a[i, i] -= Scalar.From<T>(values[i]);
+        }
+    }
+
+    /// <summary>The sum of the real parts of the diagonal.</summary>
+    public static double Trace<T>(ReadOnlyBlock<T> a)
+        where T : unmanaged
+    {
+        double sum = 0;
+        for (int i = 0; i < Math.Min(a.Rows, a.Columns); i++)
+        {
+            sum += Scalar.Real(a[i, i]);
+        }
+
+        return sum;
+    }
+
+    /// <summary>⟨A, diag(values)⟩, on the first entries of the diagonal.</summary>
+    public static double DiagonalDot<T>(ReadOnlyBlock<T> a, ReadOnlySpan<double> values)
+        where T : unmanaged
+    {
+        double sum = 0;
+        for (int i = 0; i < values.Length; i++)
+        {
+            sum += values[i] * Scalar.Real(a[i, i]);
+        }
+
+        return sum;
+    }
+
+    /// <summary>B ← diag(factors)·A.</summary>
+    public static void ScaleRows<T>(ReadOnlyBlock<T> a, ReadOnlySpan<double> factors, Block<T> b)
+        where T : unmanaged
+    {
+        for (int i = 0; i < a.Rows; i++)
+        {
+            TensorPrimitives.Multiply(a.Row(i).Reals(), factors[i], b.Row(i).Reals());
+        }
+    }
+
+    /// <summary>B ← B + A.</summary>
+    public static void Add<T>(ReadOnlyBlock<T> a, Block<T> b)
+        where T : unmanaged
+    {
+        for (int i = 0; i < a.Rows; i++)
+        {
+            TensorPrimitives.Add(a.Row(i).Reals(), b.Row(i).Reals(), b.Row(i).Reals());
+        }
+    }
+}

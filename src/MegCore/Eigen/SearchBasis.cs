@@ -1,0 +1,112 @@
+using System.Numerics;
+using MegCore.Algebra;
+using MegCore.Blas;
+using MegCore.Memory;
+
+namespace MegCore.Eigen;
+
+/// <summary>
+/// An orthonormal basis Q = [V, D]·Z of an orthonormal block V and any directions D. Q is never formed: the small
+/// triangular Z is folded into the products that use it, which saves two of cost n·k².
+/// </summary>
+internal sealed class SearchBasis<T>(int order, Arena arena, TallProducts<T> tall, Orthonormalizer<T> orthonormalizer)
+    where T : unmanaged, INumberBase<T>
+{
+    // Q*Q − I is about ε times the amplification. Up to the first value that is harmless; up to the second,
+    // forming Q and starting again from it mends it.
+    private const double HarmlessAmplification = 1e4;
+    private const double CurableAmplification = 1e14;
+
+    private readonly Buffer<T> _transform = arena.Declare<T>(width => 9 * width * width);
+    private readonly Buffer<T> _coefficients = arena.Declare<T>(width => 9 * width * width);
+    private readonly Buffer<T> _overlap = arena.Declare<T>(width => 2 * width * width);
+    private readonly Buffer<T> _gram = arena.Declare<T>(width => 4 * width * width);
+    private readonly Buffer<double> _squaredNorms = arena.Declare<double>(width => 2 * width);
+
+    /// <summary>The number of columns of Q.</summary>
+    public int Size { get; private set; }
+
+    /// <summary>Z.</summary>
+    public Block<T> Transform => _transform.AsBlock(Size, Size);
+
+    /// <summary>Finds Z. Where D is too close to dependent for that, D is first replaced by a better block.</summary>
+    public void Build(ReadOnlyBlock<T> v, Block<T> d, Block<T> scratch)
+    {
+        Size = v.Columns + d.Columns;
+
+        // Directions that would fill the whole space are bound to be nearly dependent.
+        for (int pass = 0; pass < 3 && Size < order; pass++)
+        {
+            double amplification = FactorGram(v, d);
+            if (amplification <= HarmlessAmplification)
+            {
+                return;
+            }
+
+            if (!(amplification <= CurableAmplification))
+            {
+                break;
+            }
+
+            // D ← [V, D]·(the later columns of Z)
+            Block<T> coefficients = _coefficients.AsBlock(d.Columns, Size);
+            Dense.CopyAdjoint(Transform.SliceColumns(v.Columns, d.Columns), coefficients);
+            tall.Combine(d, coefficients.SliceColumns(v.Columns, d.Columns), scratch);
+            tall.Combine(v, coefficients.SliceColumns(0, v.Columns), scratch, beta: 1);
+            scratch.CopyTo(d);
+        }
+
+        orthonormalizer.Complete(v, d);
+        Dense.SetIdentity(Transform);
+    }
+
+    /// <summary>Y·Z*: the rows of Y, which combine the columns of Q, as combinations of [V, D].</summary>
+    public ReadOnlyBlock<T> Unfold(ReadOnlyBlock<T> y)
+    {
+        Block<T> coefficients = _coefficients.AsBlock(y.Rows, Size);
+        Dense.TimesAdjoint(y, Transform, coefficients);
+        return coefficients;
+    }
+
+    /// <summary>Cholesky orthogonalisation. Returns the factor by which it magnifies rounding errors.</summary>
+    private double FactorGram(ReadOnlyBlock<T> v, ReadOnlyBlock<T> d)
+    {
+        (int k, int count) = (v.Columns, d.Columns);
+        Block<T> overlap = _overlap.AsBlock(k, count);
+        Block<T> gram = _gram.AsBlock(count, count);
+        Span<double> squaredNorms = _squaredNorms.First(count);
+        tall.Inner(v, d, overlap);
+        tall.Inner(d, d, gram);
+        for (int j = 0; j < count; j++)
+        {
+            squaredNorms[j] = Scalar.Real(gram[j, j]);
+        }
+
+        // With C = V*D, the lower triangular L has L·(D*D − C*C)·L* = I.
+        Dense.AdjointTimes<T>(overlap, overlap, gram, -1, 1);
+        if (!Lapack.TryInvertCholeskyFactor(count, gram.Elements, count))
+        {
+            return double.PositiveInfinity;
+        }
+
+        double amplification = 0;
+        for (int i = 0; i < count; i++)
+        {
+            Span<T> row = gram.Row(i);
+            row[(i + 1)..].Clear();
+            double sum = 0;
+            for (int j = 0; j <= i; j++)
+            {
+                sum += Scalar.SquaredMagnitude(row[j]) * squaredNorms[j];
+            }
+
+            amplification = Math.Max(amplification, sum);
+        }
+
+        // Z = [[I, −C·L*], [0, L*]]
+        Dense.SetIdentity(Transform);
+        Dense.TimesAdjoint<T>(overlap, gram, Transform.Slice(0, k, k, count), -1);
+        Dense.CopyAdjoint(gram, Transform.Slice(k, count, k, count));
+        return amplification;
+    }
+}

@@ -1,0 +1,73 @@
+using System.Numerics;
+using MegCore.Algebra;
+using MegCore.Memory;
+
+namespace MegCore.Eigen;
+
+/// <summary>The memory, threads and linear algebra that the parts of one solver take turns to use.</summary>
+internal sealed class Workspace<T>
+    where T : unmanaged, INumberBase<T>
+{
+    /// <summary>Up to here an n×n matrix stays in cache, and LAPACK beats the iterative eigensolvers.</summary>
+    public const int LargestDenseOrder = 256;
+
+    private RandomStream _random;
+
+    public Workspace(int order, bool isDense, Workers workers, ulong seed)
+    {
+        _random = new RandomStream(seed);
+        Order = order;
+        IsDense = isDense;
+        Workers = workers;
+        Tall = new(Arena, workers);
+        Orthonormalizer = new(order, Arena, Tall);
+        Space = new(order, Arena, Tall, Orthonormalizer);
+        DenseEigensolver = new(Arena, width => isDense ? order : Math.Min(order, 3 * width));
+        Lanczos = new(order, Arena, Tall, _random.Fork());
+    }
+
+    /// <summary>n.</summary>
+    public int Order { get; }
+
+    /// <summary>Whether n×n matrices are formed, in place of the iterative eigensolvers.</summary>
+    public bool IsDense { get; }
+
+    public Arena Arena { get; } = new();
+
+    public Workers Workers { get; }
+
+    public TallProducts<T> Tall { get; }
+
+    public Orthonormalizer<T> Orthonormalizer { get; }
+
+    public SearchSpace<T> Space { get; }
+
+    public DenseEigensolver<T> DenseEigensolver { get; }
+
+    public Lanczos<T> Lanczos { get; }
+
+    public ref RandomStream Random => ref _random;
+
+    /// <summary>The width of a block: the rank and a few guard vectors, in whole SIMD vectors.</summary>
+    public int WidthFor(int rank) => (int)Math.Min(Order, (rank + Math.Max(2L, rank / 8) + 3) / 4 * 4);
+
+    /// <summary>Room for one n×k block.</summary>
+    public Buffer<T> DeclareBlock() => Arena.Declare<T>(width => width * Order);
+
+    /// <summary>Room for a square matrix of the order of the search space.</summary>
+    public Buffer<T> DeclareSmallMatrix() => Arena.Declare<T>(width => 9 * width * width);
+
+    /// <summary>Room for an n×n matrix on the dense path, and none otherwise.</summary>
+    public Buffer<T> DeclareDenseMatrix() => Arena.Declare<T>(_ => IsDense ? (long)Order * Order : 0);
+
+    /// <summary>Room for a real number per dimension of the search space.</summary>
+    public Buffer<double> DeclareSpectrum() => Arena.Declare<double>(width => 3 * width);
+
+    /// <summary>Puts a direction in place of the last column, and makes the block orthonormal again.</summary>
+    public void ReplaceLastColumn(Block<T> block, ReadOnlySpan<T> direction)
+    {
+        int last = block.Columns - 1;
+        new ReadOnlyBlock<T>(direction, Order, 1).CopyTo(block.SliceColumns(last, 1));
+        Orthonormalizer.Complete(block.SliceColumns(0, last), block.SliceColumns(last, 1));
+    }
+}

@@ -1,0 +1,55 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using MegCore.Memory;
+
+namespace MegCore.Objectives.Maps;
+
+/// <summary>
+/// A linear map A from Hermitian matrices to m real numbers, and its adjoint A*(d) = Σ dᵢ·Aᵢ. It may keep the
+/// measurements in an order of its own.
+/// </summary>
+internal abstract class MeasurementMap<T>(int order, int count)
+    where T : unmanaged, INumberBase<T>
+{
+    private readonly Buffer<double> _excess = new(order);
+
+    public int Order => order;
+
+    public int Count => count;
+
+    /// <summary>A(I).</summary>
+    public double[] OfIdentity { get; } = new double[count];
+
+    /// <summary>Copies one value per measurement from the caller's order into the map's.</summary>
+    public virtual void Arrange(ReadOnlySpan<double> values, Span<double> arranged) => values.CopyTo(arranged);
+
+    public virtual void Reserve(int threads)
+    {
+    }
+
+    /// <summary>measurements ← A(X).</summary>
+    public void Measure(FactoredMatrix<T> x, Span<double> measurements, Workers workers)
+    {
+        // X = V·diag(w − tail)·V* + tail·I
+        Span<double> excess = _excess.First(x.Rank);
+        TensorPrimitives.Subtract(x.Weights, x.Tail, excess);
+        MeasureLowRank(x.Vectors, excess, measurements, workers);
+        if (x.Tail != 0)
+        {
+            TensorPrimitives.MultiplyAdd(OfIdentity, x.Tail, measurements, measurements);
+        }
+    }
+
+    /// <summary>Sets d for the adjoint.</summary>
+    public abstract void SetCoefficients(ReadOnlySpan<double> coefficients);
+
+    /// <summary>product ← A*(d)·block.</summary>
+    public abstract void ApplyAdjoint(ReadOnlyBlock<T> block, Block<T> product, Workers workers);
+
+    /// <summary>Writes a matrix whose Hermitian part is A*(d), if there is a faster way than n products.</summary>
+    public virtual bool TryFormAdjoint(Block<T> matrix, Workers workers) => false;
+
+    /// <summary>measurements ← A(V·diag(w)·V*), for weights of any sign.</summary>
+    protected abstract void MeasureLowRank(
+        ReadOnlyBlock<T> vectors, ReadOnlySpan<double> weights, Span<double> measurements, Workers workers);
+}

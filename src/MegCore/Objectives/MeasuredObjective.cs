@@ -1,0 +1,72 @@
+using System.Numerics;
+using MegCore.Algebra;
+using MegCore.Memory;
+using MegCore.Objectives.Losses;
+using MegCore.Objectives.Maps;
+
+namespace MegCore;
+
+/// <summary>f(X) = loss(A(X), y): a loss between linear measurements of X and their observed values.</summary>
+/// <typeparam name="T"><see cref="double"/> or <see cref="Complex"/>.</typeparam>
+public abstract class MeasuredObjective<T> : ObjectiveBase<T>
+    where T : unmanaged, INumberBase<T>
+{
+    private readonly MeasurementMap<T> _map;
+    private readonly ILoss _loss;
+    private readonly double[] _observations;
+
+    // A(X), until the loss turns it into its derivative d. The gradient is A*(d).
+    private readonly double[] _derivatives;
+    private double _scale;
+
+    private protected MeasuredObjective(MeasurementMap<T> map, ILoss loss, ReadOnlySpan<double> observations)
+        : base(map.Order)
+    {
+        _map = map;
+        _loss = loss;
+        _observations = new double[map.Count];
+        _derivatives = new double[map.Count];
+        ReplaceObservations(observations);
+    }
+
+    /// <summary>m, the number of measurements.</summary>
+    public int Count => _map.Count;
+
+    /// <inheritdoc/>
+    public sealed override double LowerBound => _loss.LowerBound;
+
+    /// <inheritdoc/>
+    public sealed override double? Scale => _scale;
+
+    /// <inheritdoc/>
+    public sealed override double? GradientTrace => Scalar.Dot<double>(_derivatives, _map.OfIdentity);
+
+    /// <summary>
+    /// Copies new values of y, in the order of the first ones, without allocating. A solver keeps its X, so its next
+    /// solve starts warm. If the values are refused, the old ones stay.
+    /// </summary>
+    public void ReplaceObservations(ReadOnlySpan<double> observations)
+    {
+        Require.Length(observations.Length, Count, nameof(observations));
+        Require.Finite(observations);
+        using ExclusiveUse.Scope scope = Enter(Workers.CallingThread, out _);
+        _scale = _loss.ScaleOf(observations);
+        _map.Arrange(observations, _observations);
+    }
+
+    internal sealed override void Reserve(int threads) => _map.Reserve(threads);
+
+    internal sealed override double Evaluate(FactoredMatrix<T> x, Workers workers)
+    {
+        _map.Measure(x, _derivatives, workers);
+        double value = _loss.Differentiate(_derivatives, _observations);
+        _map.SetCoefficients(_derivatives);
+        return value;
+    }
+
+    internal sealed override void ApplyGradient(ReadOnlyBlock<T> block, Block<T> product, Workers workers) =>
+        _map.ApplyAdjoint(block, product, workers);
+
+    internal sealed override bool TryFormGradient(Block<T> gradient, Workers workers) =>
+        _map.TryFormAdjoint(gradient, workers);
+}

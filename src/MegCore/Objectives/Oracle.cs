@@ -1,0 +1,130 @@
+using System.Numerics;
+using MegCore.Algebra;
+using MegCore.Eigen;
+using MegCore.Memory;
+
+namespace MegCore.Objectives;
+
+/// <summary>
+/// A solver's only way to its objective. It lets no NaN through, and as an operator it is the gradient at the point
+/// evaluated last.
+/// </summary>
+internal sealed class Oracle<T>(ObjectiveBase<T> objective, Workspace<T> work) : IOperator<T>
+    where T : unmanaged, INumberBase<T>
+{
+    private readonly Buffer<T> _gradient = work.DeclareDenseMatrix();
+    private readonly Buffer<T> _probes = work.DeclareBlock(), _images = work.DeclareBlock();
+    private readonly Buffer<T> _secondProbe = work.Arena.Declare<T>(_ => work.Order);
+    private bool _isFormed;
+
+    public ObjectiveBase<T> Objective => objective;
+
+    /// <summary>The vectors that the gradient has been applied to so far.</summary>
+    public long Products { get; private set; }
+
+    /// <summary>tr ∇f, if it takes no product.</summary>
+    public double? KnownTrace => _isFormed ? Dense.Trace<T>(Gradient) : objective.GradientTrace;
+
+    private Block<T> Gradient => _gradient.AsBlock(work.Order, work.Order);
+
+    /// <summary>f(X), which may be +∞.</summary>
+    public double Evaluate(FactoredMatrix<T> x)
+    {
+        _isFormed = false;
+        double value = objective.Evaluate(x, work.Workers);
+        return value > double.NegativeInfinity
+            ? value
+            : throw new ObjectiveException($"The objective is {value} at a feasible point.");
+    }
+
+    public void Apply(ReadOnlyBlock<T> block, Block<T> product)
+    {
+        if (_isFormed)
+        {
+            Dense.AdjointTimes(Gradient, block, product);
+        }
+        else if (block.Columns > 0)
+        {
+            objective.ApplyGradient(block, product, work.Workers);
+            Products += block.Columns;
+            RequireFinite(product.Elements.Reals());
+        }
+    }
+
+    public ReadOnlyBlock<T> Form()
+    {
+        if (_isFormed)
+        {
+            return Gradient;
+        }
+
+        if (!objective.TryFormGradient(Gradient, work.Workers))
+        {
+            for (int first = 0; first < work.Order; first += work.Arena.Width)
+            {
+                ReadOnlyBlock<T> columns = ColumnsFrom(first);
+                columns.CopyTo(Gradient.SliceColumns(first, columns.Columns));
+            }
+        }
+
+        RequireFinite(Gradient.Elements.Reals());
+        Dense.MakeHermitian(Gradient);
+        _isFormed = true;
+        return Gradient;
+    }
+
+    /// <summary>tr ∇f, whatever it takes.</summary>
+    public double Trace()
+    {
+        if (KnownTrace is { } known)
+        {
+            RequireFinite([known]);
+            return known;
+        }
+
+        double trace = 0;
+        for (int first = 0; first < work.Order; first += work.Arena.Width)
+        {
+            trace += Dense.Trace(ColumnsFrom(first).SliceRows(first, work.Order - first));
+        }
+
+        return trace;
+    }
+
+    /// <summary>Refuses a gradient with ⟨x, G·y⟩ ≠ ⟨G·x, y⟩, a common slip that would void the certificate.</summary>
+    /// <param name="typicalNorm">A size of the gradient below which it may be mere rounding.</param>
+    public void RequireHermitian(double typicalNorm)
+    {
+        // A stream of its own leaves the solver's untouched.
+        var random = new RandomStream(0);
+        Block<T> x = _probes.AsBlock(work.Order, 1), image = _images.AsBlock(work.Order, 1);
+        Span<T> y = _secondProbe.Span;
+        random.Fill(x);
+        random.Fill(y);
+        Apply(x, image);
+        (double forward, double size) = (Scalar.Dot<T>(y, image.Elements), Scalar.Norm<T>(image.Elements));
+        Apply(new(y, work.Order, 1), image);
+        if (Math.Abs(forward - Scalar.Dot<T>(x.Elements, image.Elements)) > 1e-4 * (size + (1e-6 * typicalNorm)))
+        {
+            throw new ObjectiveException("The gradient is not Hermitian. Apply (G + G*)/2 in place of G.");
+        }
+    }
+
+    private static void RequireFinite(ReadOnlySpan<double> values)
+    {
+        if (!double.IsFinite(Scalar.LargestPart(values)))
+        {
+            throw new ObjectiveException("The gradient is NaN or infinite at a point where the objective is finite.");
+        }
+    }
+
+    /// <summary>As many columns of the gradient as fit in a block.</summary>
+    private ReadOnlyBlock<T> ColumnsFrom(int first)
+    {
+        int width = Math.Min(work.Arena.Width, work.Order - first);
+        Block<T> identity = _probes.AsBlock(work.Order, width), columns = _images.AsBlock(work.Order, width);
+        Dense.SetIdentity(identity, first);
+        Apply(identity, columns);
+        return columns;
+    }
+}

@@ -1,0 +1,128 @@
+using System.Numerics;
+using MegCore.Algebra;
+using MegCore.Eigen;
+using MegCore.Memory;
+
+namespace MegCore.Solvers.Certificates;
+
+/// <summary>
+/// Proves an upper bound on the gap ⟨X, G⟩ − τ·λ_min(G), and so on f(X) − f*, from a lower bound on λ_min.
+/// </summary>
+internal sealed class GapCertificate<T>(Position<T> position)
+    where T : unmanaged, INumberBase<T>
+{
+    // A bound this close to the best that more work could give is not worth that work.
+    private const double Tight = 1.1;
+    private const int FirstSteps = 16;
+
+    private readonly Workspace<T> _work = position.Work;
+    private readonly Deflation<T> _deflation = new(position.Work);
+    private readonly Buffer<T> _witness = position.Work.Arena.Declare<T>(_ => position.Work.Order);
+    private double _innerProduct, _defect, _scale;
+
+    /// <summary>Tries to prove a gap of at most <paramref name="allowed"/>, and gives up early if that is hopeless.</summary>
+    /// <returns>A valid gap. If it is too large because of a direction that X has missed, the guards now hold it.</returns>
+    public double Attempt(double allowed, double scale, int maxSteps, in Deadline deadline)
+    {
+        if (IsSettledWithoutLanczos(allowed, scale, out double gap))
+        {
+            if (gap > allowed)
+            {
+                _work.DenseEigensolver.FindPairs(position.Oracle.Form(), 1);
+                Dense.CopyAdjoint(_work.DenseEigensolver.Vectors, _witness.AsBlock(_work.Order, 1));
+                position.Suggest(_witness.Span);
+            }
+
+            return gap;
+        }
+
+        ReadOnlyBlock<T> vectors = position.Current.Vectors;
+        gap = Bound(vectors, allowed, hopeless: allowed, maxSteps, deadline);
+        if (gap > allowed && _work.Lanczos.UpperBound() < position.Lowest && !deadline.HasPassed)
+        {
+            _work.Lanczos.FindRitzVector(position.Oracle, vectors, _witness.Span);
+            position.Suggest(_witness.Span);
+        }
+
+        return gap;
+    }
+
+    /// <summary>A valid gap that is at most <paramref name="allowed"/> or, time permitting, near the true one.</summary>
+    public double Conclude(double allowed, double scale, int maxSteps, in Deadline deadline)
+    {
+        if (IsSettledWithoutLanczos(allowed, scale, out double gap))
+        {
+            return gap;
+        }
+
+        gap = Bound(position.Current.Vectors, allowed, double.PositiveInfinity, maxSteps, deadline);
+
+        // Far from the optimum V is far from invariant, and deflating it loosens the bound.
+        double floor = GapAt(Math.Min(position.Lowest, _work.Lanczos.UpperBound()));
+        return gap <= Math.Max(allowed, Tight * floor) || position.Current.Rank == 0 || deadline.HasPassed
+            ? gap
+            : Math.Min(gap, Bound(position.Current.Block.SliceColumns(0, 0), allowed, double.PositiveInfinity, maxSteps, deadline));
+    }
+
+    private bool IsSettledWithoutLanczos(double allowed, double scale, out double gap)
+    {
+        // Vectors that have drifted from orthonormal would give a trace above τ, and a value below the optimum.
+        if (_work.Orthonormalizer.Polish(position.Current.Block))
+        {
+            position.Refresh();
+        }
+
+        gap = position.TrivialGap;
+        if (gap <= allowed)
+        {
+            return true;
+        }
+
+        (_defect, _scale) = (_work.Orthonormalizer.Defect(position.Current.Block), scale);
+        ReadOnlyBlock<T> gradient = _work.IsDense ? position.Oracle.Form() : _work.Space.Projection;
+        _innerProduct = position.InnerProduct(position.Current.Tail == 0 ? 0 : position.Oracle.Trace());
+        if (!_work.IsDense && position.Current.Width < _work.Order)
+        {
+            return false;
+        }
+
+        ReadOnlySpan<double> spectrum = _work.DenseEigensolver.FindValues(gradient);
+        gap = ProvenGap(spectrum[0], Scalar.LargestPart(spectrum));
+        return true;
+    }
+
+    /// <summary>Runs Lanczos on the complement of some vectors, in growing stretches, until more would not pay.</summary>
+    private double Bound(ReadOnlyBlock<T> vectors, double allowed, double hopeless, int maxSteps, in Deadline deadline)
+    {
+        Lanczos<T> lanczos = _work.Lanczos;
+        _deflation.Set(vectors, _work.Space.Images.SliceColumns(0, vectors.Columns));
+        lanczos.Start(vectors);
+        while (true)
+        {
+            int goal = Math.Min(maxSteps, lanczos.Steps + Math.Max(FirstSteps, lanczos.Steps / 8));
+            while (lanczos.Steps < goal && !lanczos.IsExhausted && (lanczos.Steps < FirstSteps || !deadline.HasPassed))
+            {
+                lanczos.Step(position.Oracle, vectors);
+            }
+
+            double norm = Math.Max(position.Norm, lanczos.Norm), lower = lanczos.LowerBound();
+            double gap = ProvenGap(_deflation.Join(lower), Math.Max(norm, Math.Abs(lower)));
+            double best = ProvenGap(_deflation.Join(lanczos.UpperBound()), norm);
+            if (gap <= allowed || best > hopeless || (gap <= Tight * best && Tight * best > allowed)
+                || lanczos.Steps >= maxSteps || lanczos.IsExhausted || deadline.HasPassed)
+            {
+                return gap;
+            }
+        }
+    }
+
+    private double GapAt(double lowest) => _innerProduct - position.Constraint.LeastInnerProduct(lowest);
+
+    /// <summary>The gap, with a margin for rounding in the eigenvalue, in ⟨X, G⟩ and in G itself.</summary>
+    private double ProvenGap(double lowest, double norm)
+    {
+        double margin = norm * ((4 * Scalar.Epsilon * (16 + Math.Sqrt(_work.Order))) + (2 * _defect));
+        double gap = GapAt(lowest - margin) + (margin * position.Current.Trace) + (4 * Scalar.Epsilon * _scale);
+        return Math.Min(position.TrivialGap, Math.Max(0, gap));
+    }
+}

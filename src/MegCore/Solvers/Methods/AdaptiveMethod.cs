@@ -1,0 +1,122 @@
+using System.Numerics;
+using MegCore.Eigen;
+
+namespace MegCore.Solvers.Methods;
+
+/// <summary>
+/// Mirror steps for the entropy of X + γI, restricted to the search space, with Barzilai–Borwein strides and a
+/// non-monotone line search.
+/// </summary>
+internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter, RankBudget<T> ranks) : IMethod
+    where T : unmanaged, INumberBase<T>
+{
+    private const int MaxTrials = 60;
+    private const int StepsBetweenPolishes = 16;
+
+    // With η times the gradient's spread above this, a step is mostly an eigenproblem, which momentum speeds up.
+    private static readonly double SpreadForMomentum = Tuning.Get("MOM", 30);
+
+    private readonly Workspace<T> _work = position.Work;
+    private readonly MirrorStep<T> _mirror = new(position);
+    private readonly Curvature<T> _curvature = new(position);
+    private readonly History<T> _history = new(position);
+
+    // γ·η, the Euclidean length of a step, which carries over when γ changes. It is 0 until known.
+    private double _stride;
+    private int _steps;
+
+    public bool IsAtRankLimit => ranks.IsExhausted;
+
+    public int RankOfWarmStart(int rank) => Math.Min(rank, ranks.Max);
+
+    public void Adopt()
+    {
+        (_stride, _steps) = (0, 0);
+        ranks.Restart(position.Current.Rank);
+        _history.Clear();
+    }
+
+    public bool TryStartCold()
+    {
+        // Some objectives, such as −log det X, are infinite at a low rank.
+        for (int rank = position.Constraint.IsBound ? 0 : ranks.Start; ; rank = Math.Clamp(2 * rank, 1, ranks.Max))
+        {
+            starter.PlaceRandom(rank, Math.Max(rank, ranks.Start));
+            Adopt();
+            if (position.TryRefresh())
+            {
+                return true;
+            }
+
+            if (rank == ranks.Max || !_work.Arena.CanReserve(_work.WidthFor(Math.Min(2 * rank, ranks.Max))))
+            {
+                return false;
+            }
+        }
+    }
+
+    public void ForgetValues() => _history.Clear();
+
+    public void Step()
+    {
+        _history.Record();
+        ranks.GrowUnderPressure();
+        if (!TryFindTrial())
+        {
+            _stride = 0;
+            position.Refresh();
+            return;
+        }
+
+        double curvature = _curvature.FromValues(_mirror);
+        _history.KeepIfBest();
+        position.Accept();
+        if (!_curvature.IsClearOfNoise(curvature))
+        {
+            curvature = _curvature.FromGradients(_mirror);
+        }
+
+        _stride = _mirror.Distance > 0 && curvature > 0 ? _mirror.StrideFor(curvature) : 4 * _stride;
+        position.Survey();
+    }
+
+    public void Conclude() => _history.ReturnToBest();
+
+    private bool TryFindTrial()
+    {
+        // The first step changes the weights by a factor of about e. No step need resolve more than rounding can.
+        double reach = (position.Current.Rank == 0 ? position.Constraint.Trace : position.Current.Trace)
+            / Math.Max(1, position.Current.Rank) / (position.Norm > 0 ? position.Norm : 1);
+        _stride = _stride > 0 ? Math.Min(_stride, 1e14 * reach) : reach;
+        bool mustPolish = ++_steps % StepsBetweenPolishes == 0;
+        Iterate<T> trial = position.Trial;
+        for (int attempt = 0; attempt < MaxTrials; attempt++)
+        {
+            _mirror.Take(_stride, ranks.Allowed);
+            trial.Reshape(_mirror.Weights.Length, Math.Min(_work.Space.Size, _work.WidthFor(_mirror.Weights.Length)));
+            _mirror.Weights.CopyTo(trial.Weights);
+            _work.Space.Rotate(
+                position.Current.Block,
+                _mirror.Vectors.SliceRows(0, trial.Width),
+                trial.Block,
+                keepMove: _mirror.StepSize * (position.Highest - position.Lowest) > SpreadForMomentum);
+            if (mustPolish)
+            {
+                _work.Orthonormalizer.Polish(trial.Block);
+            }
+
+            trial.Value = position.Oracle.Evaluate(trial.Matrix);
+            Tuning.Trace($"   try {attempt} eta*spread {_mirror.StepSize * (position.Highest - position.Lowest):G3} allowed {ranks.Allowed} rank {trial.Rank} f {trial.Value:R} est {position.GapEstimate:G3}");
+            if (trial.Value <= _history.Ceiling + position.Noise - (1e-4 * _mirror.Distance / _mirror.StepSize))
+            {
+                return true;
+            }
+
+            double fitted = _mirror.StrideFor(_curvature.FromValues(_mirror));
+            _stride = fitted >= 0 ? Math.Clamp(fitted, 0.1 * _stride, 0.5 * _stride) : 0.5 * _stride;
+        }
+
+        _work.Space.ForgetMove();
+        return false;
+    }
+}

@@ -1,0 +1,61 @@
+using System.Numerics;
+using MegCore.Eigen;
+
+namespace MegCore.Solvers.Methods;
+
+/// <summary>
+/// The rank that a step may reach. Spare rank slows convergence, so it grows late; real data can need a high one, so
+/// it then grows fast.
+/// </summary>
+internal sealed class RankBudget<T>(Position<T> position, int start, int max)
+    where T : unmanaged, INumberBase<T>
+{
+    private const int DefaultReservedRank = 32;
+    private static readonly double PressureToGrow = Tuning.Get("PRESS", 1);
+    private static readonly double Growth = Tuning.Get("GROW", 0.5);
+
+    private readonly Workspace<T> _work = position.Work;
+    private int _reserved;
+    private bool _isOutOfMemory;
+
+    public int Start => start;
+
+    public int Max => max;
+
+    public int Allowed { get; private set; }
+
+    public bool IsExhausted => position.Current.Rank == Allowed && (Allowed == max || _isOutOfMemory);
+
+    /// <summary>Reserves memory for the rank that was asked for, or else for as much of the default as fits.</summary>
+    public void Reserve(int? rank)
+    {
+        _reserved = Math.Clamp(rank ?? DefaultReservedRank, start, max);
+        while (rank is null && _reserved > start && !_work.Arena.CanReserve(2 * _work.WidthFor(_reserved)))
+        {
+            _reserved--;
+        }
+
+        _work.Arena.Reserve(_work.WidthFor(_reserved));
+    }
+
+    public void Restart(int rank) => (Allowed, _isOutOfMemory) = (Math.Max(rank, start), false);
+
+    public void GrowUnderPressure()
+    {
+        if (position.Current.Rank < Allowed || IsExhausted || RankPressure.Of(position) < PressureToGrow)
+        {
+            return;
+        }
+
+        // Stopping at the reserved rank means that only an X which needs more makes the solver allocate.
+        int next = Math.Min(Allowed < _reserved ? _reserved : max, Allowed + Math.Max(1, (int)(Allowed * Growth)));
+        while (next > Allowed && !_work.Arena.CanReserve(_work.WidthFor(next)))
+        {
+            next--;
+        }
+
+        _isOutOfMemory = next == Allowed;
+        _work.Arena.Reserve(_work.WidthFor(next));
+        Allowed = next;
+    }
+}

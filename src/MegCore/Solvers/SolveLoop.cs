@@ -1,0 +1,112 @@
+using System.Numerics;
+using MegCore.Eigen;
+
+namespace MegCore.Solvers;
+
+/// <summary>One solve: steps until the certificate holds or something else ends it.</summary>
+internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, Deadline deadline, IProgress<StepReport>? progress)
+    where T : unmanaged, INumberBase<T>
+{
+    public const int ConcludingLanczosSteps = 4096;
+
+    // The estimate lies below the gap, so a certificate tried as soon as it is allowed would often fail.
+    private const double Trigger = 0.9;
+
+    // From this pressure on, nothing is left to gain at the present rank.
+    private const double SettledPressure = 1e5;
+
+    private readonly Position<T> _position = engine.Position;
+    private StallDetector _stall;
+    private int _iterations;
+    private int _failures;
+    private int _nextAttempt;
+    private double _gap;
+
+    private readonly double Allowed => engine.Scale.AllowedGap(rule.Tolerance);
+
+    // Each failure doubles the effort, since a spectrum with no gap in it needs long runs.
+    private readonly int LanczosSteps => Math.Min(Lanczos<T>.MaxSteps, 1024 << Math.Min(_failures, 8));
+
+    public SolveResult Run()
+    {
+        long earlierProducts = _position.Oracle.Products;
+        engine.Synchronize();
+        _position.Work.Lanczos.RenewRiskBudget();
+        _stall = new StallDetector(_position.Current.Value);
+        SolveStatus? status;
+        while ((status = ReasonToStop()) is null && !TryCertify())
+        {
+            engine.Method.Step();
+            _iterations++;
+            _stall.ObserveStep(_iterations, _position.Current.Value, _position.GapEstimate, _position.Noise);
+            progress?.Report(_position.Report(_iterations));
+        }
+
+        if (status is not null)
+        {
+            engine.Method.Conclude();
+            int steps = Math.Max(LanczosSteps, ConcludingLanczosSteps);
+            _gap = engine.Certificate.Conclude(Allowed, engine.Scale.Value, steps, deadline);
+        }
+
+        return new SolveResult
+        {
+            Status = IsCertified() ? SolveStatus.Optimal : status!.Value,
+            Objective = _position.Current.Value,
+            Gap = _gap,
+            Rank = _position.Current.Rank,
+            Iterations = _iterations,
+            GradientProducts = _position.Oracle.Products - earlierProducts,
+            Elapsed = deadline.Elapsed,
+        };
+    }
+
+    private readonly SolveStatus? ReasonToStop()
+    {
+        if (deadline.IsCancelled)
+        {
+            return SolveStatus.Cancelled;
+        }
+
+        if (_iterations >= (rule.MaxIterations ?? int.MaxValue))
+        {
+            return SolveStatus.IterationLimit;
+        }
+
+        if (deadline.IsNear(_iterations))
+        {
+            return SolveStatus.TimeLimit;
+        }
+
+        if (rule.Tolerance == 0)
+        {
+            return null;
+        }
+
+        bool isStalled = _stall.IsStalled(_iterations);
+        bool isRankInTheWay = engine.Method.IsAtRankLimit && _position.GapEstimate > Allowed
+            && RankPressure.Of(_position) > (isStalled ? 1 : SettledPressure);
+        return isRankInTheWay ? SolveStatus.RankLimit : isStalled ? SolveStatus.Stalled : null;
+    }
+
+    private bool TryCertify()
+    {
+        if (rule.Tolerance == 0 || _iterations < _nextAttempt || _position.GapEstimate > Trigger * Allowed)
+        {
+            return false;
+        }
+
+        _gap = engine.Certificate.Attempt(Allowed, engine.Scale.Value, LanczosSteps, deadline);
+        Tuning.Trace($"cert at {_iterations}: gap {_gap:G3} allowed {Allowed:G3} lanczos {_position.Work.Lanczos.Steps} t {deadline.Elapsed.TotalSeconds}");
+        if (IsCertified())
+        {
+            return true;
+        }
+
+        _stall.ObserveFailedCertificate(_iterations, _gap);
+        _nextAttempt = _iterations + (1 << Math.Min(++_failures, 6));
+        return false;
+    }
+
+    private readonly bool IsCertified() => rule.Tolerance > 0 && _gap <= Allowed;
+}

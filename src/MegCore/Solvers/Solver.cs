@@ -1,0 +1,182 @@
+using System.Numerics;
+using MegCore.Blas;
+using MegCore.Memory;
+using MegCore.Solvers;
+using MegCore.Solvers.Methods;
+
+namespace MegCore;
+
+/// <summary>Minimises a convex f(X) over the X ⪰ 0 of a given trace, and proves how good its answer is.</summary>
+/// <remarks>
+/// Build it once and use it many times: no call allocates until the rank passes
+/// <see cref="SolverOptions.ReservedRank"/>. It serves one caller at a time. Whatever a call throws, X stays feasible.
+/// </remarks>
+/// <typeparam name="T"><see cref="double"/> for symmetric X, or <see cref="Complex"/> for Hermitian X.</typeparam>
+public sealed class Solver<T> : IDisposable
+    where T : unmanaged, INumberBase<T>
+{
+    private readonly ExclusiveUse _use = new("The solver is in use. Give each thread a solver of its own.");
+    private readonly ObjectiveBase<T> _objective;
+    private readonly Workers _workers;
+    private readonly Engine<T> _engine;
+    private bool _canStep;
+    private bool _isDisposed;
+    private long _steps;
+
+    /// <summary>Reserves all memory and starts the threads. It does not yet call the objective.</summary>
+    /// <exception cref="InsufficientMemoryException">The reserved rank does not fit in memory.</exception>
+    /// <exception cref="OpenBlasLoadException">No working OpenBLAS was found.</exception>
+    public Solver(IObjective<T> objective, TraceConstraint constraint, SolverOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(objective);
+        ArgumentNullException.ThrowIfNull(constraint);
+        if (typeof(T) != typeof(double) && typeof(T) != typeof(Complex))
+        {
+            throw new NotSupportedException($"The scalar must be double or Complex, not {typeof(T).Name}.");
+        }
+
+        options ??= new SolverOptions();
+        options.Validate(constraint);
+        OpenBlas.EnsureLoaded();
+        _ = Simd.Path;
+
+        _objective = ObjectiveBase<T>.From(objective);
+        _workers = new Workers(options.Threads);
+        try
+        {
+            using ExclusiveUse.Scope scope = _objective.Enter(_workers, out _);
+            _objective.Reserve(options.Threads);
+            _engine = new Engine<T>(_objective, constraint, options, _workers);
+        }
+        catch
+        {
+            _workers.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>X, as a view of the solver's memory that the next call changes.</summary>
+    public FactoredMatrix<T> Solution
+    {
+        get
+        {
+            ObjectDisposedException.ThrowIf(_isDisposed, this);
+            return _engine.Position.Current.Matrix;
+        }
+    }
+
+    /// <summary>
+    /// Under <see cref="Method.LowRank"/>, the step since which the paper's certificate has held without a break. It
+    /// is null if that failed at the last step.
+    /// </summary>
+    public long? CertifiedFrom => (_engine.Method as LowRankMethod<T>)?.CertifiedFrom;
+
+    /// <summary>Steps on from the current X until the rule or the cancellation ends the solve.</summary>
+    /// <param name="rule">When to stop.</param>
+    /// <param name="progress">Is called after each step, on the calling thread. It may read <see cref="Solution"/>.</param>
+    /// <param name="cancellation">Ends the solve as <see cref="SolveStatus.Cancelled"/>, with no exception.</param>
+    /// <exception cref="ObjectiveException">The objective or its gradient was NaN, say.</exception>
+    public SolveResult Solve(
+        StoppingRule rule = default, IProgress<StepReport>? progress = null, CancellationToken cancellation = default)
+    {
+        rule.Validate(cancellation.CanBeCanceled);
+        using Call call = Begin();
+        SolveResult result = new SolveLoop<T>(_engine, rule, new Deadline(rule.TimeLimit, cancellation), progress).Run();
+        _steps += result.Iterations;
+        _canStep = true;
+        return result;
+    }
+
+    /// <summary>Takes one step, with no certificate.</summary>
+    public StepReport Step()
+    {
+        using Call call = Begin();
+        if (!call.IsUpToDate)
+        {
+            _engine.Synchronize();
+        }
+
+        _engine.Method.Step();
+        _canStep = true;
+        return _engine.Position.Report(++_steps);
+    }
+
+    /// <summary>A proven bound on f(X) − f* at the current X, normally within 10% of the exact gap.</summary>
+    public double Certify()
+    {
+        using Call call = Begin();
+        _engine.Synchronize();
+        _engine.Position.Work.Lanczos.RenewRiskBudget();
+        double gap = _engine.Certificate.Conclude(0, _engine.Scale.Value, SolveLoop<T>.ConcludingLanczosSteps, default);
+        _canStep = true;
+        return gap;
+    }
+
+    /// <summary>
+    /// The distance from the lowest eigenvalue of ∇f(X) to the (r + 1)-th, or null at full rank. Where it is well
+    /// above 0, strict complementarity holds and convergence is fast.
+    /// </summary>
+    public double? EstimateEigengap()
+    {
+        using Call call = Begin();
+        _engine.Synchronize();
+        return _engine.EstimateEigengap();
+    }
+
+    /// <summary>Moves to V·diag(w)·V*, scaled to a feasible trace and cut to the largest rank allowed.</summary>
+    /// <param name="vectors">V, n×r. Its columns need not be orthonormal.</param>
+    /// <param name="weights">w, in any order and none negative.</param>
+    public void WarmStart(ReadOnlyBlock<T> vectors, ReadOnlySpan<double> weights)
+    {
+        using Call call = Begin();
+        _engine.WarmStart(vectors, weights);
+    }
+
+    /// <summary>
+    /// Tells <see cref="Step"/> that your own objective has changed, or was evaluated elsewhere. The other calls, and
+    /// the built-in objectives, do not need it.
+    /// </summary>
+    public void ObjectiveChanged() => Begin().Dispose();
+
+    /// <summary>Ends the threads.</summary>
+    public void Dispose()
+    {
+        if (!_isDisposed)
+        {
+            using ExclusiveUse.Scope scope = _use.Enter();
+            _isDisposed = true;
+            _workers.Dispose();
+        }
+    }
+
+    /// <summary>Claims the solver and its objective. Unless the call says otherwise, the next step starts afresh.</summary>
+    private Call Begin()
+    {
+        ExclusiveUse.Scope solver = _use.Enter();
+        try
+        {
+            ObjectDisposedException.ThrowIf(_isDisposed, this);
+            var call = new Call(solver, _objective.Enter(_workers, out bool isUnchanged), isUnchanged && _canStep);
+            _canStep = false;
+            return call;
+        }
+        catch
+        {
+            solver.Dispose();
+            throw;
+        }
+    }
+
+    private readonly ref struct Call(ExclusiveUse.Scope solver, ExclusiveUse.Scope objective, bool isUpToDate)
+    {
+        private readonly ExclusiveUse.Scope _solver = solver, _objective = objective;
+
+        public bool IsUpToDate => isUpToDate;
+
+        public void Dispose()
+        {
+            _objective.Dispose();
+            _solver.Dispose();
+        }
+    }
+}

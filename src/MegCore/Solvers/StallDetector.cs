@@ -1,0 +1,33 @@
+namespace MegCore.Solvers;
+
+/// <summary>Notices when a solve has gone long without progress. Each kind of progress can happen only finitely often.</summary>
+internal struct StallDetector(double value)
+{
+    private const double Improvement = 0.9;
+
+    private double _value = value;
+    private double _estimate = double.PositiveInfinity;
+    private double _provenGap = double.PositiveInfinity;
+    private int _lastProgress;
+
+    public readonly bool IsStalled(int iteration) => iteration - _lastProgress > Math.Clamp(_lastProgress, 100, 1000);
+
+    public void ObserveStep(int iteration, double value, double estimate, double noise)
+    {
+        bool hasNarrowed = estimate < Improvement * _estimate;
+        if (hasNarrowed || value < _value - (0.01 * estimate) - (10 * noise))
+        {
+            (_lastProgress, _value) = (iteration, Math.Min(_value, value));
+            _estimate = hasNarrowed ? estimate : _estimate;
+        }
+    }
+
+    /// <summary>A failed certificate shows that the estimates so far were too low, so they start again.</summary>
+    public void ObserveFailedCertificate(int iteration, double gap)
+    {
+        if (gap < Improvement * _provenGap)
+        {
+            (_lastProgress, _provenGap, _estimate) = (iteration, gap, double.PositiveInfinity);
+        }
+    }
+}

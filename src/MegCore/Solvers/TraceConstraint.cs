@@ -1,0 +1,30 @@
+using MegCore.Algebra;
+
+namespace MegCore;
+
+/// <summary>tr X = τ, or tr X ≤ τ.</summary>
+public sealed record TraceConstraint
+{
+    private TraceConstraint(double trace, bool isBound)
+    {
+        Require.PositiveAndFinite(trace);
+        Trace = trace;
+        IsBound = isBound;
+    }
+
+    /// <summary>τ.</summary>
+    public double Trace { get; }
+
+    /// <summary>Whether tr X may be below τ.</summary>
+    public bool IsBound { get; }
+
+    /// <summary>tr X = τ.</summary>
+    public static TraceConstraint EqualTo(double trace) => new(trace, isBound: false);
+
+    /// <summary>tr X ≤ τ.</summary>
+    public static TraceConstraint AtMost(double trace) => new(trace, isBound: true);
+
+    /// <summary>The least ⟨G, X⟩ over the feasible set, for a G whose lowest eigenvalue is given.</summary>
+    internal double LeastInnerProduct(double lowestEigenvalue) =>
+        Trace * (IsBound ? Math.Min(lowestEigenvalue, 0) : lowestEigenvalue);
+}
