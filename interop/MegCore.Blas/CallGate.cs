@@ -1,11 +1,11 @@
 namespace MegCore.Blas;
 
-/// <summary>Limits how many threads are inside OpenBLAS at once, without allocating.</summary>
+/// <summary>Limits how many threads are inside OpenBLAS at once, and keeps each call on its thread.</summary>
 /// <remarks>
 /// Each call takes a buffer from a table of fixed size. A serial build may hand two callers the same one, and a
 /// threaded build ends the process when it runs out.
 /// </remarks>
-internal sealed class CallGate(int capacity)
+internal sealed class CallGate(int capacity, OpenMp? openMp = null)
 {
     private int _free = capacity;
 
@@ -17,15 +17,21 @@ internal sealed class CallGate(int capacity)
             int free = Volatile.Read(ref _free);
             if (free > 0 && Interlocked.CompareExchange(ref _free, free - 1, free) == free)
             {
-                return new(this);
+                return new(this, openMp?.Exchange(1) ?? 0);
             }
 
             wait.SpinOnce();
         }
     }
 
-    public readonly ref struct Pass(CallGate gate)
+    private void Leave(int hostThreads)
     {
-        public void Dispose() => Interlocked.Increment(ref gate._free);
+        openMp?.Exchange(hostThreads);
+        Interlocked.Increment(ref _free);
+    }
+
+    public readonly ref struct Pass(CallGate gate, int hostThreads)
+    {
+        public void Dispose() => gate.Leave(hostThreads);
     }
 }

@@ -67,6 +67,7 @@ internal static unsafe partial class Lapack
     }
 
     /// <summary>All eigenvalues, by syevd or heevd. Their vectors replace the columns of A.</summary>
+    /// <remarks>Above order 25 it multiplies plain operands, for which OpenBLAS's AVX-512 kernel may malloc.</remarks>
     /// <returns>False if A is not finite or the method failed.</returns>
     public static bool TryEigenByDivideAndConquer<T>(
         int n, Span<T> a, int lda, Span<double> values, Span<T> work, Span<double> realWork, Span<int> integerWork)

@@ -33,10 +33,15 @@ internal sealed class AllocationTests
     }
 
     [Test]
-    public void TheWrappersAllocateNothing([Values] bool native, [Values] bool complex, [Values(1, 4, 20, 140)] int n)
+    public void TheWrappersAllocateNothing(
+        [Values] bool native, [Values] bool complex, [Values(1, 4, 20, 51, 140, 220)] int n)
     {
+        // OpenBLAS's AVX-512 kernel allocates for a product of two plain operands, and syevd forms such products.
+        bool avx512 =
+            OpenBlas.EnsureLoaded().Kernel.ToUpperInvariant() is "SKYLAKEX" or "COOPERLAKE" or "SAPPHIRERAPIDS";
+        bool syevd = !(native && avx512 && n > 25);
         Func<long> counter = native ? () => NativeAllocations.Count : GC.GetAllocatedBytesForCurrentThread;
-        Assert.That(Growth(counter, complex ? EveryCall<Complex>(n) : EveryCall<double>(n)), Is.Zero);
+        Assert.That(Growth(counter, complex ? EveryCall<Complex>(n, syevd) : EveryCall<double>(n, syevd)), Is.Zero);
     }
 
     private static long Growth(Func<long> counter, Action action)
@@ -47,7 +52,7 @@ internal sealed class AllocationTests
         return counter() - before;
     }
 
-    private static Action EveryCall<T>(int n)
+    private static Action EveryCall<T>(int n, bool syevd)
         where T : unmanaged, INumberBase<T>
     {
         T[] root = Matrix<T>.Random(n, n, new Random(5), gap: 0).Elements;
@@ -56,7 +61,6 @@ internal sealed class AllocationTests
         (double[] values, double[] reals) = (new double[n], new double[sizes.Reals]);
         int[] integers = new int[sizes.Integers];
 
-        // No product has two plain operands, for which OpenBLAS's AVX-512 kernel allocates.
         Span<T> Gram()
         {
             Cblas.Gemm<T>(Operation.Adjoint, Operation.None, n, n, n, 1, root, n, root, n, 0, a, n);
@@ -76,7 +80,7 @@ internal sealed class AllocationTests
                 && Lapack.TryEigen(n, Gram(), n, 0, n, values, vectors, n, work, reals, integers)
                 && Lapack.TryEigen(n, Gram(), n, 0, 1, values, vectors, n, work, reals, integers)
                 && Lapack.TryEigen(n, Gram(), n, 0, n, values, [], 0, work, reals, integers)
-                && Lapack.TryEigenByDivideAndConquer(n, Gram(), n, values, work, reals, integers)))
+                && (!syevd || Lapack.TryEigenByDivideAndConquer(n, Gram(), n, values, work, reals, integers))))
             {
                 Assert.Fail("A factorisation failed.");
             }

@@ -7,6 +7,7 @@ namespace MegCore.Blas.Tests;
 internal sealed unsafe class BuildTests
 {
     private static nint s_configuration;
+    private static int s_openMpThreads;
 
     [Test]
     public void AcceptsSciPysPrefix()
@@ -44,6 +45,26 @@ internal sealed unsafe class BuildTests
     public void AdmitsNoMoreCallersThanItHasBuffersFor(string configuration, int expected) =>
         Assert.That(new Build(Configured(configuration)).MaxCallers, Is.EqualTo(expected));
 
+    [Test]
+    public void AnOpenMpBuildHasOneThreadDuringACallAndTheHostsCountAfterIt()
+    {
+        Func<string, nint> rest = Configured("OpenBLAS 0.3.21 USE_OPENMP Haswell MAX_THREADS=64");
+        var build = new Build(symbol => symbol switch
+        {
+            "omp_get_max_threads" => (nint)(delegate* unmanaged<int>)&GetOpenMpThreads,
+            "omp_set_num_threads" => (nint)(delegate* unmanaged<int, void>)&SetOpenMpThreads,
+            _ => rest(symbol),
+        });
+        s_openMpThreads = 6;
+
+        using (Loader.Bind(build, _ => 0).Gate.Enter())
+        {
+            Assert.That(s_openMpThreads, Is.EqualTo(1));
+        }
+
+        Assert.That(s_openMpThreads, Is.EqualTo(6));
+    }
+
     private static void AssertRefused(Func<string, nint> find, string reason) => Assert.That(
         () => Loader.Bind(new Build(find), _ => 0),
         Throws.TypeOf<UnusableLibraryException>().With.Message.Contains(reason));
@@ -60,6 +81,12 @@ internal sealed unsafe class BuildTests
 
     [UnmanagedCallersOnly]
     private static nint GetConfiguration() => s_configuration;
+
+    [UnmanagedCallersOnly]
+    private static int GetOpenMpThreads() => s_openMpThreads;
+
+    [UnmanagedCallersOnly]
+    private static void SetOpenMpThreads(int threads) => s_openMpThreads = threads;
 
     [UnmanagedCallersOnly]
     private static int DoNothing() => 0;

@@ -94,7 +94,7 @@ internal sealed class LoaderTests
     public void LeavesTheThreadCountOfALibraryThatTheHostLoaded()
     {
         var host = new Build(new SharedLibrary(WorkingLibrary).Find);
-        Assume.That(host.MaxCallers, Is.GreaterThan(1), "A serial build has no thread count.");
+        Assume.That(host is { MaxCallers: > 1, OpenMp: null }, "Only a pthreads build has a count of its own.");
         host.Threads = 2;
         try
         {

@@ -42,6 +42,10 @@ internal sealed unsafe class Build
         set => ((delegate* unmanaged<int, void>)Require("openblas_set_num_threads"))(value);
     }
 
+    /// <summary>The OpenMP runtime that it is linked to, if any.</summary>
+    public OpenMp? OpenMp => Configuration.Contains("USE_OPENMP", StringComparison.Ordinal)
+        && _find("omp_get_max_threads") is not 0 and nint address ? new(address, _find("omp_set_num_threads")) : null;
+
     /// <summary>An address inside the library.</summary>
     public nint Address => Require(ConfigurationSymbol);
 

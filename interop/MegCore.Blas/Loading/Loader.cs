@@ -45,7 +45,7 @@ internal static class Loader
             ? address
             : build.Require(symbol);
 
-        var routines = new Routines(Find, new CallGate(build.MaxCallers));
+        var routines = new Routines(Find, new CallGate(build.MaxCallers, build.OpenMp));
         SelfTest.Run(routines);
         return routines;
     }
@@ -54,14 +54,15 @@ internal static class Loader
     {
         SharedLibrary openBlas = Open(candidate.Path, opened);
         var build = new Build(openBlas.Find);
-        if (!openBlas.WasAlreadyLoaded)
+        if (!openBlas.WasAlreadyLoaded && build.OpenMp is null)
         {
             build.Threads = 1;
         }
 
         List<LoadedLibrary> libraries = [new("OpenBLAS", openBlas.FileAt(build.Address), candidate.Origin)];
         SharedLibrary lapacke = build.Find(LapackeSymbol) != 0 ? openBlas : OpenLapacke(libraries, opened);
-        return (Bind(build, lapacke.Find), new(build.Configuration, build.Kernel, build.Threads, libraries));
+        int threads = build.OpenMp is null ? build.Threads : 1;
+        return (Bind(build, lapacke.Find), new(build.Configuration, build.Kernel, threads, libraries));
     }
 
     private static SharedLibrary OpenLapacke(List<LoadedLibrary> libraries, List<SharedLibrary> opened)

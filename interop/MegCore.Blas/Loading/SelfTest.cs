@@ -9,6 +9,7 @@ internal static unsafe class SelfTest
     /// <exception cref="UnusableLibraryException">An answer is wrong.</exception>
     public static void Run(Routines routines)
     {
+        using CallGate.Pass pass = routines.Gate.Enter();
         string? culprit = !MultipliesRightly(routines) ? "dgemm" : !FindsAnEigenvalue(routines) ? "dsyevr" : null;
         if (culprit is not null)
         {
