@@ -110,11 +110,12 @@ internal static class LowRankPlusSparseProduct
                         sum.AddScaled(values[entry], source + (columns[entry] * stride));
                     }
 
-                    for (nint term = 0; term < Factor.Columns; term++)
+                    double* term = factor + (row * Factor.Stride);
+                    double* coefficientRow = coefficients + firstColumn;
+                    for (int remaining = Factor.Columns; remaining > 0; remaining--)
                     {
-                        sum.AddScaled(
-                            factor[(row * Factor.Stride) + term],
-                            coefficients + (term * Coefficients.Stride) + firstColumn);
+                        sum.AddScaled(*term++, coefficientRow);
+                        coefficientRow += Coefficients.Stride;
                     }
 
                     sum.Store(target);
