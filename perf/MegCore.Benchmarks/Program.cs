@@ -1,3 +1,33 @@
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Diagnosers;
+using BenchmarkDotNet.Filters;
+using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Running;
+using BenchmarkDotNet.Toolchains.InProcess.Emit;
+using MegCore.Benchmarks.Kernels;
+using Perfolizer.Horology;
 
-BenchmarkSwitcher.FromAssembly(typeof(Program).Assembly).Run(args);
+// The memory diagnoser counts every thread, and the collection that it forces wakes finalizers which allocate.
+// This switch of BenchmarkDotNet holds them back until the count is taken.
+const string BlockFinalizers = "BENCHMARKDOTNET_UNITTEST_BLOCK_FINALIZER_FOR_MEMORYDIAGNOSER";
+Environment.SetEnvironmentVariable(BlockFinalizers, BlockFinalizers + "_ACTIVE");
+
+// In process, nothing is rebuilt and the native libraries beside this executable are found.
+Job job = Job.Default
+    .WithToolchain(InProcessEmitToolchain.Instance)
+    .WithWarmupCount(3)
+    .WithIterationCount(7)
+    .WithIterationTime(TimeInterval.FromMilliseconds(120));
+
+ManualConfig config = DefaultConfig.Instance
+    .AddJob(job.AsDefault())
+    .AddDiagnoser(MemoryDiagnoser.Default)
+    .AddFilter(new SimpleFilter(KernelBenchmark.IsSupported))
+    .WithArtifactsPath(Path.Combine("artifacts", "benchmarks"));
+
+// Without arguments the switcher would wait for a choice.
+var summaries = BenchmarkSwitcher.FromAssembly(typeof(Program).Assembly)
+    .Run(args is [] ? ["--filter", "*"] : args, config);
+return summaries.Any(summary => summary.HasCriticalValidationErrors || summary.Reports.Any(report => !report.Success))
+    ? 1
+    : 0;
