@@ -24,7 +24,7 @@ internal sealed class Engine<T>
         Eigensolver = new(work);
         _starter = new(Position);
 
-        int rank = Math.Min(n, options.Rank ?? (int)Tuning.Get("START", 1));
+        int rank = Math.Min(n, options.Rank ?? 1);
         if (options.Method == MegCore.Method.LowRank)
         {
             Method = new LowRankMethod<T>(Position, _starter, Eigensolver, rank, options.StepSize);

@@ -97,7 +97,6 @@ internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, Deadline deadl
         }
 
         _gap = engine.Certificate.Attempt(Allowed, engine.Scale.Value, LanczosSteps, deadline);
-        Tuning.Trace($"cert at {_iterations}: gap {_gap:G3} allowed {Allowed:G3} lanczos {_position.Work.Lanczos.Steps} t {deadline.Elapsed.TotalSeconds}");
         if (IsCertified())
         {
             return true;

@@ -14,7 +14,7 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
     private const int StepsBetweenPolishes = 16;
 
     // With η times the gradient's spread above this, a step is mostly an eigenproblem, which momentum speeds up.
-    private static readonly double SpreadForMomentum = Tuning.Get("MOM", 30);
+    private const double SpreadForMomentum = 10;
 
     private readonly Workspace<T> _work = position.Work;
     private readonly MirrorStep<T> _mirror = new(position);
@@ -106,7 +106,6 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
             }
 
             trial.Value = position.Oracle.Evaluate(trial.Matrix);
-            Tuning.Trace($"   try {attempt} eta*spread {_mirror.StepSize * (position.Highest - position.Lowest):G3} allowed {ranks.Allowed} rank {trial.Rank} f {trial.Value:R} est {position.GapEstimate:G3}");
             if (trial.Value <= _history.Ceiling + position.Noise - (1e-4 * _mirror.Distance / _mirror.StepSize))
             {
                 return true;

@@ -14,7 +14,6 @@ namespace MegCore.Solvers.Methods;
 internal sealed class MirrorStep<T>(Position<T> position)
     where T : unmanaged, INumberBase<T>
 {
-    private static readonly double GammaFactor = Tuning.Get("GAMMA", 1);
     private readonly Workspace<T> _work = position.Work;
     private readonly Buffer<T> _exponent = position.Work.DeclareSmallMatrix();
 
@@ -76,7 +75,7 @@ internal sealed class MirrorStep<T>(Position<T> position)
         Iterate<T> x = position.Current;
         double landing = stride * (x.Rank == 0 ? position.Norm : -position.Lowest);
         double mass = Math.Max(x.Trace, Math.Min(position.Constraint.Trace, landing));
-        return GammaFactor * (mass > 0 ? mass : position.Constraint.Trace) / Math.Max(1, x.Rank);
+        return (mass > 0 ? mass : position.Constraint.Trace) / Math.Max(1, x.Rank);
     }
 
     private void Mirror(ReadOnlySpan<double> weights, Span<double> logs)

@@ -11,8 +11,6 @@ internal sealed class RankBudget<T>(Position<T> position, int start, int max)
     where T : unmanaged, INumberBase<T>
 {
     private const int DefaultReservedRank = 32;
-    private static readonly double PressureToGrow = Tuning.Get("PRESS", 1);
-    private static readonly double Growth = Tuning.Get("GROW", 0.5);
 
     private readonly Workspace<T> _work = position.Work;
     private int _reserved;
@@ -42,13 +40,15 @@ internal sealed class RankBudget<T>(Position<T> position, int start, int max)
 
     public void GrowUnderPressure()
     {
-        if (position.Current.Rank < Allowed || IsExhausted || RankPressure.Of(position) < PressureToGrow)
+        // Patience pays most at a low rank, where steps are cheap and the rank may well be enough.
+        double pressureToGrow = Math.Max(1, 8 / Math.Sqrt(Allowed));
+        if (position.Current.Rank < Allowed || IsExhausted || RankPressure.Of(position) < pressureToGrow)
         {
             return;
         }
 
         // Stopping at the reserved rank means that only an X which needs more makes the solver allocate.
-        int next = Math.Min(Allowed < _reserved ? _reserved : max, Allowed + Math.Max(1, (int)(Allowed * Growth)));
+        int next = Math.Min(Allowed < _reserved ? _reserved : max, Allowed + Math.Max(1, Allowed / 2));
         while (next > Allowed && !_work.Arena.CanReserve(_work.WidthFor(next)))
         {
             next--;
