@@ -18,6 +18,7 @@ internal sealed class LauncherTests
         fi
         echo build | tee -a builds
         case "$*" in *"$(cat src/Source.cs)"*) echo "the reason" && exit 1 ;; esac
+        [ ! -e offline ] || echo "x: warning OPENBLAS: No network; see native-libraries.md. [x]"
         sleep 0.2
         mkdir -p "$4" && touch "$4/MegCore.Cli.dll"
         """;
@@ -87,6 +88,18 @@ internal sealed class LauncherTests
     {
         File.WriteAllText(InRoot("src/Source.cs"), "ReadyToRun");
         Assert.That(((await Launch()).ExitCode, Builds), Is.EqualTo((2, 2)));
+    }
+
+    [Test]
+    public async Task TriesAgainWhileThereIsNoOpenBlas()
+    {
+        File.WriteAllText(InRoot("offline"), "");
+        Assert.That((await Launch()).Errors, Does.Contain("megcore: No network; see native-libraries.md.\n"));
+        File.Delete(InRoot("offline"));
+        await Launch();
+        await Launch();
+
+        Assert.That(Builds, Is.EqualTo(2));
     }
 
     [Test]
