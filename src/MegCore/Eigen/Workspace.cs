@@ -13,16 +13,19 @@ internal sealed class Workspace<T>
 
     private RandomStream _random;
 
-    public Workspace(int order, bool isDense, Workers workers, ulong seed)
+    public Workspace(int order, bool isDense, Arena arena, Workers workers, ulong seed)
     {
         _random = new RandomStream(seed);
         Order = order;
         IsDense = isDense;
+        Arena = arena;
         Workers = workers;
         Tall = new(Arena, workers);
         Orthonormalizer = new(order, Arena, Tall);
         Space = new(order, Arena, Tall, Orthonormalizer);
-        DenseEigensolver = new(Arena, width => isDense ? order : Math.Min(order, 3 * width));
+
+        // Search spaces have up to three blocks, and the certificate joins two of up to n vectors each.
+        DenseEigensolver = new(Arena, width => Math.Max(isDense ? order : 0, Math.Min(2L * order, 3 * width)));
         Lanczos = new(order, Arena, Tall, _random.Fork());
     }
 
@@ -32,7 +35,7 @@ internal sealed class Workspace<T>
     /// <summary>Whether n×n matrices are formed, in place of the iterative eigensolvers.</summary>
     public bool IsDense { get; }
 
-    public Arena Arena { get; } = new();
+    public Arena Arena { get; }
 
     public Workers Workers { get; }
 

@@ -16,7 +16,7 @@ public static class Simd
     /// The widest path that this processor supports, unless the environment variable <c>MEGCORE_SIMD</c> is
     /// <c>scalar</c>, <c>vector128</c> or <c>vector256</c>.
     /// </summary>
-    /// <exception cref="InvalidOperationException">The variable names no path that this processor supports.</exception>
+    /// <exception cref="PlatformNotSupportedException">The variable names no path that this processor supports.</exception>
     public static SimdPath Path => Chosen.Value;
 
     // NativeAOT fixes Vector256.IsHardwareAccelerated when it compiles, but can test for instructions at run time.
@@ -40,7 +40,7 @@ public static class Simd
         int index = Array.IndexOf(names, setting.ToLowerInvariant());
         return index >= 0
             ? supported[index]
-            : throw new InvalidOperationException(
+            : throw new PlatformNotSupportedException(
                 $"{Variable} is '{setting}'. Unset it, or use one that this processor supports: "
                 + $"{string.Join(", ", names)}.");
     }

@@ -1,51 +1,49 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace MegCore.Memory;
 
-/// <summary>Pinned storage that starts on a cache line. Its contents are undefined until written.</summary>
-/// <remarks>
-/// It lives on the pinned object heap, not in native memory, so that a span which a caller keeps too long
-/// shows stale numbers and never freed memory.
-/// </remarks>
-internal sealed class Buffer<T>
+/// <summary>Storage that never moves by itself and starts on a cache line. It is undefined until written.</summary>
+internal sealed unsafe class Buffer<T>
     where T : unmanaged
 {
-    private const int Alignment = 64;
-
-    private double[] _storage = [];
-    private int _offset;
+    [SuppressMessage("Style", "IDE0052", Justification = "It keeps managed storage alive.")]
+    private double[]? _pinned;
+    private T* _start;
     private int _length;
 
     public Buffer(long length = 0) => Grow(length);
 
     /// <summary>The most elements that one buffer can hold.</summary>
-    public static long MaxLength => (Array.MaxLength - Alignment) / Math.Max(1, Unsafe.SizeOf<T>() / sizeof(double));
+    public static long MaxLength =>
+        (Array.MaxLength - Arena.Alignment) / Math.Max(1, Unsafe.SizeOf<T>() / sizeof(double));
 
-    public Span<T> Span => MemoryMarshal.CreateSpan(
-        ref Unsafe.As<double, T>(ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(_storage), _offset)),
-        _length);
+    public Span<T> Span => new(_start, _length);
 
     public Span<T> First(int count) => Span[..count];
 
     public Block<T> AsBlock(int rows, int columns) => new(Span, rows, columns);
 
-    /// <summary>Makes room for <paramref name="length"/> elements and keeps those that are there.</summary>
+    /// <summary>Makes room on the pinned object heap, where a span that is kept too long keeps its memory alive.</summary>
     public void Grow(long length)
     {
-        if (length <= _length)
+        if (length > _length)
         {
-            return;
+            ArgumentOutOfRangeException.ThrowIfGreaterThan(length, MaxLength);
+            long words = ((length * sizeof(T)) + Arena.Alignment) / sizeof(double);
+            double[] pinned = GC.AllocateUninitializedArray<double>((int)words, pinned: true);
+            nint address = Marshal.UnsafeAddrOfPinnedArrayElement(pinned, 0);
+            MoveTo(address + (-address & (Arena.Alignment - 1)), length);
+            _pinned = pinned;
         }
+    }
 
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(length, MaxLength);
-        Span<T> old = Span;
-        long words = ((length * Unsafe.SizeOf<T>()) + Alignment) / sizeof(double);
-
-        // Left uninitialised, pages that a low rank never reaches are never made resident.
-        _storage = GC.AllocateUninitializedArray<double>((int)words, pinned: true);
-        _offset = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(_storage, 0) & (Alignment - 1)) / sizeof(double);
+    /// <summary>Moves, with its elements, to larger memory that someone else owns.</summary>
+    public void MoveTo(nint address, long length)
+    {
+        Span.CopyTo(new Span<T>((T*)address, (int)length));
+        _start = (T*)address;
         _length = (int)length;
-        old.CopyTo(Span);
     }
 }

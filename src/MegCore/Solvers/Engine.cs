@@ -14,10 +14,11 @@ internal sealed class Engine<T>
     private readonly Starter<T> _starter;
     private bool _hasStart;
 
-    public Engine(ObjectiveBase<T> objective, TraceConstraint constraint, SolverOptions options, Workers workers)
+    public Engine(
+        ObjectiveBase<T> objective, TraceConstraint constraint, SolverOptions options, Arena arena, Workers workers)
     {
         int n = objective.Order;
-        var work = new Workspace<T>(n, n <= options.LargestDenseOrder, workers, unchecked((ulong)options.Seed));
+        var work = new Workspace<T>(n, n <= options.LargestDenseOrder, arena, workers, unchecked((ulong)options.Seed));
         Position = new(work, new Oracle<T>(objective, work), constraint);
         Certificate = new(Position);
         Scale = new(Position);

@@ -12,8 +12,8 @@ namespace MegCore.Solvers;
 internal sealed class Iterate<T>(Workspace<T> work)
     where T : unmanaged, INumberBase<T>
 {
-    private readonly Buffer<T> _block = work.DeclareBlock();
-    private readonly Buffer<double> _weights = work.DeclareSpectrum();
+    private readonly Buffer<T> _block = work.Arena.DeclareVisible<T>(width => width * work.Order);
+    private readonly Buffer<double> _weights = work.Arena.DeclareVisible<double>(width => width);
 
     public int Rank { get; private set; }
 

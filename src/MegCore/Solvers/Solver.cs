@@ -17,6 +17,7 @@ public sealed class Solver<T> : IDisposable
 {
     private readonly ExclusiveUse _use = new("The solver is in use. Give each thread a solver of its own.");
     private readonly ObjectiveBase<T> _objective;
+    private readonly Arena _arena = new();
     private readonly Workers _workers;
     private readonly Engine<T> _engine;
     private bool _canStep;
@@ -46,11 +47,11 @@ public sealed class Solver<T> : IDisposable
         {
             using ExclusiveUse.Scope scope = _objective.Enter(_workers, out _);
             _objective.Reserve(options.Threads);
-            _engine = new Engine<T>(_objective, constraint, options, _workers);
+            _engine = new Engine<T>(_objective, constraint, options, _arena, _workers);
         }
         catch
         {
-            _workers.Dispose();
+            Dispose();
             throw;
         }
     }
@@ -138,7 +139,7 @@ public sealed class Solver<T> : IDisposable
     /// </summary>
     public void ObjectiveChanged() => Begin().Dispose();
 
-    /// <summary>Ends the threads.</summary>
+    /// <summary>Ends the threads and frees the memory.</summary>
     public void Dispose()
     {
         if (!_isDisposed)
@@ -146,6 +147,7 @@ public sealed class Solver<T> : IDisposable
             using ExclusiveUse.Scope scope = _use.Enter();
             _isDisposed = true;
             _workers.Dispose();
+            _arena.Dispose();
         }
     }
 
@@ -156,7 +158,7 @@ public sealed class Solver<T> : IDisposable
         try
         {
             ObjectDisposedException.ThrowIf(_isDisposed, this);
-            var call = new Call(solver, _objective.Enter(_workers, out bool isUnchanged), isUnchanged && _canStep);
+            var call = new Call(_arena, solver, _objective.Enter(_workers, out bool isUnchanged), isUnchanged && _canStep);
             _canStep = false;
             return call;
         }
@@ -167,7 +169,7 @@ public sealed class Solver<T> : IDisposable
         }
     }
 
-    private readonly ref struct Call(ExclusiveUse.Scope solver, ExclusiveUse.Scope objective, bool isUpToDate)
+    private readonly ref struct Call(Arena arena, ExclusiveUse.Scope solver, ExclusiveUse.Scope objective, bool isUpToDate)
     {
         private readonly ExclusiveUse.Scope _solver = solver, _objective = objective;
 
@@ -177,6 +179,9 @@ public sealed class Solver<T> : IDisposable
         {
             _objective.Dispose();
             _solver.Dispose();
+
+            // The arena's finalizer must not run while the call uses its memory.
+            GC.KeepAlive(arena);
         }
     }
 }

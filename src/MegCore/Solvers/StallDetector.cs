@@ -15,7 +15,7 @@ internal struct StallDetector(double value)
     public void ObserveStep(int iteration, double value, double estimate, double noise)
     {
         bool hasNarrowed = estimate < Improvement * _estimate;
-        if (hasNarrowed || value < _value - (0.01 * estimate) - (10 * noise))
+        if (hasNarrowed || value < _value - ((1 - Improvement) * estimate) - (10 * noise))
         {
             (_lastProgress, _value) = (iteration, Math.Min(_value, value));
             _estimate = hasNarrowed ? estimate : _estimate;

@@ -27,7 +27,7 @@ public sealed class SimdTests
     {
         if (!Simd.SupportedPaths().Contains(path))
         {
-            Assert.That(() => Simd.Choose(setting), Throws.InvalidOperationException);
+            Assert.That(() => Simd.Choose(setting), Throws.TypeOf<PlatformNotSupportedException>());
             return;
         }
 
@@ -39,7 +39,7 @@ public sealed class SimdTests
     public void AnUnknownSettingListsTheChoices([Values("avx512", "1")] string setting) =>
         Assert.That(
             () => Simd.Choose(setting),
-            Throws.InvalidOperationException.With.Message.Match($"MEGCORE_SIMD is '{setting}'.*: scalar"));
+            Throws.TypeOf<PlatformNotSupportedException>().With.Message.Match($"MEGCORE_SIMD is '{setting}'.*: scalar"));
 
     [Test]
     public void KernelsFollowTheEnvironmentUnlessGivenAPath()

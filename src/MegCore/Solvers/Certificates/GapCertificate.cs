@@ -26,7 +26,7 @@ internal sealed class GapCertificate<T>(Position<T> position)
     {
         if (IsSettledWithoutLanczos(allowed, scale, out double gap))
         {
-            if (gap > allowed)
+            if (gap > allowed && _work.IsDense)
             {
                 _work.DenseEigensolver.FindPairs(position.Oracle.Form(), 1);
                 Dense.CopyAdjoint(_work.DenseEigensolver.Vectors, _witness.AsBlock(_work.Order, 1));

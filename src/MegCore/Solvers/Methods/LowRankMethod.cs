@@ -77,9 +77,7 @@ internal sealed class LowRankMethod<T>(
         double epsilon = Epsilon(_steps + 1);
         _stepSize = _stepSize > 0 ? _stepSize : 1 / (position.Norm > 0 ? position.Norm : 1);
 
-        // Moving the tail can raise f whatever the step size.
-        double ceiling = stepSize is not null ? double.MaxValue
-            : position.Current.Value + position.Noise + (2 * (Epsilon(_steps) - epsilon) * Trace * position.Norm);
+        double ceiling = position.Current.Value + position.Noise + (2 * MassMovedByTail(epsilon) * position.Norm);
         bool isCertified = Propose(epsilon);
         for (int halving = 0; stepSize is null && position.Trial.Value > ceiling && halving < MaxHalvings; halving++)
         {
@@ -111,6 +109,18 @@ internal sealed class LowRankMethod<T>(
     }
 
     private static double Epsilon(long step) => 0.8 / ((step + 11.0) * (step + 11.0));
+
+    /// <summary>However short a step, it shrinks the tail and lifts the weights below it, and either can raise f.</summary>
+    private double MassMovedByTail(double epsilon)
+    {
+        double mass = (Epsilon(_steps) - epsilon) * Trace;
+        foreach (double weight in position.Current.Weights)
+        {
+            mass += Math.Max(0, position.Current.Tail - weight);
+        }
+
+        return mass;
+    }
 
     /// <summary>Makes and evaluates the trial, and tells whether the paper's certificate holds for it.</summary>
     private bool Propose(double epsilon)

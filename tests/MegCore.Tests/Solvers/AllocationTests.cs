@@ -1,0 +1,111 @@
+using System.Numerics;
+using MegCore.Tests.References;
+
+namespace MegCore.Tests.Solvers;
+
+/// <summary>After construction, no call allocates.</summary>
+[TestFixture(Method.Adaptive, EigenPath.Dense, 1)]
+[TestFixture(Method.Adaptive, EigenPath.Iterative, 1)]
+[TestFixture(Method.Adaptive, EigenPath.Iterative, 2)]
+[TestFixture(Method.LowRank, EigenPath.Dense, 1)]
+[TestFixture(Method.LowRank, EigenPath.Iterative, 1)]
+[TestFixture(Method.LowRank, EigenPath.Iterative, 2)]
+public class AllocationTests(Method method, EigenPath path, int threads)
+{
+    public enum Heap
+    {
+        Managed,
+        Native,
+    }
+
+    [Test]
+    public void Completion([Values] Heap heap) => AssertNoGarbage(Instances.Completion(100, 150, 9), heap);
+
+    [Test]
+    public void Sensing([Values] Heap heap) => AssertNoGarbage(Instances.Sensing(30, 3), heap);
+
+    [Test]
+    public void Linear([Values] Heap heap) => AssertNoGarbage(Instances.Linear(50, 2), heap);
+
+    [Test]
+    public void ComplexUserObjective([Values] Heap heap) =>
+        AssertNoGarbage(new Instance<Complex>(new WeightedDiagonal(40), null!, TraceConstraint.EqualTo(1)), heap);
+
+    private static long Allocated(Heap heap) =>
+        heap == Heap.Managed ? GC.GetAllocatedBytesForCurrentThread() : NativeAllocations.Count;
+
+    private void AssertNoGarbage<T>(Instance<T> instance, Heap heap)
+        where T : unmanaged, INumberBase<T>
+    {
+        // Compiling a method allocates, so another solver makes the same calls first.
+        CountGarbage(instance, heap);
+        Assert.That(CountGarbage(instance, heap), Is.All.Zero);
+    }
+
+    private long[] CountGarbage<T>(Instance<T> instance, Heap heap)
+        where T : unmanaged, INumberBase<T>
+    {
+        SolverOptions options = method == Method.Adaptive ? path.Options() with { MaxRank = 40 } : path.LowRank(4);
+        using Solver<T> solver = instance.CreateSolver(options with { Threads = threads });
+        using var source = new CancellationTokenSource();
+        var measured = instance.Objective as MeasuredObjective<T>;
+        double[] observations = new Random(1).Gaussian(measured?.Count ?? 0);
+        var observer = new Observer(report => _ = solver.Solution.Weights[0]);
+        var rule = new StoppingRule { MaxIterations = method == Method.Adaptive ? 100 : 6, TimeLimit = TimeSpan.FromHours(1) };
+        Action[] calls =
+        [
+            () => solver.Step(),
+            () => solver.Step(),
+            () => solver.Certify(),
+            () => solver.Solve(rule, observer, source.Token),
+            () => solver.EstimateEigengap(),
+            () => solver.WarmStart(solver.Solution.Vectors, solver.Solution.Weights),
+            () => measured?.ReplaceObservations(observations),
+            solver.ObjectiveChanged,
+            () => solver.Step(),
+            () => solver.Solve(rule with { Tolerance = 1e-18 }),
+            () => solver.Solve(new() { TimeLimit = TimeSpan.Zero }),
+            () => solver.Solve(cancellation: new CancellationToken(canceled: true)),
+        ];
+
+        return Array.ConvertAll(calls, call =>
+        {
+            long before = Allocated(heap);
+            call();
+            return Allocated(heap) - before;
+        });
+    }
+
+    /// <summary>½ Σ (i + 1)·Xᵢᵢ² + Im X₀₁.</summary>
+    private sealed class WeightedDiagonal(int order) : IObjective<Complex>
+    {
+        private readonly double[] _slopes = new double[order];
+
+        public int Order => order;
+
+        public double Evaluate(FactoredMatrix<Complex> x)
+        {
+            double value = x.Entry(0, 1).Imaginary;
+            for (int i = 0; i < order; i++)
+            {
+                _slopes[i] = (i + 1) * x.Entry(i, i).Real;
+                value += 0.5 * _slopes[i] * x.Entry(i, i).Real;
+            }
+
+            return value;
+        }
+
+        public void ApplyGradient(ReadOnlyBlock<Complex> block, Block<Complex> product)
+        {
+            for (int j = 0; j < block.Columns; j++)
+            {
+                product[0, j] = new Complex(0, 0.5) * block[1, j];
+                product[1, j] = new Complex(0, -0.5) * block[0, j];
+                for (int i = 0; i < order; i++)
+                {
+                    product[i, j] += _slopes[i] * block[i, j];
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,132 @@
+using MegCore.Tests.References;
+
+namespace MegCore.Tests.Solvers;
+
+/// <summary>Faulty objectives and bad calls get an error or an honest status, and leave the solver usable.</summary>
+public class FaultTests
+{
+    private readonly Instance<double> _instance = Instances.Sensing(12, 2);
+
+    public enum Fault
+    {
+        NaNValue,
+        NegativeInfiniteValue,
+        NaNGradient,
+        InfiniteGradient,
+        Exception,
+    }
+
+    [Test]
+    public void AFaultAtAnyCallIsAnError([Values] Fault fault, [Values] Method method, [Values] EigenPath path)
+    {
+        var rule = new StoppingRule { MaxIterations = 3 };
+        SolverOptions options = method == Method.Adaptive ? path.Options() : path.LowRank(2);
+        for (int faultyCall = 0; ; faultyCall += 1 + (faultyCall / 8))
+        {
+            var objective = new Faulty(_instance.Objective, fault, faultyCall);
+            using var solver = new Solver<double>(objective, _instance.Constraint, options);
+            try
+            {
+                solver.Solve(rule);
+                Assert.That(objective.Calls, Is.InRange(3, faultyCall), "Only a run that met no fault gives an answer");
+                return;
+            }
+            catch (Exception error) when (fault == Fault.Exception ? error is TimeoutException : error is ObjectiveException)
+            {
+                _instance.AssertFeasible(solver.Solution);
+                SolveResult result = solver.Solve(rule);
+                _instance.AssertHonest(solver.Solution, result);
+            }
+        }
+    }
+
+    [Test]
+    public void AnObjectiveThatIsNowhereFinite() => AssertRefused(x => (double.PositiveInfinity, x), "infinite");
+
+    [Test]
+    public void AGradientThatIsNotSymmetric()
+    {
+        Matrix cost = Matrix.From(12, (i, j) => i < j ? 1 : 0);
+
+        AssertRefused(x => (cost.Dot(x), cost), "not Hermitian");
+    }
+
+    [Test]
+    public void AGradientOfTheWrongSignStalls()
+    {
+        Instance<double> wrong = Instances.Own<double>(12, _instance.Constraint.Trace, x =>
+            _instance.Formula(x) switch { var (value, gradient) => (value, gradient.Plus(-2, gradient)) });
+        using Solver<double> solver = wrong.CreateSolver();
+
+        Assert.That(solver.Solve().Status, Is.EqualTo(SolveStatus.Stalled));
+    }
+
+    [Test]
+    public void AProblemBeyondMemoryIsRefusedBeforeAnythingIsAllocated([Values(1_000_000, int.MaxValue)] int order)
+    {
+        var huge = new Faulty(_instance.Objective, Fault.Exception, 0) { Order = order };
+        long before = GC.GetAllocatedBytesForCurrentThread();
+
+        Assert.That(
+            () => new Solver<double>(huge, _instance.Constraint, new() { MaxRank = 500_000 }),
+            Throws.TypeOf<InsufficientMemoryException>().With.Message.Contains("GB"));
+        Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.LessThan(10_000_000));
+    }
+
+    [Test]
+    public void BadOptionsAndRulesAreRefused()
+    {
+        SolverOptions[] options =
+        [
+            new() { Rank = 0 }, new() { Rank = 3, MaxRank = 2 }, new() { ReservedRank = -1 }, new() { Threads = 0 },
+            new() { StepSize = 1 }, new() { Method = (Method)9 }, new() { Method = Method.LowRank },
+            EigenPath.Dense.LowRank(2, double.NaN),
+        ];
+        StoppingRule[] rules =
+        [
+            new() { Tolerance = 0 }, new() { Tolerance = double.NaN }, new() { MaxIterations = -1 },
+            new() { TimeLimit = TimeSpan.FromSeconds(-1) },
+        ];
+        using Solver<double> solver = _instance.CreateSolver();
+        Action[] calls =
+        [
+            .. options.Select(bad => (Action)(() => _instance.CreateSolver(bad))),
+            .. rules.Select(bad => (Action)(() => solver.Solve(bad))),
+            () => _instance.Bounded().CreateSolver(EigenPath.Dense.LowRank(2)),
+            () => TraceConstraint.EqualTo(0),
+            () => TraceConstraint.AtMost(double.PositiveInfinity),
+        ];
+
+        Array.ForEach(calls, call => Assert.Catch<ArgumentException>(call));
+    }
+
+    private static void AssertRefused(Formula formula, string cause)
+    {
+        using Solver<double> solver = Instances.Own<double>(12, 1, formula).CreateSolver();
+        Assert.That(() => solver.Solve(), Throws.TypeOf<ObjectiveException>().With.Message.Contains(cause));
+    }
+
+    private sealed class Faulty(IObjective<double> sound, Fault fault, int faultyCall) : IObjective<double>
+    {
+        public int Order { get; init; } = sound.Order;
+
+        public int Calls { get; private set; }
+
+        public double Evaluate(FactoredMatrix<double> x) =>
+            Strikes(Fault.NaNValue) ? double.NaN
+            : Strikes(Fault.NegativeInfiniteValue) ? double.NegativeInfinity
+            : Strikes(Fault.Exception) ? throw new TimeoutException()
+            : sound.Evaluate(x);
+
+        public void ApplyGradient(ReadOnlyBlock<double> block, Block<double> product)
+        {
+            sound.ApplyGradient(block, product);
+            product.Elements[^1] += Strikes(Fault.NaNGradient) ? double.NaN
+                : Strikes(Fault.InfiniteGradient) ? double.PositiveInfinity
+                : Strikes(Fault.Exception) ? throw new TimeoutException()
+                : 0;
+        }
+
+        private bool Strikes(Fault kind) => kind == fault && Calls++ == faultyCall;
+    }
+}
