@@ -94,7 +94,8 @@ if (tally is not null)
     Console.WriteLine(tally);
 }
 
-return status;
+// Cake ignores what a script returns.
+System.Environment.Exit(status);
 
 // The options with which `dotnet test` preloads the counter that tests/Support/NativeAllocations.cs reads.
 string[] PreloadAllocationCounter()
