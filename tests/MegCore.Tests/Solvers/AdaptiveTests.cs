@@ -69,6 +69,16 @@ public class AdaptiveTests(EigenPath path)
     }
 
     [Test]
+    public void ALooseBoundMagnifiesRoundingAndTheGapCoversIt([Range(1, 12)] int seed)
+    {
+        Instance<double> instance = Instances.Sensing(4, 2, seed).Bounded(1e5);
+        using Solver<double> solver = instance.CreateSolver(path.Options());
+        SolveResult result = solver.Solve(new() { Tolerance = 1e-15 });
+
+        instance.AssertHonest(solver.Solution, result, 1e-15);
+    }
+
+    [Test]
     public void ObservationsThatAreAllZeroEnd()
     {
         using var solver = new Solver<double>(

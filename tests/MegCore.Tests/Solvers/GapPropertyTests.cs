@@ -89,6 +89,7 @@ public class GapPropertyTests
         if (result.Status != SolveStatus.Optimal)
         {
             (_, double gap, double rounding) = instance.Judge(solver.Solution);
+            rounding += 1e-14 * (1 + c.Bound) * Math.Abs(instance.Formula(new Matrix(instance.Objective.Order)).Value);
             Assert.That(result.Gap, Is.LessThanOrEqualTo((1.3 * gap) + (1000 * rounding)), "The gap is tight");
         }
     }

@@ -122,7 +122,11 @@ internal sealed class GapCertificate<T>(Position<T> position)
     private double ProvenGap(double lowest, double norm)
     {
         double margin = norm * ((4 * Scalar.Epsilon * (16 + Math.Sqrt(_work.Order))) + (2 * _defect));
-        double gap = GapAt(lowest - margin) + (margin * position.Current.Trace) + (4 * Scalar.Epsilon * _scale);
+
+        // A small G is a difference of terms of size (f₀ − f)/tr X, whose rounding a loose bound τ magnifies.
+        double trace = position.Current.Trace, explained = Math.Abs(_scale - Math.Abs(position.Current.Value));
+        margin += trace > 0 ? 8 * Scalar.Epsilon * explained / trace : 0;
+        double gap = GapAt(lowest - margin) + (margin * trace) + (4 * Scalar.Epsilon * _scale);
         return Math.Min(position.TrivialGap, Math.Max(0, gap));
     }
 }
