@@ -11,11 +11,11 @@ internal static unsafe partial class Lapack
     public static WorkSizes EigenWorkSizes<T>(int n)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(n);
-        (WorkSizes first, WorkSizes second) = (RelativelyRobustSizes<T>(n), DivideAndConquerSizes<T>(n));
-        return new(
-            Math.Max(first.Scalars, second.Scalars),
-            Math.Max(first.Reals, second.Reals),
-            Math.Max(first.Integers, second.Integers));
+
+        // syevr's documented minima, and room for the blocked reduction. 2n of the integers hold the vectors' supports.
+        return checked(Operand.IsReal<T>()
+            ? new WorkSizes((26 * n) + BlockedSize(n), 0, 12 * n)
+            : new WorkSizes((2 * n) + BlockedSize(n), 24 * n, 12 * n));
     }
 
     /// <summary>
@@ -39,8 +39,8 @@ internal static unsafe partial class Lapack
         }
 
         ldz = vectors.IsEmpty ? 1 : Operand.RequireMatrix<T>(vectors, n, count, ldz);
-        WorkSizes sizes = RelativelyRobustSizes<T>(n);
-        RequireRoom(n, sizes, values, work, realWork, integerWork);
+        WorkSizes sizes = RequireRoom(n, values, work, realWork);
+        Operand.RequireLength<int>(integerWork, sizes.Integers);
         if (!Operand.IsUpperTriangleFinite<T>(a, n, lda))
         {
             return false;
@@ -66,21 +66,15 @@ internal static unsafe partial class Lapack
         }
     }
 
-    /// <summary>All eigenvalues, by syevd or heevd. Their vectors replace the columns of A.</summary>
-    /// <remarks>Above order 25 it multiplies plain operands, for which OpenBLAS's AVX-512 kernel may malloc.</remarks>
+    /// <summary>All eigenvalues, by syev or heev. Their vectors replace the columns of A.</summary>
+    /// <remarks>syevd is faster, but it multiplies plain operands, for which the AVX-512 kernel may malloc.</remarks>
     /// <returns>False if A is not finite or the method failed.</returns>
-    public static bool TryEigenByDivideAndConquer<T>(
-        int n, Span<T> a, int lda, Span<double> values, Span<T> work, Span<double> realWork, Span<int> integerWork)
+    public static bool TryEigenByQrIteration<T>(
+        int n, Span<T> a, int lda, Span<double> values, Span<T> work, Span<double> realWork)
         where T : unmanaged
     {
         lda = Operand.RequireMatrix<T>(a, n, n, lda);
-        if (n == 0)
-        {
-            return true;
-        }
-
-        WorkSizes sizes = DivideAndConquerSizes<T>(n);
-        RequireRoom(n, sizes, values, work, realWork, integerWork);
+        WorkSizes sizes = RequireRoom(n, values, work, realWork);
         if (!Operand.IsUpperTriangleFinite<T>(a, n, lda))
         {
             return false;
@@ -89,36 +83,23 @@ internal static unsafe partial class Lapack
         Routines routines = OpenBlas.Routines;
         using CallGate.Pass pass = routines.Gate.Enter();
         fixed (void* pa = a, w = values, pWork = work, rwork = realWork)
-        fixed (int* iwork = integerWork)
         {
             int info = Operand.IsReal<T>()
-                ? routines.Dsyevd(
-                    Routines.ColumnMajor, (byte)'V', Upper, n, pa, lda, w, pWork, sizes.Scalars, iwork, sizes.Integers)
-                : routines.Zheevd(
-                    Routines.ColumnMajor, (byte)'V', Upper, n, pa, lda, w,
-                    pWork, sizes.Scalars, rwork, sizes.Reals, iwork, sizes.Integers);
-            return Succeeded(info, "syevd");
+                ? routines.Dsyev(Routines.ColumnMajor, (byte)'V', Upper, n, pa, lda, w, pWork, sizes.Scalars)
+                : routines.Zheev(Routines.ColumnMajor, (byte)'V', Upper, n, pa, lda, w, pWork, sizes.Scalars, rwork);
+            return Succeeded(info, "syev");
         }
     }
-
-    // The documented minima, and room for the blocked reduction. 2n of the integers hold the vectors' supports.
-    private static WorkSizes RelativelyRobustSizes<T>(int n) => checked(Operand.IsReal<T>()
-        ? new WorkSizes((26 * n) + BlockedSize(n), 0, 12 * n)
-        : new WorkSizes((2 * n) + BlockedSize(n), 24 * n, 12 * n));
-
-    private static WorkSizes DivideAndConquerSizes<T>(int n) => checked(Operand.IsReal<T>()
-        ? new WorkSizes(1 + (6 * n) + (2 * n * n) + BlockedSize(n), 0, 3 + (5 * n))
-        : new WorkSizes((2 * n) + (n * n) + BlockedSize(n), 1 + (5 * n) + (2 * n * n), 3 + (5 * n)));
 
     // A panel of n rows, and the triangular factor of a block reflector.
     private static int BlockedSize(int n) => checked((n + BlockSize + 1) * BlockSize);
 
-    private static void RequireRoom<T>(
-        int n, WorkSizes sizes, Span<double> values, Span<T> work, Span<double> realWork, Span<int> integerWork)
+    private static WorkSizes RequireRoom<T>(int n, Span<double> values, Span<T> work, Span<double> realWork)
     {
+        WorkSizes sizes = EigenWorkSizes<T>(n);
         Operand.RequireLength<double>(values, n);
         Operand.RequireLength<T>(work, sizes.Scalars);
         Operand.RequireLength<double>(realWork, sizes.Reals);
-        Operand.RequireLength<int>(integerWork, sizes.Integers);
+        return sizes;
     }
 }

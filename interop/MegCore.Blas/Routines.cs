@@ -2,8 +2,7 @@ using unsafe ComplexGemm = delegate* unmanaged<
     int, int, int, int, int, int, void*, void*, int, void*, int, void*, void*, int, void>;
 using unsafe Gemv = delegate* unmanaged<int, int, int, int, double, void*, int, void*, int, double, void*, int, void>;
 using unsafe Geqrf = delegate* unmanaged<int, int, int, void*, int, void*, void*, int, int>;
-using unsafe Heevd = delegate* unmanaged<
-    int, byte, byte, int, void*, int, void*, void*, int, void*, int, int*, int, int>;
+using unsafe Heev = delegate* unmanaged<int, byte, byte, int, void*, int, void*, void*, int, void*, int>;
 using unsafe Heevr = delegate* unmanaged<
     int, byte, byte, byte, int, void*, int, double, double, int, int, double,
     int*, void*, void*, int, int*, void*, int, void*, int, int*, int, int>;
@@ -11,7 +10,7 @@ using unsafe Orgqr = delegate* unmanaged<int, int, int, int, void*, int, void*, 
 using unsafe Potrf = delegate* unmanaged<int, byte, int, void*, int, int>;
 using unsafe RealGemm = delegate* unmanaged<
     int, int, int, int, int, int, double, void*, int, void*, int, double, void*, int, void>;
-using unsafe Syevd = delegate* unmanaged<int, byte, byte, int, void*, int, void*, void*, int, int*, int, int>;
+using unsafe Syev = delegate* unmanaged<int, byte, byte, int, void*, int, void*, void*, int, int>;
 using unsafe Syevr = delegate* unmanaged<
     int, byte, byte, byte, int, void*, int, double, double, int, int, double,
     int*, void*, void*, int, int*, void*, int, int*, int, int>;
@@ -45,6 +44,6 @@ internal sealed unsafe class Routines(Func<string, nint> find, CallGate gate)
 
     public readonly Syevr Dsyevr = (Syevr)find("LAPACKE_dsyevr_work");
     public readonly Heevr Zheevr = (Heevr)find("LAPACKE_zheevr_work");
-    public readonly Syevd Dsyevd = (Syevd)find("LAPACKE_dsyevd_work");
-    public readonly Heevd Zheevd = (Heevd)find("LAPACKE_zheevd_work");
+    public readonly Syev Dsyev = (Syev)find("LAPACKE_dsyev_work");
+    public readonly Heev Zheev = (Heev)find("LAPACKE_zheev_work");
 }

@@ -9,7 +9,8 @@ namespace MegCore.Cli;
 internal static class OptionTypes
 {
     public static Option<double?> Positive(string name, string placeholder, string description) =>
-        Create<double>(name, placeholder, description, "a positive number", text => Real(text) is > 0 and var x ? x : null);
+        Create<double>(
+            name, placeholder, description, "a positive number", text => Real(text) is > 0 and var x ? x : null);
 
     public static Option<double?> NotNegative(string name, string placeholder, string description) =>
         Create<double>(name, placeholder, description, "0 or more", text => Real(text) is >= 0 and var x ? x : null);
@@ -21,7 +22,7 @@ internal static class OptionTypes
             placeholder,
             description,
             $"a whole number from {least} to {most}",
-            text => long.TryParse(text, CultureInfo.InvariantCulture, out long x) && x >= least && x <= most ? x : null);
+            text => Integer(text) is var x && x >= least && x <= most ? x : null);
 
     public static Option<T?> Choice<T>(string name, string description)
         where T : struct, Enum
@@ -38,6 +39,9 @@ internal static class OptionTypes
 
     /// <summary>How a member is spelt on the command line and in the output: LowRank is low-rank.</summary>
     public static string NameOf(Enum value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
+
+    private static long? Integer(string text) =>
+        long.TryParse(text, CultureInfo.InvariantCulture, out long x) ? x : null;
 
     private static double? Real(string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double x) && double.IsFinite(x)

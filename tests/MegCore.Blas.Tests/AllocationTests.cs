@@ -36,12 +36,8 @@ internal sealed class AllocationTests
     public void TheWrappersAllocateNothing(
         [Values] bool native, [Values] bool complex, [Values(1, 4, 20, 51, 140, 220)] int n)
     {
-        // OpenBLAS's AVX-512 kernel allocates for a product of two plain operands, and syevd forms such products.
-        bool avx512 =
-            OpenBlas.EnsureLoaded().Kernel.ToUpperInvariant() is "SKYLAKEX" or "COOPERLAKE" or "SAPPHIRERAPIDS";
-        bool syevd = !(native && avx512 && n > 25);
         Func<long> counter = native ? () => NativeAllocations.Count : GC.GetAllocatedBytesForCurrentThread;
-        Assert.That(Growth(counter, complex ? EveryCall<Complex>(n, syevd) : EveryCall<double>(n, syevd)), Is.Zero);
+        Assert.That(Growth(counter, complex ? EveryCall<Complex>(n) : EveryCall<double>(n)), Is.Zero);
     }
 
     private static long Growth(Func<long> counter, Action action)
@@ -52,7 +48,7 @@ internal sealed class AllocationTests
         return counter() - before;
     }
 
-    private static Action EveryCall<T>(int n, bool syevd)
+    private static Action EveryCall<T>(int n)
         where T : unmanaged, INumberBase<T>
     {
         T[] root = Matrix<T>.Random(n, n, new Random(5), gap: 0).Elements;
@@ -80,7 +76,7 @@ internal sealed class AllocationTests
                 && Lapack.TryEigen(n, Gram(), n, 0, n, values, vectors, n, work, reals, integers)
                 && Lapack.TryEigen(n, Gram(), n, 0, 1, values, vectors, n, work, reals, integers)
                 && Lapack.TryEigen(n, Gram(), n, 0, n, values, [], 0, work, reals, integers)
-                && (!syevd || Lapack.TryEigenByDivideAndConquer(n, Gram(), n, values, work, reals, integers))))
+                && Lapack.TryEigenByQrIteration(n, Gram(), n, values, work, reals)))
             {
                 Assert.Fail("A factorisation failed.");
             }

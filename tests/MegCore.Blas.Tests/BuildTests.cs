@@ -15,7 +15,7 @@ internal sealed unsafe class BuildTests
         var build = new Build(symbol =>
             symbol.StartsWith("scipy_", StringComparison.Ordinal) ? Symbols.Find(symbol[6..]) : 0);
 
-        Assert.That((nint)Loader.Bind(build, _ => 0).Zheevd, Is.EqualTo((nint)OpenBlas.Routines.Zheevd));
+        Assert.That((nint)Loader.Bind(build, _ => 0).Zheev, Is.EqualTo((nint)OpenBlas.Routines.Zheev));
         Assert.That(build.Kernel, Is.EqualTo(OpenBlas.EnsureLoaded().Kernel));
     }
 

@@ -38,12 +38,12 @@ internal sealed class EigenTests<T>
     }
 
     [Test]
-    public void DivideAndConquerFindsAllEigenpairs([Values(0, 1, 2, 9, 26, LargestOrder)] int n)
+    public void QrIterationFindsAllEigenpairs([Values(0, 1, 2, 9, 26, LargestOrder)] int n)
     {
         (Matrix<T> a, double[] spectrum) = WithKnownSpectrum(n);
         Matrix<T> vectors = a.Upper(double.NaN);
 
-        Assert.That(TryDivideAndConquer(vectors));
+        Assert.That(TryQrIteration(vectors));
         AssertEigenpairs(a, spectrum, vectors);
     }
 
@@ -53,7 +53,7 @@ internal sealed class EigenTests<T>
         var a = new Matrix<T>(5, 5, (i, j) => (i, j) == (1, 4) ? entry : 1);
 
         Assert.That(TryEigen(a.Copy(), 0, 2, new T[10], 5), Is.False);
-        Assert.That(TryDivideAndConquer(a), Is.False);
+        Assert.That(TryQrIteration(a), Is.False);
     }
 
     [TestCase(-1, 1, 9, "first")]
@@ -75,16 +75,13 @@ internal sealed class EigenTests<T>
             () => Lapack.TryEigen<T>(3, new T[9], 3, 0, 1, values, [], 0, work, _realWork, integers),
             Throws.ArgumentException.With.Property("ParamName").EqualTo(culprit));
         Assert.That(
-            () => Lapack.TryEigenByDivideAndConquer<T>(3, new T[9], 3, values, work, _realWork, integers),
-            Throws.ArgumentException.With.Property("ParamName").EqualTo(culprit));
+            () => Lapack.TryEigenByQrIteration<T>(3, new T[9], 3, values, work, _realWork),
+            culprit == "integerWork" ? Throws.Nothing : Throws.ArgumentException);
     }
 
     [Test]
-    public void WorkSizesNeverWrapAround()
-    {
-        Assert.That(Lapack.EigenWorkSizes<T>(32_000).Scalars, Is.GreaterThan(32_000 * 32_000));
-        Assert.That(() => Lapack.EigenWorkSizes<T>(50_000), Throws.TypeOf<OverflowException>());
-    }
+    public void WorkSizesNeverWrapAround() =>
+        Assert.That(() => Lapack.EigenWorkSizes<T>(50_000_000), Throws.TypeOf<OverflowException>());
 
     // H·diag(spectrum)·H for a reflection H = I − 2uu*/u*u.
     private static (Matrix<T> Matrix, double[] Spectrum) WithKnownSpectrum(int n)
@@ -108,6 +105,6 @@ internal sealed class EigenTests<T>
     private bool TryEigen(Matrix<T> a, int first, int count, T[] vectors, int ldz) => Lapack.TryEigen<T>(
         a.Rows, a.Elements, a.Leading, first, count, _values, vectors, ldz, _work, _realWork, _integerWork);
 
-    private bool TryDivideAndConquer(Matrix<T> a) =>
-        Lapack.TryEigenByDivideAndConquer<T>(a.Rows, a.Elements, a.Leading, _values, _work, _realWork, _integerWork);
+    private bool TryQrIteration(Matrix<T> a) =>
+        Lapack.TryEigenByQrIteration<T>(a.Rows, a.Elements, a.Leading, _values, _work, _realWork);
 }

@@ -68,6 +68,9 @@ internal sealed class CompleteCommand : SolvingCommand<ObservedEntries>
     protected override IReadOnlyList<LabelledRows> LabelsOf(ObservedEntries input) =>
         [new(RowIds, input.RowLabels), new(ColumnIds, input.ColumnLabels)];
 
-    private static Option<string> ColumnOption(string name, string content) =>
-        new(name) { HelpName = "NAME", Description = $"The column of the file that holds the {content}: a name, or a position from 1." };
+    private static Option<string> ColumnOption(string name, string content) => new(name)
+    {
+        HelpName = "NAME",
+        Description = $"The column of the file that holds the {content}: a name, or a position from 1.",
+    };
 }

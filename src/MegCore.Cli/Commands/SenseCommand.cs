@@ -36,7 +36,8 @@ internal sealed class SenseCommand : SolvingCommand<SenseCommand.Measurements>
 
         return y.Length == a.Shape[0]
             ? new(a.Shape[1], MakeVectorsContiguous(a), MakeVectorsContiguous(b), y)
-            : throw new InputException(path, "array 'y'", $"there are {y.Length} values, but 'a' has {a.Shape[0]} rows");
+            : throw new InputException(
+                path, "array 'y'", $"there are {y.Length} values, but 'a' has {a.Shape[0]} rows");
     }
 
     protected override Problem SetUp(Measurements input, ParseResult request) => new(

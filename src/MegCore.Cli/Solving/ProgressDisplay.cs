@@ -36,14 +36,18 @@ internal static class ProgressDisplay
     }
 
     private static string Describe(StepReport report) =>
-        $"step {report.Iteration,4}  f {report.Objective,-15:g10} gap ~{report.GapEstimate,-7:0.0e+0}  rank {report.Rank}";
+        $"step {report.Iteration,4}  f {report.Objective,-15:g10} "
+        + $"gap ~{report.GapEstimate,-7:0.0e+0}  rank {report.Rank}";
 
-    /// <summary>The way towards whichever end is nearest. The gap falls geometrically, so it counts in digits.</summary>
+    /// <summary>
+    /// The way towards whichever end is nearest. The gap falls geometrically, so it counts in digits.
+    /// </summary>
     private static double FractionDone(StoppingRule rule, StepReport report, TimeSpan elapsed, double firstGap)
     {
+        double allowedGap = rule.Tolerance * Math.Abs(report.Objective);
         double?[] fractions =
         [
-            Math.Log(firstGap / report.GapEstimate) / Math.Log(firstGap / (rule.Tolerance * Math.Abs(report.Objective))),
+            Math.Log(firstGap / report.GapEstimate) / Math.Log(firstGap / allowedGap),
             (double)report.Iteration / rule.MaxIterations,
             elapsed / rule.TimeLimit,
         ];

@@ -70,7 +70,8 @@ internal sealed record Summary(SolveResult Result, PaperDiagnostics? Paper, Time
         if (Paper is not null)
         {
             rows.Add(("eigengap", Paper.Eigengap is { } eigengap ? $"{eigengap:g4}" : "none, at full rank"));
-            rows.Add(("step certificate", Paper.CertifiedFrom is { } step ? $"held from step {step}" : "does not hold"));
+            rows.Add(
+                ("step certificate", Paper.CertifiedFrom is { } step ? $"held from step {step}" : "does not hold"));
         }
 
         return rows;

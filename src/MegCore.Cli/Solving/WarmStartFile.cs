@@ -17,7 +17,8 @@ internal sealed class WarmStartFile
         if (file.Contains(VersionArray) && file.ReadVector(VersionArray) is not [FormatVersion] and var version)
         {
             throw new InputException(
-                path, $"its format version is {string.Join(", ", version)}, but this MegCore reads only {FormatVersion}");
+                path,
+                $"its format version is {string.Join(", ", version)}, but this MegCore reads only {FormatVersion}");
         }
 
         (int[] shape, _vectors) = file.ReadReals(VectorsArray);
@@ -52,7 +53,9 @@ internal sealed class WarmStartFile
         Blame.On(_path, () => solver.WarmStart(new(_vectors, _order, Rank), _weights));
     }
 
-    /// <summary>The same data in another order numbers its labels differently, so the rows must move with them.</summary>
+    /// <summary>
+    /// The same data in another order numbers its labels differently, so the rows must move with them.
+    /// </summary>
     private void MatchLabels(NpzReader file, IReadOnlyList<LabelledRows> labels)
     {
         double[] saved = [.. _vectors];

@@ -62,7 +62,9 @@ public sealed class Baseline
         return mean;
     }
 
-    /// <summary>Fits one side's biases with the other's held, updates the residuals, and returns the largest change.</summary>
+    /// <summary>
+    /// Fits one side's biases with the other's held, updates the residuals, and returns the largest change.
+    /// </summary>
     private static double Refit(double[] biases, ReadOnlySpan<int> indices, Span<double> residuals)
     {
         double[] changes = new double[biases.Length];

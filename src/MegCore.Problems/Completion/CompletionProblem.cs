@@ -2,7 +2,9 @@ using MegCore.Algebra;
 
 namespace MegCore.Problems;
 
-/// <summary>Fills in a matrix from some of its entries, as a baseline plus a matrix Z of bounded nuclear norm.</summary>
+/// <summary>
+/// Fills in a matrix from some of its entries, as a baseline plus a matrix Z of bounded nuclear norm.
+/// </summary>
 public sealed class CompletionProblem
 {
     /// <summary>Centres the observed entries and builds the objective. The arguments are copied.</summary>

@@ -4,7 +4,9 @@ using MegCore.Memory;
 
 namespace MegCore.Eigen;
 
-/// <summary>The lowest eigenpairs of an operator: by LAPACK on the dense path, otherwise by warm-started LOBPCG.</summary>
+/// <summary>
+/// The lowest eigenpairs of an operator: by LAPACK on the dense path, otherwise by warm-started LOBPCG.
+/// </summary>
 internal sealed class BlockEigensolver<T>(Workspace<T> work)
     where T : unmanaged, INumberBase<T>
 {

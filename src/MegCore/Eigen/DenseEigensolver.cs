@@ -9,8 +9,8 @@ namespace MegCore.Eigen;
 internal sealed class DenseEigensolver<T>
     where T : unmanaged, INumberBase<T>
 {
-    // LAPACK counts its workspace, about 2n², in 32 bits.
-    private const int MaxOrder = 32_000;
+    // Past this the arena refuses the square buffers, and it must get to do so before a work size overflows.
+    private const int MaxOrder = 1 << 16;
 
     private readonly Buffer<T> _matrix, _vectors, _defect, _work;
     private readonly Buffer<double> _values, _realWork;
@@ -20,9 +20,7 @@ internal sealed class DenseEigensolver<T>
 
     public DenseEigensolver(Arena arena, Func<long, long> orderAtWidth)
     {
-        Lapack.WorkSizes SizesAt(long width) => orderAtWidth(width) <= MaxOrder
-            ? Lapack.EigenWorkSizes<T>((int)orderAtWidth(width))
-            : new(int.MaxValue, 0, 0);
+        Lapack.WorkSizes SizesAt(long width) => Lapack.EigenWorkSizes<T>((int)Math.Min(MaxOrder, orderAtWidth(width)));
         long SquareAt(long width) => orderAtWidth(width) * orderAtWidth(width);
 
         _matrix = arena.Declare<T>(SquareAt);
@@ -45,7 +43,7 @@ internal sealed class DenseEigensolver<T>
     {
         if (!TryRelativelyRobust(matrix, matrix.Rows, vectors: default))
         {
-            DivideAndConquer(matrix);
+            IterateQr(matrix);
         }
 
         _count = matrix.Rows;
@@ -60,7 +58,7 @@ internal sealed class DenseEigensolver<T>
         _count = count;
         if (!TryRelativelyRobust(matrix, asked, _vectors.Span) || !TryPolish())
         {
-            DivideAndConquer(matrix);
+            IterateQr(matrix);
         }
     }
 
@@ -90,12 +88,11 @@ internal sealed class DenseEigensolver<T>
         return true;
     }
 
-    private void DivideAndConquer(ReadOnlyBlock<T> matrix)
+    private void IterateQr(ReadOnlyBlock<T> matrix)
     {
         int n = _order;
         matrix.CopyTo(_vectors.AsBlock(n, n));
-        if (!Lapack.TryEigenByDivideAndConquer(
-            n, _vectors.Span, n, _values.First(n), _work.Span, _realWork.Span, _integerWork.Span))
+        if (!Lapack.TryEigenByQrIteration(n, _vectors.Span, n, _values.First(n), _work.Span, _realWork.Span))
         {
             throw new ArithmeticException($"Neither of LAPACK's eigensolvers converged on a matrix of order {n}.");
         }

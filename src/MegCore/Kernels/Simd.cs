@@ -16,7 +16,9 @@ public static class Simd
     /// The widest path that this processor supports, unless the environment variable <c>MEGCORE_SIMD</c> is
     /// <c>scalar</c>, <c>vector128</c> or <c>vector256</c>.
     /// </summary>
-    /// <exception cref="PlatformNotSupportedException">The variable names no path that this processor supports.</exception>
+    /// <exception cref="PlatformNotSupportedException">
+    /// The variable names no path that this processor supports.
+    /// </exception>
     public static SimdPath Path => Chosen.Value;
 
     // NativeAOT fixes Vector256.IsHardwareAccelerated when it compiles, but can test for instructions at run time.

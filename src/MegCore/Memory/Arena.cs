@@ -30,7 +30,9 @@ internal sealed unsafe class Arena : IDisposable
     public Buffer<T> Declare<T>(Func<long, long> lengthAtWidth)
         where T : unmanaged => Declare<T>(lengthAtWidth, isVisible: false);
 
-    /// <summary>A buffer whose spans reach the user. It is managed, so one kept too long is stale but never freed.</summary>
+    /// <summary>
+    /// A buffer whose spans reach the user. It is managed, so one kept too long is stale but never freed.
+    /// </summary>
     public Buffer<T> DeclareVisible<T>(Func<long, long> lengthAtWidth)
         where T : unmanaged => Declare<T>(lengthAtWidth, isVisible: true);
 
@@ -88,12 +90,15 @@ internal sealed unsafe class Arena : IDisposable
 
     private string? ObstacleAt(int width) =>
         BytesAt(width) > AvailableBytes ? $"{AvailableBytes / 1e9:G3} GB are available"
-        : _declarations.Exists(d => (ulong)d.LengthAtWidth(width) > (ulong)d.MaxLength) ? "a block would pass 2^31 numbers"
+        : _declarations.Exists(declaration => declaration.IsTooLongAt(width)) ? "a block would pass 2^31 numbers"
         : null;
 
     private sealed record Declaration(
         Func<long, long> LengthAtWidth, int ElementSize, long MaxLength, Action<nint, long> MoveTo, Action<long>? Grow)
     {
-        public double BytesAt(int width) => Math.Ceiling((double)LengthAtWidth(width) * ElementSize / Alignment) * Alignment;
+        public bool IsTooLongAt(int width) => (ulong)LengthAtWidth(width) > (ulong)MaxLength;
+
+        public double BytesAt(int width) =>
+            Math.Ceiling((double)LengthAtWidth(width) * ElementSize / Alignment) * Alignment;
     }
 }

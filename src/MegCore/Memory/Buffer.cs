@@ -25,7 +25,9 @@ internal sealed unsafe class Buffer<T>
 
     public Block<T> AsBlock(int rows, int columns) => new(Span, rows, columns);
 
-    /// <summary>Makes room on the pinned object heap, where a span that is kept too long keeps its memory alive.</summary>
+    /// <summary>
+    /// Makes room on the pinned object heap, where a span that is kept too long keeps its memory alive.
+    /// </summary>
     public void Grow(long length)
     {
         if (length > _length)

@@ -17,7 +17,8 @@ public readonly ref struct ReadOnlyBlock<T>
 
     /// <inheritdoc cref="Block{T}(Span{T}, int, int, int)"/>
     public ReadOnlyBlock(ReadOnlySpan<T> elements, int rows, int columns, int stride) =>
-        _block = new(MemoryMarshal.CreateSpan(ref MemoryMarshal.GetReference(elements), elements.Length), rows, columns, stride);
+        _block = new(
+            MemoryMarshal.CreateSpan(ref MemoryMarshal.GetReference(elements), elements.Length), rows, columns, stride);
 
     /// <inheritdoc cref="Block{T}.Rows"/>
     public int Rows => _block.Rows;

@@ -17,7 +17,11 @@ public sealed class CompletionObjective : MeasuredObjective<double>
     /// <param name="columns">The column of each entry, from 0.</param>
     /// <param name="observations">The value of each entry.</param>
     public CompletionObjective(
-        int rowCount, int columnCount, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, ReadOnlySpan<double> observations)
+        int rowCount,
+        int columnCount,
+        ReadOnlySpan<int> rows,
+        ReadOnlySpan<int> columns,
+        ReadOnlySpan<double> observations)
         : base(CreateMap(rowCount, columnCount, rows, columns), new SquaredLoss(), observations)
     {
     }

@@ -4,7 +4,9 @@ using MegCore.Objectives.Maps;
 
 namespace MegCore;
 
-/// <summary>Quadratic sensing: f = ½ Σᵢ (Σₖ aᵢₖᵀ·X·bᵢₖ − yᵢ)², with p ≥ 1 pairs of vectors in each measurement.</summary>
+/// <summary>
+/// Quadratic sensing: f = ½ Σᵢ (Σₖ aᵢₖᵀ·X·bᵢₖ − yᵢ)², with p ≥ 1 pairs of vectors in each measurement.
+/// </summary>
 public sealed class SensingObjective : MeasuredObjective<double>
 {
     /// <summary>Borrows the vectors, which must not change afterwards, and copies the observations.</summary>

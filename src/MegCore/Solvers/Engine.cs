@@ -7,7 +7,9 @@ using MegCore.Solvers.Methods;
 
 namespace MegCore.Solvers;
 
-/// <summary>The parts of one solver, wired together, and the work of bringing them up to date with the objective.</summary>
+/// <summary>
+/// The parts of one solver, wired together, and the work of bringing them up to date with the objective.
+/// </summary>
 internal sealed class Engine<T>
     where T : unmanaged, INumberBase<T>
 {
@@ -73,7 +75,9 @@ internal sealed class Engine<T>
         }
     }
 
-    /// <summary>The distance from the lowest eigenvalue of the gradient to the (r + 1)-th. It spoils the survey.</summary>
+    /// <summary>
+    /// The distance from the lowest eigenvalue of the gradient to the (r + 1)-th. It spoils the survey.
+    /// </summary>
     public double? EstimateEigengap()
     {
         Iterate<T> scratch = Position.Trial;

@@ -68,7 +68,9 @@ internal sealed class Position<T>(Workspace<T> work, Oracle<T> oracle, TraceCons
         }
     }
 
-    /// <summary>Moves to the trial, which was evaluated last. The search space lags until <see cref="Survey"/>.</summary>
+    /// <summary>
+    /// Moves to the trial, which was evaluated last. The search space lags until <see cref="Survey"/>.
+    /// </summary>
     public void Accept()
     {
         (Current, Trial) = (Trial, Current);

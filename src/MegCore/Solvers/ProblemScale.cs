@@ -16,7 +16,9 @@ internal sealed class ProblemScale<T>(Position<T> position)
     /// <summary>The largest gap that counts as optimal at the current X.</summary>
     public double AllowedGap(double tolerance) => tolerance * Math.Max(Math.Abs(position.Current.Value), 1e-6 * Value);
 
-    /// <summary>Asks the objective or, failing that, evaluates it at a fixed point, which moves its gradient there.</summary>
+    /// <summary>
+    /// Asks the objective or, failing that, evaluates it at a fixed point, which moves its gradient there.
+    /// </summary>
     public void Update()
     {
         double given = position.Oracle.Objective.Scale ?? 0;

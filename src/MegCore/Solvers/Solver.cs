@@ -74,7 +74,9 @@ public sealed class Solver<T> : IDisposable
 
     /// <summary>Steps on from the current X until the rule or the cancellation ends the solve.</summary>
     /// <param name="rule">When to stop.</param>
-    /// <param name="progress">Is called after each step, on the calling thread. It may read <see cref="Solution"/>.</param>
+    /// <param name="progress">
+    /// Is called after each step, on the calling thread. It may read <see cref="Solution"/>.
+    /// </param>
     /// <param name="cancellation">Ends the solve as <see cref="SolveStatus.Cancelled"/>, with no exception.</param>
     /// <exception cref="ObjectiveException">The objective or its gradient was NaN, say.</exception>
     public SolveResult Solve(
@@ -82,7 +84,8 @@ public sealed class Solver<T> : IDisposable
     {
         rule.Validate(cancellation.CanBeCanceled);
         using Call call = Begin();
-        SolveResult result = new SolveLoop<T>(_engine, rule, new Deadline(rule.TimeLimit, cancellation), progress).Run();
+        SolveResult result =
+            new SolveLoop<T>(_engine, rule, new Deadline(rule.TimeLimit, cancellation), progress).Run();
         _steps += result.Iterations;
         _canStep = true;
         return result;
@@ -151,14 +154,17 @@ public sealed class Solver<T> : IDisposable
         }
     }
 
-    /// <summary>Claims the solver and its objective. Unless the call says otherwise, the next step starts afresh.</summary>
+    /// <summary>
+    /// Claims the solver and its objective. Unless the call says otherwise, the next step starts afresh.
+    /// </summary>
     private Call Begin()
     {
         ExclusiveUse.Scope solver = _use.Enter();
         try
         {
             ObjectDisposedException.ThrowIf(_isDisposed, this);
-            var call = new Call(_arena, solver, _objective.Enter(_workers, out bool isUnchanged), isUnchanged && _canStep);
+            var call =
+                new Call(_arena, solver, _objective.Enter(_workers, out bool isUnchanged), isUnchanged && _canStep);
             _canStep = false;
             return call;
         }
@@ -169,7 +175,8 @@ public sealed class Solver<T> : IDisposable
         }
     }
 
-    private readonly ref struct Call(Arena arena, ExclusiveUse.Scope solver, ExclusiveUse.Scope objective, bool isUpToDate)
+    private readonly ref struct Call(
+        Arena arena, ExclusiveUse.Scope solver, ExclusiveUse.Scope objective, bool isUpToDate)
     {
         private readonly ExclusiveUse.Scope _solver = solver, _objective = objective;
 

@@ -8,7 +8,9 @@ public sealed record SolverOptions
     /// <summary>The rule by which the solver steps.</summary>
     public Method Method { get; init; } = Method.Adaptive;
 
-    /// <summary>The starting rank. <see cref="Method.LowRank"/> needs it, and keeps it. Above n it counts as n.</summary>
+    /// <summary>
+    /// The starting rank. <see cref="Method.LowRank"/> needs it, and keeps it. Above n it counts as n.
+    /// </summary>
     public int? Rank { get; init; }
 
     /// <summary>A cap on the rank. A problem that needs more ends as <see cref="SolveStatus.RankLimit"/>.</summary>

@@ -1,6 +1,8 @@
 namespace MegCore.Solvers;
 
-/// <summary>Notices when a solve has gone long without progress. Each kind of progress can happen only finitely often.</summary>
+/// <summary>
+/// Notices when a solve has gone long without progress. Each kind of progress can happen only finitely often.
+/// </summary>
 internal struct StallDetector(double value)
 {
     private const double Improvement = 0.9;

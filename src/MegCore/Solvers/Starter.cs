@@ -47,7 +47,8 @@ internal sealed class Starter<T>(Position<T> position)
         double trace = TensorPrimitives.Sum<double>(eigenvalues[..rank]), allowed = position.Constraint.Trace;
         if (trace == 0 && !position.Constraint.IsBound)
         {
-            throw new ArgumentException("The warm start is zero, so it cannot be scaled to the trace.", nameof(weights));
+            throw new ArgumentException(
+                "The warm start is zero, so it cannot be scaled to the trace.", nameof(weights));
         }
 
         Iterate<T> x = position.Current;

@@ -3,7 +3,9 @@ namespace MegCore;
 /// <summary>Where a solver stands after a step.</summary>
 public readonly record struct StepReport
 {
-    /// <summary>The steps taken in this solve or, from <see cref="Solver{T}.Step"/>, since the solver was built.</summary>
+    /// <summary>
+    /// The steps taken in this solve or, from <see cref="Solver{T}.Step"/>, since the solver was built.
+    /// </summary>
     public long Iteration { get; internal init; }
 
     /// <summary>f(X).</summary>

@@ -39,7 +39,8 @@ public sealed class SimdTests
     public void AnUnknownSettingListsTheChoices([Values("avx512", "1")] string setting) =>
         Assert.That(
             () => Simd.Choose(setting),
-            Throws.TypeOf<PlatformNotSupportedException>().With.Message.Match($"MEGCORE_SIMD is '{setting}'.*: scalar"));
+            Throws.TypeOf<PlatformNotSupportedException>().With.Message.Match(
+                $"MEGCORE_SIMD is '{setting}'.*: scalar"));
 
     [Test]
     public void KernelsFollowTheEnvironmentUnlessGivenAPath()

@@ -33,7 +33,8 @@ internal sealed record Instance<T>(IObjective<T> Objective, Formula Formula, Tra
         Assert.That(result.Rank, Is.EqualTo(solution.Rank));
         if (result.Status == SolveStatus.Optimal && Objective.Scale is > 0 and double scale)
         {
-            Assert.That(result.Gap, Is.LessThanOrEqualTo(tolerance * Math.Max(Math.Abs(result.Objective), 1e-6 * scale)));
+            Assert.That(
+                result.Gap, Is.LessThanOrEqualTo(tolerance * Math.Max(Math.Abs(result.Objective), 1e-6 * scale)));
         }
     }
 

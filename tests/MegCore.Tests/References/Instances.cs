@@ -1,4 +1,5 @@
 using System.Numerics;
+using Terms = System.Collections.Generic.IEnumerable<(int Row, int Column, double Weight)>;
 
 namespace MegCore.Tests.References;
 
@@ -19,7 +20,7 @@ internal static class Instances
         int m = oversampling * n * rank;
         double[] a = random.Gaussian(m * pairs * n), b = random.Gaussian(m * pairs * n);
         Matrix truth = RandomPositive(n, rank, random);
-        IEnumerable<(int Row, int Column, double Weight)> Terms(int i)
+        Terms TermsOf(int i)
         {
             for (int start = i * pairs * n; start < (i + 1) * pairs * n; start += n)
             {
@@ -30,10 +31,10 @@ internal static class Instances
             }
         }
 
-        double[] y = Observe(m, Terms, truth, noise, scale, random);
+        double[] y = Observe(m, TermsOf, truth, noise, scale, random);
         return new(
             new SensingObjective(n, a, b, y),
-            LeastSquares(Terms, y),
+            LeastSquares(TermsOf, y),
             TraceConstraint.EqualTo(scale * truth.Trace * (noise > 0 ? 0.5 : 1)));
     }
 
@@ -45,23 +46,27 @@ internal static class Instances
         int[] rows = random.GetItems<int>([.. Enumerable.Range(0, height)], m);
         int[] columns = random.GetItems<int>([.. Enumerable.Range(0, width)], m);
         Matrix truth = RandomPositive(height + width, rank, random);
-        IEnumerable<(int, int, double)> Terms(int i) => [(rows[i], height + columns[i], 1)];
+        Terms TermsOf(int i) => [(rows[i], height + columns[i], 1)];
 
-        double[] y = Observe(m, Terms, truth, noise, scale, random);
+        double[] y = Observe(m, TermsOf, truth, noise, scale, random);
         return new(
             new CompletionObjective(height, width, rows, columns, y),
-            LeastSquares(Terms, y),
+            LeastSquares(TermsOf, y),
             TraceConstraint.EqualTo(scale * truth.Trace * (noise > 0 ? 0.6 : 1)));
     }
 
-    /// <summary>A cost that is neither symmetric nor free of repeated entries, alone or added to another problem.</summary>
-    public static Instance<double> Linear(int n, int rank, int seed = 1, double scale = 1, Instance<double>? rest = null)
+    /// <summary>
+    /// A cost that is neither symmetric nor free of repeated entries, alone or added to another problem.
+    /// </summary>
+    public static Instance<double> Linear(
+        int n, int rank, int seed = 1, double scale = 1, Instance<double>? rest = null)
     {
         var random = new Random(seed);
         int[] indices = [.. Enumerable.Range(0, n)];
         int[] rows = random.GetItems<int>(indices, 3 * n), columns = random.GetItems<int>(indices, 3 * n);
         double[] values = random.Gaussian(3 * n), u = random.Gaussian(n * rank), s = random.Gaussian(rank);
-        Matrix cost = Matrix.From(n, (i, j) => s.Select((weight, k) => weight * u[(i * rank) + k] * u[(j * rank) + k]).Sum());
+        Matrix cost =
+            Matrix.From(n, (i, j) => s.Select((weight, k) => weight * u[(i * rank) + k] * u[(j * rank) + k]).Sum());
         for (int k = 0; k < values.Length; k++)
         {
             cost[rows[k], columns[k]] += values[k];
@@ -89,8 +94,10 @@ internal static class Instances
     {
         var random = new Random(seed);
         Matrix truth = RandomPositive(n, rank, random, isComplex: true);
-        Matrix[] outcomes = [.. Enumerable.Range(0, 4 * n * n).Select(_ => RandomPositive(n, 1, random, isComplex: true))];
-        double[] seen = [.. outcomes.Select(outcome => outcome.Dot(truth) / outcome.Trace * (0.7 + (0.6 * random.NextDouble())))];
+        Matrix[] outcomes =
+            [.. Enumerable.Range(0, 4 * n * n).Select(_ => RandomPositive(n, 1, random, isComplex: true))];
+        double[] seen =
+            [.. outcomes.Select(outcome => outcome.Dot(truth) / outcome.Trace * (0.7 + (0.6 * random.NextDouble())))];
         return Own<Complex>(n, 1, x =>
         {
             (double value, var gradient) = (0, new Matrix(n));
@@ -111,23 +118,24 @@ internal static class Instances
 
     private static Matrix RandomPositive(int n, int rank, Random random, bool isComplex = false)
     {
-        Complex[] f = [.. random.Gaussian(n * rank).Select(re => new Complex(re, isComplex ? random.Gaussian(1)[0] : 0))];
+        Complex[] f =
+            [.. random.Gaussian(n * rank).Select(re => new Complex(re, isComplex ? random.Gaussian(1)[0] : 0))];
         return Matrix.From(n, (i, j) => Enumerable.Range(0, rank).Aggregate(
             Complex.Zero, (sum, k) => sum + (f[(i * rank) + k] * Complex.Conjugate(f[(j * rank) + k]))));
     }
 
-    private static double Measure(IEnumerable<(int Row, int Column, double Weight)> terms, Matrix x) =>
+    private static double Measure(Terms terms, Matrix x) =>
         terms.Sum(term => term.Weight * x[term.Row, term.Column].Real);
 
     private static double[] Observe(
-        int m, Func<int, IEnumerable<(int, int, double)>> terms, Matrix truth, double noise, double scale, Random random)
+        int m, Func<int, Terms> terms, Matrix truth, double noise, double scale, Random random)
     {
         double[] clean = [.. Enumerable.Range(0, m).Select(i => Measure(terms(i), truth))];
         double deviation = noise * Math.Sqrt(clean.Average(value => value * value));
         return [.. clean.Zip(random.Gaussian(m), (value, error) => scale * (value + (deviation * error)))];
     }
 
-    private static Formula LeastSquares(Func<int, IEnumerable<(int, int, double)>> terms, double[] y) => x =>
+    private static Formula LeastSquares(Func<int, Terms> terms, double[] y) => x =>
     {
         (double value, var gradient) = (0, new Matrix(x.Order));
         for (int i = 0; i < y.Length; i++)

@@ -26,7 +26,8 @@ public class AdaptiveTests(EigenPath path)
             where T : unmanaged, INumberBase<T>
         {
             Instance<T> instance = Instances.Nearest<T>(Matrix.WithSpectrum(Spectrum, new(1), isComplex), trace);
-            using Solver<T> solver = SolveToOptimality(isBound ? instance.Bounded() : instance, out SolveResult result, 1e-9);
+            using Solver<T> solver =
+                SolveToOptimality(isBound ? instance.Bounded() : instance, out SolveResult result, 1e-9);
 
             Assert.That(result.Objective, Is.EqualTo(optimum).Within(1e-7));
             Assert.That(solver.Solution.Weights[..weights.Length].ToArray(), Is.EqualTo(weights).Within(1e-4));
@@ -37,7 +38,8 @@ public class AdaptiveTests(EigenPath path)
     public void UnderABoundTheAnswerCanBeZero()
     {
         Matrix negative = Matrix.WithSpectrum([.. Enumerable.Range(1, 12).Select(i => -1.0 * i)], new(1));
-        using Solver<double> solver = SolveToOptimality(Instances.Nearest<double>(negative, 5).Bounded(), out var result);
+        using Solver<double> solver =
+            SolveToOptimality(Instances.Nearest<double>(negative, 5).Bounded(), out var result);
 
         Assert.That((result.Rank, result.Objective), Is.EqualTo((0, 325.0)).Within(1e-10));
     }
@@ -55,7 +57,8 @@ public class AdaptiveTests(EigenPath path)
         (var plain, var scaled) = (Solve(1), Solve(Math.ScaleB(1, power)));
 
         Assert.That(scaled.Result.Iterations, Is.EqualTo(plain.Result.Iterations).Within(20).Percent);
-        Assert.That(Math.ScaleB(scaled.Result.Objective, -2 * power), Is.EqualTo(plain.Result.Objective).Within(1e-4).Percent);
+        Assert.That(
+            Math.ScaleB(scaled.Result.Objective, -2 * power), Is.EqualTo(plain.Result.Objective).Within(1e-4).Percent);
         Assert.That(scaled.Weights, Is.EqualTo(plain.Weights).Within(1e-3));
     }
 
@@ -106,7 +109,8 @@ public class AdaptiveTests(EigenPath path)
     public void EveryOrderAndStartingRankSolves([Values(1, 2, 5, 16)] int n, [Values(-2, -1, 0, 1)] int rankPastOrder)
     {
         Instance<double> instance = Instances.Sensing(n, n, oversampling: 3);
-        using Solver<double> solver = instance.CreateSolver(path.Options() with { Rank = Math.Max(1, n + rankPastOrder) });
+        using Solver<double> solver =
+            instance.CreateSolver(path.Options() with { Rank = Math.Max(1, n + rankPastOrder) });
         SolveResult result = solver.Solve(new() { Tolerance = 1e-10 });
 
         Assert.That(result.Status, Is.EqualTo(SolveStatus.Optimal));

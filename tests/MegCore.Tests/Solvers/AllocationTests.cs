@@ -51,7 +51,8 @@ public class AllocationTests(Method method, EigenPath path, int threads)
         var measured = instance.Objective as MeasuredObjective<T>;
         double[] observations = new Random(1).Gaussian(measured?.Count ?? 0);
         var observer = new Observer(report => _ = solver.Solution.Weights[0]);
-        var rule = new StoppingRule { MaxIterations = method == Method.Adaptive ? 100 : 6, TimeLimit = TimeSpan.FromHours(1) };
+        var rule =
+            new StoppingRule { MaxIterations = method == Method.Adaptive ? 100 : 6, TimeLimit = TimeSpan.FromHours(1) };
         Action[] calls =
         [
             () => solver.Step(),

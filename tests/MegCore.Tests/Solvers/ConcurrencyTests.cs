@@ -11,7 +11,8 @@ public class ConcurrencyTests
     ];
 
     [Test]
-    public void TheSameSeedAndThreadsGiveTheSameBits([Range(0, 1)] int problem, [Values] Method method, [Values(1, 3)] int threads)
+    public void TheSameSeedAndThreadsGiveTheSameBits(
+        [Range(0, 1)] int problem, [Values] Method method, [Values(1, 3)] int threads)
     {
         Instance<double> instance = Problems[problem]();
         SolverOptions options = new() { Method = method, Rank = 6, Threads = threads, Seed = 7 };
@@ -39,7 +40,8 @@ public class ConcurrencyTests
     [Test]
     public void ConcurrentSolversEqualSequentialOnes()
     {
-        Instance<double>[] instances = [.. Enumerable.Range(0, 32).Select(seed => Instances.Completion(120, 160, 3, seed))];
+        Instance<double>[] instances =
+            [.. Enumerable.Range(0, 32).Select(seed => Instances.Completion(120, 160, 3, seed))];
         double[][] expected = [.. instances.Select(instance => Fingerprint(instance, new()))];
         using var start = new Barrier(instances.Length);
 
@@ -78,7 +80,8 @@ public class ConcurrencyTests
         var objective = (SensingObjective)instance.Objective;
         using Solver<double> solver = instance.CreateSolver(), rival = instance.CreateSolver();
         Action[] intrusions =
-            [() => solver.Step(), solver.Dispose, () => rival.Step(), () => objective.ReplaceObservations(new double[objective.Count])];
+            [() => solver.Step(), solver.Dispose, () => rival.Step(), () => objective.ReplaceObservations(
+                new double[objective.Count])];
 
         SolveResult result = solver.Solve(progress: new Observer(_ => Array.ForEach(intrusions, intrusion =>
             Assert.That(() => Task.Run(intrusion).Wait(), Throws.InnerException.TypeOf<InvalidOperationException>()))));

@@ -38,7 +38,8 @@ public class ExitTests(EigenPath path, Method method)
         });
         observer.Report(default);
 
-        Assert.That(Solve(SolveStatus.Cancelled, default, Options, observer, source.Token).Iterations, Is.EqualTo(steps));
+        Assert.That(
+            Solve(SolveStatus.Cancelled, default, Options, observer, source.Token).Iterations, Is.EqualTo(steps));
     }
 
     [Test]
@@ -64,7 +65,8 @@ public class ExitTests(EigenPath path, Method method)
         using Solver<double> solver = _instance.CreateSolver(Options);
         solver.Solve(new() { Tolerance = 1e-3 });
 
-        Assert.That(solver.Solve(new() { Tolerance = 2e-3, MaxIterations = 0 }).Status, Is.EqualTo(SolveStatus.Optimal));
+        Assert.That(
+            solver.Solve(new() { Tolerance = 2e-3, MaxIterations = 0 }).Status, Is.EqualTo(SolveStatus.Optimal));
     }
 
     [Test]

@@ -50,7 +50,8 @@ public class GapPropertyTests
         var random = new Random(c.Seed);
         double split = Math.Pow(10, -random.Next(3, 18));
         double[] spectrum =
-            [.. Enumerable.Range(0, c.Order).Select(_ => c.Scale * (random.Next(-2, 3) + (split * random.NextDouble())))];
+            [.. Enumerable.Range(0, c.Order).Select(
+                _ => c.Scale * (random.Next(-2, 3) + (split * random.NextDouble())))];
         return Instances.Nearest<T>(
             Matrix.WithSpectrum(spectrum, random, isComplex: typeof(T) == typeof(Complex)), c.Scale * c.Rank);
     }
@@ -89,7 +90,9 @@ public class GapPropertyTests
         if (result.Status != SolveStatus.Optimal)
         {
             (_, double gap, double rounding) = instance.Judge(solver.Solution);
-            rounding += 1e-14 * (1 + c.Bound) * Math.Abs(instance.Formula(new Matrix(instance.Objective.Order)).Value);
+            double trace = Matrix.From(solver.Solution).Trace, slack =
+                trace > 0 ? instance.Constraint.Trace / trace : 1;
+            rounding += 1e-14 * slack * Math.Abs(instance.Formula(new Matrix(instance.Objective.Order)).Value);
             Assert.That(result.Gap, Is.LessThanOrEqualTo((1.3 * gap) + (1000 * rounding)), "The gap is tight");
         }
     }

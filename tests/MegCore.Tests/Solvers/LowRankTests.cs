@@ -23,7 +23,8 @@ public class LowRankTests(EigenPath path)
     [TestCase(new[] { 50.0, 50, 50 }, 0.0, 0.5, TestName = "{m}(a start that misses every wanted vector)")]
     public void StepsFollowTheClosedForm(double[] leading, double next, double stepSize)
     {
-        double[] costs = [.. leading, .. Enumerable.Range(0, Order - 3).Select(i => next * (1 + i) + (next > 0 || leading[0] == 0 ? 0 : i))];
+        double[] costs = [.. leading, .. Enumerable.Range(0, Order - 3).Select(
+            i => next * (1 + i) + (next > 0 || leading[0] == 0 ? 0 : i))];
         int[] indices = [.. Enumerable.Range(0, Order)];
         var objective = new LinearObjective(new LowRankPlusSparse(Order, indices, indices, costs));
         using var solver = new Solver<double>(objective, TraceConstraint.EqualTo(Trace), path.LowRank(3, stepSize));
@@ -54,7 +55,8 @@ public class LowRankTests(EigenPath path)
         using Solver<double> solver = instance.CreateSolver(path.LowRank(Math.Max(1, n + rankPastOrder)));
         SolveResult result = solver.Solve(new() { Tolerance = 1e-3 });
 
-        Assert.That((result.Status, result.Rank), Is.EqualTo((SolveStatus.Optimal, Math.Clamp(n + rankPastOrder, 1, n))));
+        Assert.That(
+            (result.Status, result.Rank), Is.EqualTo((SolveStatus.Optimal, Math.Clamp(n + rankPastOrder, 1, n))));
         instance.AssertHonest(solver.Solution, result, 1e-3);
     }
 
@@ -62,7 +64,8 @@ public class LowRankTests(EigenPath path)
     public void SolvesAComplexProblemWithNoStepGiven()
     {
         double[] spectrum = [5, 4, .. Enumerable.Range(0, 18).Select(i => -1.0 * i)];
-        Instance<Complex> instance = Instances.Nearest<Complex>(Matrix.WithSpectrum(spectrum, new(1), isComplex: true), 3);
+        Instance<Complex> instance =
+            Instances.Nearest<Complex>(Matrix.WithSpectrum(spectrum, new(1), isComplex: true), 3);
         using Solver<Complex> solver = instance.CreateSolver(path.LowRank(2));
         SolveResult result = solver.Solve();
 

@@ -11,7 +11,8 @@ public class SpectrumTests
     public void Cycle([ValueSource(nameof(Orders))] int n)
     {
         int[] nodes = [.. Enumerable.Range(0, n)];
-        var adjacency = new LowRankPlusSparse(n, nodes, [.. nodes.Select(i => (i + 1) % n)], [.. nodes.Select(_ => 2.0)]);
+        var adjacency =
+            new LowRankPlusSparse(n, nodes, [.. nodes.Select(i => (i + 1) % n)], [.. nodes.Select(_ => 2.0)]);
 
         AssertLowestEigenvalue(adjacency, 2 * Math.Cos(Math.Tau * (n / 2) / n));
     }
@@ -21,7 +22,8 @@ public class SpectrumTests
     {
         int[] nodes = [.. Enumerable.Range(0, n)];
         double[] ones = [.. nodes.Select(_ => 1.0)];
-        var adjacency = new LowRankPlusSparse(n, nodes, nodes, [.. ones.Select(x => -sign * x)], new(ones, n, 1), [sign]);
+        var adjacency =
+            new LowRankPlusSparse(n, nodes, nodes, [.. ones.Select(x => -sign * x)], new(ones, n, 1), [sign]);
 
         AssertLowestEigenvalue(adjacency, sign > 0 ? -1 : 1 - n);
     }
@@ -68,7 +70,8 @@ public class SpectrumTests
     {
         foreach (EigenPath path in Enum.GetValues<EigenPath>())
         {
-            using var solver = new Solver<double>(new LinearObjective(cost), TraceConstraint.EqualTo(2), path.Options());
+            using var solver =
+                new Solver<double>(new LinearObjective(cost), TraceConstraint.EqualTo(2), path.Options());
             SolveResult result = solver.Solve();
 
             Assert.That(result.Status, Is.EqualTo(SolveStatus.Optimal));

@@ -5,7 +5,9 @@ using MegCore.Memory;
 namespace MegCore.Objectives.Maps;
 
 /// <summary>Measures Σ aᵀ·X·b over each run of p rows a and b of two dense matrices, which it borrows.</summary>
-/// <remarks>Memory traffic rules here, so each panel of rows serves the forward and the adjoint product at once.</remarks>
+/// <remarks>
+/// Memory traffic rules here, so each panel of rows serves the forward and the adjoint product at once.
+/// </remarks>
 internal sealed class BilinearMap : MeasurementMap<double>
 {
     // A panel of each matrix fits in 512 KiB of cache, with room to spare.
@@ -127,7 +129,8 @@ internal sealed class BilinearMap : MeasurementMap<double>
         private void RunPanel(int first, int rows, Scratch scratch)
         {
             int n = map.Order;
-            ReadOnlyBlock<double> a = new(map._a.Span[(first * n)..], rows, n), b = new(map._b.Span[(first * n)..], rows, n);
+            ReadOnlyBlock<double> a = new(map._a.Span[(first * n)..], rows, n);
+            ReadOnlyBlock<double> b = new(map._b.Span[(first * n)..], rows, n);
             Block<double> left = scratch.Left.AsBlock(rows, width), right = scratch.Right.AsBlock(rows, width);
             Block<double> sum = scratch.Sum.AsBlock(n, width);
             ReadOnlySpan<double> halves = map._halves.AsSpan(first, rows);

@@ -50,7 +50,9 @@ internal sealed class Deflation<T>(Workspace<T> work)
         Dense.CopyAdjoint(coupling, joined.Slice(0, r, r, r));
     }
 
-    /// <summary>At most λ_min(G), if <paramref name="complementBound"/> is at most the spectrum on the complement.</summary>
+    /// <summary>
+    /// At most λ_min(G), if <paramref name="complementBound"/> is at most the spectrum on the complement.
+    /// </summary>
     public double Join(double complementBound)
     {
         if (_count == 0 || !double.IsFinite(complementBound))

@@ -20,8 +20,12 @@ internal sealed class GapCertificate<T>(Position<T> position)
     private readonly Buffer<T> _witness = position.Work.Arena.Declare<T>(_ => position.Work.Order);
     private double _innerProduct, _defect, _scale;
 
-    /// <summary>Tries to prove a gap of at most <paramref name="allowed"/>, and gives up early if that is hopeless.</summary>
-    /// <returns>A valid gap. If it is too large because of a direction that X has missed, the guards now hold it.</returns>
+    /// <summary>
+    /// Tries to prove a gap of at most <paramref name="allowed"/>, and gives up early if that is hopeless.
+    /// </summary>
+    /// <returns>
+    /// A valid gap. If it is too large because of a direction that X has missed, the guards now hold it.
+    /// </returns>
     public double Attempt(double allowed, double scale, int maxSteps, in Deadline deadline)
     {
         if (IsSettledWithoutLanczos(allowed, scale, out double gap))
@@ -47,7 +51,9 @@ internal sealed class GapCertificate<T>(Position<T> position)
         return gap;
     }
 
-    /// <summary>A valid gap that is at most <paramref name="allowed"/> or, time permitting, near the true one.</summary>
+    /// <summary>
+    /// A valid gap that is at most <paramref name="allowed"/> or, time permitting, near the true one.
+    /// </summary>
     public double Conclude(double allowed, double scale, int maxSteps, in Deadline deadline)
     {
         if (IsSettledWithoutLanczos(allowed, scale, out double gap))
@@ -59,9 +65,13 @@ internal sealed class GapCertificate<T>(Position<T> position)
 
         // Far from the optimum V is far from invariant, and deflating it loosens the bound.
         double floor = GapAt(Math.Min(position.Lowest, _work.Lanczos.UpperBound()));
-        return gap <= Math.Max(allowed, Tight * floor) || position.Current.Rank == 0 || deadline.HasPassed
-            ? gap
-            : Math.Min(gap, Bound(position.Current.Block.SliceColumns(0, 0), allowed, double.PositiveInfinity, maxSteps, deadline));
+        if (gap <= Math.Max(allowed, Tight * floor) || position.Current.Rank == 0 || deadline.HasPassed)
+        {
+            return gap;
+        }
+
+        ReadOnlyBlock<T> nothing = position.Current.Block.SliceColumns(0, 0);
+        return Math.Min(gap, Bound(nothing, allowed, double.PositiveInfinity, maxSteps, deadline));
     }
 
     private bool IsSettledWithoutLanczos(double allowed, double scale, out double gap)
@@ -91,7 +101,9 @@ internal sealed class GapCertificate<T>(Position<T> position)
         return true;
     }
 
-    /// <summary>Runs Lanczos on the complement of some vectors, in growing stretches, until more would not pay.</summary>
+    /// <summary>
+    /// Runs Lanczos on the complement of some vectors, in growing stretches, until more would not pay.
+    /// </summary>
     private double Bound(ReadOnlyBlock<T> vectors, double allowed, double hopeless, int maxSteps, in Deadline deadline)
     {
         Lanczos<T> lanczos = _work.Lanczos;

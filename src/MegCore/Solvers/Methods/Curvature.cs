@@ -21,7 +21,9 @@ internal sealed class Curvature<T>(Position<T> position)
 
     public bool IsClearOfNoise(double curvature) => Math.Abs(curvature) > 10 * position.Noise;
 
-    /// <summary>2·(f⁺ − f − ⟨Δ, G⟩), for the trial. It is free and exact for quadratics, but rounding drowns it.</summary>
+    /// <summary>
+    /// 2·(f⁺ − f − ⟨Δ, G⟩), for the trial. It is free and exact for quadratics, but rounding drowns it.
+    /// </summary>
     public double FromValues(MirrorStep<T> step)
     {
         ReadOnlyBlock<T> y = step.Vectors.SliceRows(0, step.Weights.Length);

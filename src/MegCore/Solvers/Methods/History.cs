@@ -3,7 +3,9 @@ using System.Numerics.Tensors;
 
 namespace MegCore.Solvers.Methods;
 
-/// <summary>What a non-monotone search must remember: the recent values of f, and the best X that it has left.</summary>
+/// <summary>
+/// What a non-monotone search must remember: the recent values of f, and the best X that it has left.
+/// </summary>
 internal sealed class History<T>(Position<T> position)
     where T : unmanaged, INumberBase<T>
 {

@@ -110,7 +110,9 @@ internal sealed class LowRankMethod<T>(
 
     private static double Epsilon(long step) => 0.8 / ((step + 11.0) * (step + 11.0));
 
-    /// <summary>However short a step, it shrinks the tail and lifts the weights below it, and either can raise f.</summary>
+    /// <summary>
+    /// However short a step, it shrinks the tail and lifts the weights below it, and either can raise f.
+    /// </summary>
     private double MassMovedByTail(double epsilon)
     {
         double mass = (Epsilon(_steps) - epsilon) * Trace;
@@ -144,7 +146,8 @@ internal sealed class LowRankMethod<T>(
         // With b = a + λ, log((n − r)·λ/(ε·b)) ≤ 2ε says that λ = λᵣ₊₁(Y) is at most a·κ/(n − r − κ), for κ = ε·e^(2ε).
         double kappa = epsilon * Math.Exp(2 * epsilon);
         bool isCertified = TailCount == 0
-            || eigensolver.IsNextEigenvalueAbove(_exponent, trial.Block, -logSum - Math.Log(kappa / (TailCount - kappa)));
+            || eigensolver.IsNextEigenvalueAbove(
+                _exponent, trial.Block, -logSum - Math.Log(kappa / (TailCount - kappa)));
         trial.Value = position.Oracle.Evaluate(trial.Matrix);
         return isCertified;
     }

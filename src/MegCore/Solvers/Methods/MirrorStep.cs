@@ -86,7 +86,8 @@ internal sealed class MirrorStep<T>(Position<T> position)
     }
 
     // Σ |Yⱼᵢ|²·(w⁺ⱼ − wᵢ)·(φ⁺ⱼ − φᵢ) has no negative term, so it is accurate however short the step.
-    private double MeasureDistance(Span<double> weights, Span<double> logs, Span<double> newWeights, Span<double> newLogs)
+    private double MeasureDistance(
+        Span<double> weights, Span<double> logs, Span<double> newWeights, Span<double> newLogs)
     {
         double sum = 0;
         for (int j = 0; j < newWeights.Length; j++)

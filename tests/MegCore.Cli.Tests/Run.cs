@@ -1,0 +1,47 @@
+using System.Diagnostics;
+using System.Text.Json.Nodes;
+
+namespace MegCore.Cli.Tests;
+
+/// <summary>One finished run of the command line, in a process of its own.</summary>
+internal sealed record Run(int ExitCode, string Output, string Errors)
+{
+    public static string Ratings => Path.Combine(Repository.Root, "samples", "ratings.csv");
+
+    public static string Sensing => Path.Combine(Repository.Root, "samples", "sensing.npz");
+
+    public JsonObject Json => JsonNode.Parse(Output)!.AsObject();
+
+    public string Status => (string)Json["status"]!;
+
+    public double this[string key] => (double)Json[key]!;
+
+    public static Run Of(params string[] arguments) => Of(arguments, _ => { });
+
+    public static Run Of(string[] arguments, Action<Process> meanwhile, params (string Name, string Value)[] variables)
+    {
+        var start =
+            new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "MegCore.Cli.dll"), .. arguments])
+        {
+            WorkingDirectory = Repository.Root,
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        Array.ForEach(variables, variable => start.Environment[variable.Name] = variable.Value);
+        using Process process = Process.Start(start)!;
+        meanwhile(process);
+        process.StandardInput.Close();
+        Task<string> errors = process.StandardError.ReadToEndAsync();
+        string output = process.StandardOutput.ReadToEnd();
+        process.WaitForExit();
+        return new(process.ExitCode, output, errors.Result);
+    }
+
+    /// <summary>Nothing on standard output, and one line that matches the pattern on standard error.</summary>
+    public void AssertRefusal(string pattern, int exitCode = 1)
+    {
+        Assert.That(Errors, Does.Match($@"\Amegcore: .*{pattern}.*\s*\z"));
+        Assert.That((ExitCode, Output), Is.EqualTo((exitCode, "")));
+    }
+}
