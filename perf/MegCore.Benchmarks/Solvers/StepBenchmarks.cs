@@ -1,8 +1,10 @@
+using System.Diagnostics.CodeAnalysis;
 using BenchmarkDotNet.Attributes;
 
 namespace MegCore.Benchmarks.Solvers;
 
 /// <summary>One step at rank 5. The observations change every few steps, so the solver never comes to rest.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "BenchmarkDotNet calls CleanUp, and needs an unsealed class.")]
 public class StepBenchmarks
 {
     private const int Rank = 5, StepsPerChange = 10;

@@ -80,8 +80,10 @@ public class ConcurrencyTests
         var objective = (SensingObjective)instance.Objective;
         using Solver<double> solver = instance.CreateSolver(), rival = instance.CreateSolver();
         Action[] intrusions =
-            [() => solver.Step(), solver.Dispose, () => rival.Step(), () => objective.ReplaceObservations(
-                new double[objective.Count])];
+        [
+            () => solver.Step(), solver.Dispose, () => rival.Step(),
+            () => objective.ReplaceObservations(new double[objective.Count]),
+        ];
 
         SolveResult result = solver.Solve(progress: new Observer(_ => Array.ForEach(intrusions, intrusion =>
             Assert.That(() => Task.Run(intrusion).Wait(), Throws.InnerException.TypeOf<InvalidOperationException>()))));

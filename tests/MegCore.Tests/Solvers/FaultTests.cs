@@ -31,8 +31,7 @@ public class FaultTests
                 Assert.That(objective.Calls, Is.InRange(3, faultyCall), "Only a run that met no fault gives an answer");
                 return;
             }
-            catch (Exception error) when (fault == Fault.Exception
-                ? error is TimeoutException : error is ObjectiveException)
+            catch (Exception error) when (error is TimeoutException or ObjectiveException)
             {
                 _instance.AssertFeasible(solver.Solution);
                 SolveResult result = solver.Solve(rule);

@@ -90,8 +90,8 @@ public class GapPropertyTests
         if (result.Status != SolveStatus.Optimal)
         {
             (_, double gap, double rounding) = instance.Judge(solver.Solution);
-            double trace = Matrix.From(solver.Solution).Trace, slack =
-                trace > 0 ? instance.Constraint.Trace / trace : 1;
+            double trace = Matrix.From(solver.Solution).Trace;
+            double slack = trace > 0 ? instance.Constraint.Trace / trace : 1;
             rounding += 1e-14 * slack * Math.Abs(instance.Formula(new Matrix(instance.Objective.Order)).Value);
             Assert.That(result.Gap, Is.LessThanOrEqualTo((1.3 * gap) + (1000 * rounding)), "The gap is tight");
         }

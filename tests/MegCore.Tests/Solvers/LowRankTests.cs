@@ -20,11 +20,10 @@ public class LowRankTests(EigenPath path)
     [TestCase(new[] { 0.0, 0, 0 }, 0.0, 0.5, TestName = "{m}(zero)")]
     [TestCase(new[] { 0.0, 1, 2 }, 9.0, 5000, TestName = "{m}(weights that underflow)")]
     [TestCase(new[] { 20.0, 1, 2 }, 9.0, 0.5, TestName = "{m}(a vector that falls behind)")]
-    [TestCase(new[] { 50.0, 50, 50 }, 0.0, 0.5, TestName = "{m}(a start that misses every wanted vector)")]
+    [TestCase(new[] { 50.0, 50, 50 }, 1.0, 0.5, TestName = "{m}(a start that misses every wanted vector)")]
     public void StepsFollowTheClosedForm(double[] leading, double next, double stepSize)
     {
-        double[] costs = [.. leading, .. Enumerable.Range(0, Order - 3).Select(
-            i => next * (1 + i) + (next > 0 || leading[0] == 0 ? 0 : i))];
+        double[] costs = [.. leading, .. Enumerable.Range(1, Order - 3).Select(i => next * i)];
         int[] indices = [.. Enumerable.Range(0, Order)];
         var objective = new LinearObjective(new LowRankPlusSparse(Order, indices, indices, costs));
         using var solver = new Solver<double>(objective, TraceConstraint.EqualTo(Trace), path.LowRank(3, stepSize));

@@ -13,8 +13,8 @@ public class WarmStartTests(EigenPath path)
     [Test]
     public void AnExactStartNeedsNoStepAndSurvivesMany()
     {
-        using Solver<double> first = _instance.CreateSolver(path.Options()), second =
-            _instance.CreateSolver(path.Options());
+        using Solver<double> first = _instance.CreateSolver(path.Options());
+        using Solver<double> second = _instance.CreateSolver(path.Options());
         SolveResult cold = first.Solve(new() { Tolerance = 1e-15 });
         second.WarmStart(first.Solution.Vectors, first.Solution.Weights);
 
@@ -30,8 +30,8 @@ public class WarmStartTests(EigenPath path)
     public void AnyFactorsGiveTheirMatrixScaledToTheTrace([Values(1, 5, Order)] int count)
     {
         // The columns are not orthonormal, the last repeats the first, and the weights are in no order.
-        double[] v = new Random(3).Gaussian(Order * count), w =
-            [.. Enumerable.Range(1, count).Select(j => j % 3 * 1.0)];
+        double[] v = new Random(3).Gaussian(Order * count);
+        double[] w = [.. Enumerable.Range(1, count).Select(j => j % 3 * 1.0)];
         for (int i = 0; i < Order; i++)
         {
             v[(i * count) + count - 1] = v[i * count];
@@ -85,10 +85,10 @@ public class WarmStartTests(EigenPath path)
     public void NewObservationsAreSeenByTheNextStepAndSolve()
     {
         var random = new Random(5);
-        int[] rows = random.GetItems<int>([0, 1, 2, 3, 4, 5, 6, 7], 60), columns =
-            random.GetItems<int>([0, 1, 2, 3, 4, 5], 60);
-        double[] old = random.Gaussian(60), drifted =
-            [.. old.Zip(random.Gaussian(60), (y, drift) => y + (1e-3 * drift))];
+        int[] rows = random.GetItems<int>([0, 1, 2, 3, 4, 5, 6, 7], 60);
+        int[] columns = random.GetItems<int>([0, 1, 2, 3, 4, 5], 60);
+        double[] old = random.Gaussian(60);
+        double[] drifted = [.. old.Zip(random.Gaussian(60), (y, drift) => y + (1e-3 * drift))];
         CompletionObjective changing = new(8, 6, rows, columns, old), fresh = new(8, 6, rows, columns, drifted);
         using Solver<double> warm = new(changing, TraceConstraint.EqualTo(8), path.Options());
         using Solver<double> cold = new(fresh, TraceConstraint.EqualTo(8), path.Options());
