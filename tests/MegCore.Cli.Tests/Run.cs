@@ -22,12 +22,12 @@ internal sealed record Run(int ExitCode, string Output, string Errors)
     {
         var start =
             new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "MegCore.Cli.dll"), .. arguments])
-        {
-            WorkingDirectory = Repository.Root,
-            RedirectStandardInput = true,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        };
+            {
+                WorkingDirectory = Repository.Root,
+                RedirectStandardInput = true,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            };
         Array.ForEach(variables, variable => start.Environment[variable.Name] = variable.Value);
         using Process process = Process.Start(start)!;
         meanwhile(process);

@@ -28,7 +28,7 @@ public class StepBenchmarks
     public Kind Problem { get; set; }
 
     [ParamsAllValues]
-    public Method Method { get; set; }
+    public Method Algorithm { get; set; }
 
     [GlobalSetup]
     public void SetUp()
@@ -40,7 +40,7 @@ public class StepBenchmarks
         _solver = new Solver<double>(
             _objective,
             TraceConstraint.EqualTo(0.5 * factor.Sum(x => x * x)),
-            new() { Method = Method, Rank = Rank, MaxRank = Rank });
+            new() { Method = Algorithm, Rank = Rank, MaxRank = Rank });
     }
 
     [GlobalCleanup]

@@ -79,8 +79,8 @@ internal sealed class SolvingOptions
                 : rank,
             MaxRank = maxRank,
 
-            // One solve gains nothing from reserving memory for a rank that it may never reach.
-            ReservedRank = 1,
+            // A generous --max-rank must not make one solve reserve memory that it may never need.
+            ReservedRank = maxRank is { } cap ? Math.Min(cap, 32) : null,
             StepSize = request.GetValue(_step),
             Threads = (int?)request.GetValue(_threads) ?? Math.Min(Environment.ProcessorCount, MostDefaultThreads),
             Seed = request.GetValue(_seed) ?? 0,

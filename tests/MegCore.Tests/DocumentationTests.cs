@@ -1,0 +1,109 @@
+using System.Numerics.Tensors;
+using System.Text.RegularExpressions;
+using MegCore.Problems;
+using MegCore.Tests.References;
+
+namespace MegCore.Tests;
+
+/// <summary>The C# examples of the documentation, word for word.</summary>
+public class DocumentationTests
+{
+    [Test]
+    public void EveryExampleIsInThisFile()
+    {
+        static string Squeeze(string text) => Regex.Replace(text, @"\s+", " ");
+        string source = File.ReadAllText(Path.Combine(Repository.Root, "tests/MegCore.Tests/DocumentationTests.cs"));
+        string[] pages =
+            [Path.Combine(Repository.Root, "README.md"), .. Directory.GetFiles($"{Repository.Root}/docs", "*.md")];
+        string[] examples =
+        [
+            .. pages.SelectMany(
+                page => Regex.Matches(File.ReadAllText(page), "```csharp(.*?)```", RegexOptions.Singleline))
+                .Select(match => Squeeze(match.Groups[1].Value)),
+        ];
+
+        Assert.That(examples, Is.Not.Empty);
+        Assert.That(examples.Where(example => !Squeeze(source).Contains(example)), Is.Empty);
+    }
+
+    [Test]
+    public void Completion()
+    {
+        int[] users = [0, 0, 1, 1, 2, 2], films = [0, 1, 1, 2, 0, 2];
+        double[] stars = [5, 3, 2, 1, 4, 2];
+
+        var problem = new CompletionProblem(rowCount: 3, columnCount: 3, users, films, stars);
+        using var solver = new Solver<double>(problem.Objective, CompletionProblem.NuclearNormAtMost(2));
+        SolveResult result = solver.Solve();
+        double prediction = problem.Predict(solver.Solution, row: 0, column: 2);
+
+        Assert.That(result.Status, Is.EqualTo(SolveStatus.Optimal));
+        Assert.That(prediction, Is.InRange(1, 5));
+    }
+
+    [Test]
+    public void Service()
+    {
+        // Each measurement of X = t·e₀·e₀ᵀ is t·a₀·b₀.
+        var random = new Random(1);
+        (int order, CancellationToken stopping) = (6, CancellationToken.None);
+        double[] a = random.Gaussian(100 * order), b = random.Gaussian(100 * order), traces = [1, 2, 3];
+        double[][] requests =
+            [.. traces.Select(t => a.Chunk(order).Zip(b.Chunk(order), (u, v) => t * u[0] * v[0]).ToArray())];
+        double[] firstObservations = requests[0];
+        List<double> answers = [];
+        void Respond(SolveStatus status, double gap, ReadOnlySpan<double> weights) =>
+            answers.Add(status == SolveStatus.Optimal && gap < 1e-6 ? weights[0] : double.NaN);
+
+        var objective = new SensingObjective(order, a, b, firstObservations);
+        using var solver = new Solver<double>(objective, TraceConstraint.AtMost(10), new() { MaxRank = 8 });
+        var rule = new StoppingRule { Tolerance = 1e-4, TimeLimit = TimeSpan.FromSeconds(30) };
+
+        foreach (double[] observations in requests)
+        {
+            objective.ReplaceObservations(observations);
+            SolveResult result = solver.Solve(rule, cancellation: stopping);
+            Respond(result.Status, result.Gap, solver.Solution.Weights);
+        }
+
+        Assert.That(answers, Is.EqualTo(traces).Within(1e-3));
+    }
+
+    [Test]
+    public void OwnObjective()
+    {
+        // The trace is 3 short of the targets' sum, so each of the three diagonal entries is 1 short.
+        using var solver = new Solver<double>(new DiagonalFit([2, 3, 4]), TraceConstraint.EqualTo(6));
+
+        Assert.That(solver.Solve().Objective, Is.EqualTo(1.5).Within(1e-5));
+    }
+
+    internal sealed class DiagonalFit(double[] target) : IObjective<double>
+    {
+        private readonly double[] _residuals = new double[target.Length];
+
+        public int Order => target.Length;
+
+        public double LowerBound => 0;
+
+        public double Evaluate(FactoredMatrix<double> x)
+        {
+            double sum = 0;
+            for (int i = 0; i < Order; i++)
+            {
+                _residuals[i] = x.Entry(i, i) - target[i];
+                sum += 0.5 * _residuals[i] * _residuals[i];
+            }
+
+            return sum;
+        }
+
+        public void ApplyGradient(ReadOnlyBlock<double> block, Block<double> product)
+        {
+            for (int i = 0; i < Order; i++)
+            {
+                TensorPrimitives.Multiply(block.Row(i), _residuals[i], product.Row(i));
+            }
+        }
+    }
+}
