@@ -1,6 +1,7 @@
 namespace MegCore.Blas;
 
 // The Hermitian eigensolvers. Both read only the upper triangle, and return eigenvalues in ascending order.
+// A complex matrix needs a spare column after it: OpenBLAS 0.3.21's zgemv reads one element past the end of a row.
 internal static unsafe partial class Lapack
 {
     /// <summary>The lengths of <c>work</c>, <c>realWork</c> and <c>integerWork</c>.</summary>
@@ -29,7 +30,7 @@ internal static unsafe partial class Lapack
         Span<T> work, Span<double> realWork, Span<int> integerWork)
         where T : unmanaged
     {
-        lda = Operand.RequireMatrix<T>(a, n, n, lda);
+        lda = RequireHermitian<T>(a, n, lda);
         ArgumentOutOfRangeException.ThrowIfNegative(first);
         ArgumentOutOfRangeException.ThrowIfNegative(count);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(count, n - first);
@@ -73,7 +74,7 @@ internal static unsafe partial class Lapack
         int n, Span<T> a, int lda, Span<double> values, Span<T> work, Span<double> realWork)
         where T : unmanaged
     {
-        lda = Operand.RequireMatrix<T>(a, n, n, lda);
+        lda = RequireHermitian<T>(a, n, lda);
         WorkSizes sizes = RequireRoom(n, values, work, realWork);
         if (!Operand.IsUpperTriangleFinite<T>(a, n, lda))
         {
@@ -90,6 +91,9 @@ internal static unsafe partial class Lapack
             return Succeeded(info, "syev");
         }
     }
+
+    private static int RequireHermitian<T>(ReadOnlySpan<T> a, int n, int lda) =>
+        Operand.RequireMatrix(a, n, Operand.IsReal<T>() ? n : n + 1, lda);
 
     // A panel of n rows, and the triangular factor of a block reflector.
     private static int BlockedSize(int n) => checked((n + BlockSize + 1) * BlockSize);

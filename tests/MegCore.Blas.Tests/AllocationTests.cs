@@ -53,7 +53,7 @@ internal sealed class AllocationTests
     {
         T[] root = Matrix<T>.Random(n, n, new Random(5), gap: 0).Elements;
         Lapack.WorkSizes sizes = Lapack.EigenWorkSizes<T>(n);
-        (T[] a, T[] vectors, T[] work) = (new T[n * n], new T[n * n], new T[sizes.Scalars]);
+        (T[] a, T[] vectors, T[] work) = (new T[n * (n + 1)], new T[n * n], new T[sizes.Scalars]);
         (double[] values, double[] reals) = (new double[n], new double[sizes.Reals]);
         int[] integers = new int[sizes.Integers];
 

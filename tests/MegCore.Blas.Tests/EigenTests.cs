@@ -72,10 +72,10 @@ internal sealed class EigenTests<T>
         int[] integers = culprit == "integerWork" ? new int[3] : _integerWork;
 
         Assert.That(
-            () => Lapack.TryEigen<T>(3, new T[9], 3, 0, 1, values, [], 0, work, _realWork, integers),
+            () => Lapack.TryEigen<T>(3, new T[12], 3, 0, 1, values, [], 0, work, _realWork, integers),
             Throws.ArgumentException.With.Property("ParamName").EqualTo(culprit));
         Assert.That(
-            () => Lapack.TryEigenByQrIteration<T>(3, new T[9], 3, values, work, _realWork),
+            () => Lapack.TryEigenByQrIteration<T>(3, new T[12], 3, values, work, _realWork),
             culprit == "integerWork" ? Throws.Nothing : Throws.ArgumentException);
     }
 
@@ -103,8 +103,15 @@ internal sealed class EigenTests<T>
     }
 
     private bool TryEigen(Matrix<T> a, int first, int count, T[] vectors, int ldz) => Lapack.TryEigen<T>(
-        a.Rows, a.Elements, a.Leading, first, count, _values, vectors, ldz, _work, _realWork, _integerWork);
+        a.Rows, WithSpareColumn(a), a.Leading, first, count, _values, vectors, ldz, _work, _realWork, _integerWork);
 
-    private bool TryQrIteration(Matrix<T> a) =>
-        Lapack.TryEigenByQrIteration<T>(a.Rows, a.Elements, a.Leading, _values, _work, _realWork);
+    private bool TryQrIteration(Matrix<T> a)
+    {
+        T[] padded = WithSpareColumn(a);
+        bool succeeded = Lapack.TryEigenByQrIteration<T>(a.Rows, padded, a.Leading, _values, _work, _realWork);
+        Array.Copy(padded, a.Elements, a.Elements.Length);
+        return succeeded;
+    }
+
+    private static T[] WithSpareColumn(Matrix<T> a) => [.. a.Elements, .. new T[a.Leading]];
 }

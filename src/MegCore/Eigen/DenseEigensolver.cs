@@ -21,11 +21,13 @@ internal sealed class DenseEigensolver<T>
     public DenseEigensolver(Arena arena, Func<long, long> orderAtWidth)
     {
         Lapack.WorkSizes SizesAt(long width) => Lapack.EigenWorkSizes<T>((int)Math.Min(MaxOrder, orderAtWidth(width)));
-        long SquareAt(long width) => orderAtWidth(width) * orderAtWidth(width);
 
-        _matrix = arena.Declare<T>(SquareAt);
-        _vectors = arena.Declare<T>(SquareAt);
-        _defect = arena.Declare<T>(SquareAt);
+        // LAPACK's complex eigensolvers need a spare column.
+        long MatrixAt(long width) => orderAtWidth(width) * (orderAtWidth(width) + 1);
+
+        _matrix = arena.Declare<T>(MatrixAt);
+        _vectors = arena.Declare<T>(MatrixAt);
+        _defect = arena.Declare<T>(MatrixAt);
         _values = arena.Declare<double>(orderAtWidth);
         _work = arena.Declare<T>(width => SizesAt(width).Scalars);
         _realWork = arena.Declare<double>(width => SizesAt(width).Reals);
