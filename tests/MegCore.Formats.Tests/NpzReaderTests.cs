@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using System.Numerics;
 using System.Text;
 
 namespace MegCore.Formats.Tests;
@@ -25,6 +26,32 @@ internal sealed class NpzReaderTests : FileFixture
             Assert.That(shape, Is.EqualTo([2, 3, 4]), name);
             Assert.That(values, Is.EqualTo(Enumerable.Range(name.Contains('u') ? 0 : -9, 24)), name);
         }
+    }
+
+    [Test]
+    public void ReadsRealAndComplexTypesAsComplex()
+    {
+        string[] names = Save("""
+            k = np.arange(40_000).reshape(-1, 8)
+            arrays = {f"{order}{end}{kind}": (k - 2j * k if kind[0] == "c" else k).astype(end + kind, order)
+                      for kind in "c8 c16 u2 f4 f8".split() for end in "<>" for order in "CF"}
+            np.savez(path, **arrays, bad=[1, complex(2, np.inf)], long=np.zeros(1, np.clongdouble))
+            print(*arrays, end="")
+            """).Split(' ');
+
+        using NpzReader reader = Open();
+
+        Assert.That(names, Has.Length.EqualTo(20));
+        foreach (string name in names)
+        {
+            (int[] shape, Complex[] values) = reader.ReadComplex(name);
+            var unit = new Complex(1, name.Contains('c') ? -2 : 0);
+            Assert.That(shape, Is.EqualTo([5000, 8]), name);
+            Assert.That(values.SequenceEqual(Enumerable.Range(0, 40_000).Select(k => k * unit)), name);
+        }
+
+        Assert.That(Refusal(() => reader.ReadComplex("bad")), Does.Match(@"index \[1\]: .* is not a finite number"));
+        Assert.That(Refusal(() => reader.ReadComplex("long")), Does.EndWith("save it as complex128"));
     }
 
     [Test]

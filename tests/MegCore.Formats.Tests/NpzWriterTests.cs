@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using System.Numerics;
 
 namespace MegCore.Formats.Tests;
 
@@ -18,6 +19,7 @@ internal sealed class NpzWriterTests : FileFixture
 
         Assert.That(output.TrimEnd(), Is.EqualTo("""
             matrix <f8 (2, 3) [[1.0, 2.0, 3.0], [4.0, 5.0, 6.5]]
+            complex <c16 (2, 1) [[(1-2j)], [0.5j]]
             empty <f8 (4, 0) [[], [], [], []]
             long <f8 (70000,) 280000.0
             real <f8 () 0.1
@@ -54,6 +56,7 @@ internal sealed class NpzWriterTests : FileFixture
         using (var writer = new NpzWriter(stream))
         {
             writer.Write("matrix", [1, 2, 3, 4, 5, 6.5], 2, 3);
+            writer.Write("complex", [new Complex(1, -2), new Complex(0, 0.5)], 2, 1);
             writer.Write("empty", [], 4, 0);
             writer.Write("long", Enumerable.Repeat(2.0, 70_000).ToArray());
             writer.Write("real", 0.1);

@@ -27,9 +27,7 @@ internal static class NpyElements
             "u1" or "b1" => Widen<byte>,
             ['c', ..] => throw new FormatException("the array is complex, but real numbers are needed"),
             ['U' or 'S', ..] => throw new FormatException("the array holds strings, but numbers are needed"),
-
-            // The bits of a long double mean different things on x64 and Arm, and the header does not say which.
-            _ => throw new FormatException($"the element type '{header.Type}' is not portable; save it as float64"),
+            _ => throw NotPortable(header, "float64"),
         };
         int size = header.ItemSize;
         return header.IsBigEndian != BitConverter.IsLittleEndian ? widen : SwapAndWiden;
@@ -43,6 +41,27 @@ internal static class NpyElements
 
             widen(bytes, values);
         }
+    }
+
+    public static ElementDecoder<Complex> Complexes(NpyHeader header)
+    {
+        if (header.Type is [char order, 'c', .. "8" or "16"])
+        {
+            ElementDecoder<double> parts = Reals(header with { Type = $"{order}f{header.ItemSize / 2}" });
+            return (bytes, values) => parts(bytes, MemoryMarshal.Cast<Complex, double>(values));
+        }
+
+        ElementDecoder<double> reals = header.Kind != 'c' ? Reals(header) : throw NotPortable(header, "complex128");
+        return (bytes, values) =>
+        {
+            // The reals land in the first half, and spread out from the end so that none is overwritten unread.
+            Span<double> packed = MemoryMarshal.Cast<Complex, double>(values)[..values.Length];
+            reals(bytes, packed);
+            for (int index = values.Length - 1; index >= 0; index--)
+            {
+                values[index] = packed[index];
+            }
+        };
     }
 
     public static ElementDecoder<string> Strings(NpyHeader header)
@@ -69,6 +88,10 @@ internal static class NpyElements
             }
         };
     }
+
+    // The bits of a long double mean different things on x64 and Arm, and the header does not say which.
+    private static FormatException NotPortable(NpyHeader header, string substitute) =>
+        new($"the element type '{header.Type}' is not portable; save it as {substitute}");
 
     private static void Widen<T>(Span<byte> bytes, Span<double> values)
         where T : struct, INumberBase<T>

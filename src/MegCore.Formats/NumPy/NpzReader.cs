@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.IO.Hashing;
+using System.Numerics;
 using System.Numerics.Tensors;
 using MegCore.Formats.NumPy;
 using static MegCore.Formats.InputException;
@@ -55,18 +56,10 @@ public sealed class NpzReader : IDisposable
     public bool Contains(string name) => _arrays.Contains(name);
 
     /// <summary>Reads an array of booleans, integers or floats, all of which must be finite.</summary>
-    public NpyArray<double> ReadReals(string name)
-    {
-        NpyArray<double> array = Read(name, NpyElements.Reals);
-        if (array.Values.Length > 0 && !TensorPrimitives.IsFiniteAll<double>(array.Values))
-        {
-            int offset = Array.FindIndex(array.Values, value => !double.IsFinite(value));
-            string place = $"array {Quote(name)}{DescribeIndex(array.Shape, offset)}";
-            throw new InputException(_path, place, $"the value {array.Values[offset]} is not a finite number");
-        }
+    public NpyArray<double> ReadReals(string name) => RequireFinite(name, Read(name, NpyElements.Reals));
 
-        return array;
-    }
+    /// <summary>Reads an array of real or complex numbers, all of which must be finite.</summary>
+    public NpyArray<Complex> ReadComplex(string name) => RequireFinite(name, Read(name, NpyElements.Complexes));
 
     /// <summary>Reads reals that lie along one axis: a vector, or one that was saved as a column or a row.</summary>
     public double[] ReadVector(string name)
@@ -111,6 +104,19 @@ public sealed class NpzReader : IDisposable
         {
             throw new InputException(_path, $"array {Quote(name)}", InputFile.Explain(fault));
         }
+    }
+
+    private NpyArray<T> RequireFinite<T>(string name, NpyArray<T> array)
+        where T : INumberBase<T>
+    {
+        if (array.Values.Length > 0 && !TensorPrimitives.IsFiniteAll<T>(array.Values))
+        {
+            int offset = Array.FindIndex(array.Values, value => !T.IsFinite(value));
+            string place = $"array {Quote(name)}{DescribeIndex(array.Shape, offset)}";
+            throw new InputException(_path, place, $"the value {array.Values[offset]} is not a finite number");
+        }
+
+        return array;
     }
 
     private ZipArchiveEntry Find(string name) => _arrays[name].ToArray() switch

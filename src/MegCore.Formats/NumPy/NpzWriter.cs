@@ -1,4 +1,6 @@
 using System.IO.Compression;
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
 using MegCore.Formats.NumPy;
@@ -20,16 +22,13 @@ public sealed class NpzWriter(Stream stream) : IDisposable
     private readonly HashSet<string> _names = [];
 
     /// <summary>Writes float64 values, given in C order. With no shape they are a vector.</summary>
-    public void Write(string name, ReadOnlySpan<double> values, params int[] shape)
-    {
-        shape = shape.Length == 0 ? [values.Length] : shape;
-        if (shape.Min() < 0 || shape.Aggregate(1.0, (product, length) => product * length) != values.Length)
-        {
-            throw new ArgumentException($"{values.Length} values do not fill {NpyHeader.Tuple(shape)}.", nameof(shape));
-        }
+    public void Write(string name, ReadOnlySpan<double> values, params int[] shape) =>
+        WriteNumbers(name, $"{NativeOrder}f8", values, ShapeOf(values.Length, shape));
 
-        WriteNumbers(name, $"{NativeOrder}f8", values, shape);
-    }
+    /// <summary>Writes complex128 values, given in C order. With no shape they are a vector.</summary>
+    [OverloadResolutionPriority(-1)]
+    public void Write(string name, ReadOnlySpan<Complex> values, params int[] shape) =>
+        WriteNumbers(name, $"{NativeOrder}c16", values, ShapeOf(values.Length, shape));
 
     /// <summary>Writes a float64 scalar.</summary>
     public void Write(string name, double value) => WriteNumbers(name, $"{NativeOrder}f8", [value], []);
@@ -48,6 +47,14 @@ public sealed class NpzWriter(Stream stream) : IDisposable
 
     /// <summary>Writes the archive's directory.</summary>
     public void Dispose() => _archive.Dispose();
+
+    private static int[] ShapeOf(int count, int[] shape)
+    {
+        shape = shape.Length == 0 ? [count] : shape;
+        return shape.Min() >= 0 && shape.Aggregate(1.0, (product, length) => product * length) == count
+            ? shape
+            : throw new ArgumentException($"{count} values do not fill {NpyHeader.Tuple(shape)}.", nameof(shape));
+    }
 
     private void WriteNumbers<T>(string name, string type, ReadOnlySpan<T> values, int[] shape)
         where T : struct
