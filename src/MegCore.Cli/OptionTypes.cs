@@ -24,6 +24,14 @@ internal static class OptionTypes
             $"a whole number from {least} to {most}",
             text => Integer(text) is var x && x >= least && x <= most ? x : null);
 
+    public static Option<(double, double, double)?> Triple(string name, string placeholder, string description) =>
+        Create<(double, double, double)>(
+            name,
+            placeholder,
+            description,
+            "three numbers with commas between them",
+            text => Array.ConvertAll(text.Split(','), Real) is [double a, double b, double c] ? (a, b, c) : null);
+
     public static Option<T?> Choice<T>(string name, string description)
         where T : struct, Enum
     {

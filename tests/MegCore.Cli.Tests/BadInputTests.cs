@@ -15,7 +15,7 @@ public class BadInputTests
     [TestCase("sense samples/sensing.npz --trace 1 --rank 0", "--rank must be a whole number from 1")]
     [TestCase("sense samples/sensing.npz --trace 1 --rank 3 --max-rank 2", "--rank is above --max-rank")]
     [TestCase("sense samples/sensing.npz --trace 1 --tol 0", "--max-iterations or --time-limit")]
-    [TestCase("sense samples/sensing.npz --trace 1 --method fast", "one of adaptive, low-rank")]
+    [TestCase("sense samples/sensing.npz --trace 1 --method fast", "one of adaptive, low-rank, exact")]
     [TestCase("sense samples/sensing.npz --trace 1 --method low-rank", "--rank or --warm-start")]
     [TestCase("sense samples/sensing.npz --trace 1 --step 1", "--step needs")]
     [TestCase("sense samples/sensing.npz --trace 1 --out absent/x.npz", "absent/x.npz: cannot be written")]

@@ -5,7 +5,7 @@ using MegCore.Problems;
 
 namespace MegCore.Cli.Commands;
 
-internal sealed class CompleteCommand : SolvingCommand<ObservedEntries>
+internal sealed class CompleteCommand : SolvingCommand<ObservedEntries, double>
 {
     private const string RowIds = "row_ids", ColumnIds = "column_ids";
 
@@ -41,14 +41,15 @@ internal sealed class CompleteCommand : SolvingCommand<ObservedEntries>
         return entries;
     }
 
-    protected override Problem SetUp(ObservedEntries input, ParseResult request)
+    protected override Problem<double> SetUp(ObservedEntries input, Session session)
     {
+        ParseResult request = session.Request;
         Centering centering = request.GetValue(_center) ?? Centering.Biases;
         (int height, int width) = (input.RowLabels.Length, input.ColumnLabels.Length);
         var problem = new CompletionProblem(height, width, input.Rows, input.Columns, input.Values, centering);
         double radius = request.GetValue(_nuclearNorm)!.Value;
         return double.IsFinite(2 * radius)
-            ? new(problem.Objective, CompletionProblem.NuclearNormAtMost(radius), Save)
+            ? new(problem.Objective, CompletionProblem.NuclearNormAtMost(radius)) { SaveOwnArrays = Save }
             : throw new UsageException($"--nuclear-norm {radius} is too large.");
 
         void Save(NpzWriter file, FactoredMatrix<double> solution)

@@ -4,7 +4,7 @@ using MegCore.Formats;
 
 namespace MegCore.Cli.Commands;
 
-internal sealed class SenseCommand : SolvingCommand<SenseCommand.Measurements>
+internal sealed class SenseCommand : SolvingCommand<SenseCommand.Measurements, double>
 {
     private readonly Option<double?> _trace = OptionTypes.Positive("--trace", "TAU", "The trace of X.");
 
@@ -40,9 +40,9 @@ internal sealed class SenseCommand : SolvingCommand<SenseCommand.Measurements>
                 path, "array 'y'", $"there are {y.Length} values, but 'a' has {a.Shape[0]} rows");
     }
 
-    protected override Problem SetUp(Measurements input, ParseResult request) => new(
+    protected override Problem<double> SetUp(Measurements input, Session session) => new(
         new SensingObjective(input.Order, input.A, input.B, input.Y),
-        TraceConstraint.EqualTo(request.GetValue(_trace)!.Value));
+        TraceConstraint.EqualTo(session.Request.GetValue(_trace)!.Value));
 
     /// <summary>Turns m×n×p into m×p×n, in place.</summary>
     private static double[] MakeVectorsContiguous(NpyArray<double> array)

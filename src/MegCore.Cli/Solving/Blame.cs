@@ -2,7 +2,9 @@ using MegCore.Formats;
 
 namespace MegCore.Cli.Solving;
 
-/// <summary>Reports the library's refusal of some data as a fault of the file that it came from.</summary>
+/// <summary>
+/// Reports the library's refusal of an argument as a fault of the file or the options that it came from.
+/// </summary>
 internal static class Blame
 {
     public static void On(string path, Action use) => On(path, () =>
@@ -11,7 +13,11 @@ internal static class Blame
         return true;
     });
 
-    public static T On<T>(string path, Func<T> use)
+    public static T On<T>(string path, Func<T> use) => Translate(use, cause => new InputException(path, cause));
+
+    public static T OnOptions<T>(Func<T> use) => Translate(use, cause => new UsageException(cause));
+
+    private static T Translate<T>(Func<T> use, Func<string, Exception> blame)
     {
         try
         {
@@ -20,7 +26,7 @@ internal static class Blame
         catch (ArgumentException refusal)
         {
             // The name of a C# parameter means nothing to someone at a command line.
-            throw new InputException(path, refusal.Message.Split(" (Parameter '")[0]);
+            throw blame(refusal.Message.Split(" (Parameter '")[0]);
         }
     }
 }

@@ -1,12 +1,32 @@
+using System.Numerics;
+using System.Text.Json.Nodes;
 using MegCore.Formats;
 
 namespace MegCore.Cli.Solving;
 
-/// <summary>What a command hands to the solver, and how it saves the answer in the user's terms.</summary>
-internal sealed record Problem(
-    IObjective<double> Objective,
-    TraceConstraint Constraint,
-    Action<NpzWriter, FactoredMatrix<double>>? SaveOwnArrays = null);
+/// <summary>What a command hands to the solver, and how it gives the answer in the user's terms.</summary>
+internal sealed record Problem<T>(IObjective<T> Objective, TraceConstraint Constraint)
+    where T : unmanaged, INumberBase<T>
+{
+    /// <summary>Where to start if the user gives no warm start: V, n×r, and w.</summary>
+    public (T[] Vectors, double[] Weights)? Start { get; init; }
+
+    /// <summary>The command's own lines of the summary.</summary>
+    public Func<FactoredMatrix<T>, IReadOnlyList<Figure>>? Describe { get; init; }
+
+    /// <summary>Adds the command's own arrays to the solution file.</summary>
+    public Action<NpzWriter, FactoredMatrix<T>>? SaveOwnArrays { get; init; }
+
+    /// <summary>Writes the command's own output files.</summary>
+    public Action<FactoredMatrix<T>>? SaveOwnFiles { get; init; }
+}
+
+/// <summary>One item of a summary: a key and a value for JSON, and a label and a text for a person.</summary>
+internal sealed record Figure(string Key, JsonNode? Value, string Label, string Text)
+{
+    public static Figure Of(string key, double value, string format = "g6") =>
+        new(key, value, key.Replace('_', ' '), value.ToString(format, provider: null));
+}
 
 /// <summary>The labels of consecutive rows of V, and the array of the solution file that holds them.</summary>
 internal sealed record LabelledRows(string ArrayName, string[] Labels);

@@ -6,12 +6,12 @@ namespace MegCore.Cli.Solving;
 /// <summary>Progress on standard error: a live bar on a terminal, and otherwise a line now and then.</summary>
 internal static class ProgressDisplay
 {
-    public static SolveResult Show(StoppingRule rule, Func<IProgress<StepReport>, SolveResult> solve) =>
+    public static TResult Show<TResult>(StoppingRule rule, Func<IProgress<StepReport>, TResult> solve) =>
         Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb"
             ? solve(new Throttle(TimeSpan.FromSeconds(5), (report, _) => Console.Error.WriteLine(Describe(report))))
             : ShowLive(rule, solve);
 
-    private static SolveResult ShowLive(StoppingRule rule, Func<IProgress<StepReport>, SolveResult> solve)
+    private static TResult ShowLive<TResult>(StoppingRule rule, Func<IProgress<StepReport>, TResult> solve)
     {
         IAnsiConsole terminal = AnsiConsole.Create(new()
         {
@@ -28,16 +28,17 @@ internal static class ProgressDisplay
                 double firstGap = 0;
                 return solve(new Throttle(TimeSpan.FromSeconds(0.05), (report, elapsed) =>
                 {
-                    firstGap = Math.Max(firstGap, report.GapEstimate);
+                    firstGap = double.MaxNumber(firstGap, report.GapEstimate);
                     bar.Description = Describe(report);
                     bar.Value = Math.Max(bar.Value, FractionDone(rule, report, elapsed, firstGap));
                 }));
             });
     }
 
-    private static string Describe(StepReport report) =>
-        $"step {report.Iteration,4}  f {report.Objective,-15:g10} "
-        + $"gap ~{report.GapEstimate,-7:0.0e+0}  rank {report.Rank}";
+    private static string Describe(StepReport report) => double.IsNaN(report.GapEstimate)
+        ? $"step {report.Iteration,4}  f ~{report.Objective,-10:g4} (from one batch)"
+        : $"step {report.Iteration,4}  f {report.Objective,-15:g10} "
+            + $"gap ~{report.GapEstimate,-7:0.0e+0}  rank {report.Rank}";
 
     /// <summary>
     /// The way towards whichever end is nearest. The gap falls geometrically, so it counts in digits.

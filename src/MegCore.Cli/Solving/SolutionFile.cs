@@ -1,3 +1,4 @@
+using System.Numerics;
 using MegCore.Formats;
 
 namespace MegCore.Cli.Solving;
@@ -8,11 +9,12 @@ internal static class SolutionFile
     public const long FormatVersion = 1;
     public const string VersionArray = "format_version", VectorsArray = "vectors", WeightsArray = "weights";
 
-    public static void Write(Stream stream, Problem problem, FactoredMatrix<double> solution, SolveResult result)
+    public static void Write<T>(Stream stream, Problem<T> problem, FactoredMatrix<T> solution, SolveResult result)
+        where T : unmanaged, INumberBase<T>
     {
         using var file = new NpzWriter(stream);
         file.Write(VersionArray, FormatVersion);
-        file.Write(VectorsArray, solution.Vectors.ToArray(), solution.Order, solution.Rank);
+        file.WriteScalars(VectorsArray, solution.Vectors.ToArray(), solution.Order, solution.Rank);
         file.Write(WeightsArray, solution.Weights);
         file.Write("tail", solution.Tail);
         file.Write("trace", problem.Constraint.Trace);

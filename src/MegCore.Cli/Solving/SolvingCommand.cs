@@ -1,12 +1,12 @@
 using System.CommandLine;
-using System.Diagnostics;
-using System.Runtime.InteropServices;
+using System.Numerics;
 using MegCore.Formats;
 
 namespace MegCore.Cli.Solving;
 
 /// <summary>Reads, sets up, solves, reports and saves. A command supplies the first two.</summary>
-internal abstract class SolvingCommand<TInput> : Command
+internal abstract class SolvingCommand<TInput, T> : Command
+    where T : unmanaged, INumberBase<T>
 {
     private readonly SolvingOptions _options = new();
     private readonly Argument<string> _input;
@@ -23,7 +23,8 @@ internal abstract class SolvingCommand<TInput> : Command
 
     protected abstract TInput Read(string path, ParseResult request);
 
-    protected abstract Problem SetUp(TInput input, ParseResult request);
+    /// <summary>An <see cref="ArgumentException"/> from here is reported as a fault of the input file.</summary>
+    protected abstract Problem<T> SetUp(TInput input, Session session);
 
     /// <summary>The labels of V's rows, by which a warm start is matched to the input.</summary>
     protected virtual IReadOnlyList<LabelledRows> LabelsOf(TInput input) => [];
@@ -34,22 +35,32 @@ internal abstract class SolvingCommand<TInput> : Command
         string path = request.GetRequiredValue(_input);
         AtomicFile? output = request.GetValue(_options.Out) is { } target ? AtomicFile.Create(target) : null;
         TInput input = Read(path, request);
-        WarmStartFile? start = request.GetValue(_options.WarmStart) is { } file ? new(file, LabelsOf(input)) : null;
+        WarmStartFile<T>? start = request.GetValue(_options.WarmStart) is { } file ? new(file, LabelsOf(input)) : null;
 
-        var clock = Stopwatch.StartNew();
-        Problem problem = Blame.On(path, () => SetUp(input, request));
-        SolverOptions options = _options.ForSolver(request, start?.Rank);
-        using var solver = new Solver<double>(problem.Objective, problem.Constraint, options);
-        start?.ApplyTo(solver);
-        SolveResult result = SolveUntilInterrupted(solver, request, clock);
-        PaperDiagnostics? diagnostics =
-            options.Method == Method.LowRank ? new(solver.EstimateEigengap(), solver.CertifiedFrom) : null;
-        var summary = new Summary(result, diagnostics, clock.Elapsed);
+        using var session = new Session(_options, request, start?.Rank);
+        Problem<T> problem = Blame.On(path, () => SetUp(input, session));
+        using Solver<T> solver = Blame.OnOptions(
+            () => new Solver<T>(problem.Objective, problem.Constraint, session.SolverOptions));
+        if (start is not null)
+        {
+            start.ApplyTo(solver);
+        }
+        else if ((_options.Paper.FindStart(problem, session) ?? problem.Start) is var (vectors, weights))
+        {
+            solver.WarmStart(new(vectors, problem.Objective.Order, weights.Length), weights);
+        }
+
+        SolveResult result =
+            session.WithProgress(progress => solver.Solve(session.Rule, progress, session.Cancellation));
+        Figure[] figures =
+            [.. PaperFigures.Of(solver, session.SolverOptions), .. problem.Describe?.Invoke(solver.Solution) ?? []];
+        var summary = new Summary(result, session.SolverOptions.Method, figures, session.Elapsed);
 
         // Neither a full disk nor a closed pipe may cost the user the other output.
         try
         {
             output?.Write(stream => SolutionFile.Write(stream, problem, solver.Solution, result));
+            problem.SaveOwnFiles?.Invoke(solver.Solution);
         }
         finally
         {
@@ -57,25 +68,5 @@ internal abstract class SolvingCommand<TInput> : Command
         }
 
         return result.Status == SolveStatus.Optimal ? ExitCode.Success : ExitCode.StoppedShort;
-    }
-
-    private SolveResult SolveUntilInterrupted(Solver<double> solver, ParseResult request, Stopwatch clock)
-    {
-        using var interruption = new CancellationTokenSource();
-        using var onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
-        using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
-        return request.GetValue(_options.Quiet)
-            ? Solve(progress: null)
-            : ProgressDisplay.Show(_options.ForSolve(request, clock.Elapsed), Solve);
-
-        SolveResult Solve(IProgress<StepReport>? progress) =>
-            solver.Solve(_options.ForSolve(request, clock.Elapsed), progress, interruption.Token);
-
-        // The first signal ends the solve with its best answer, and a second one ends the process.
-        void Interrupt(PosixSignalContext signal)
-        {
-            signal.Cancel = !interruption.IsCancellationRequested;
-            interruption.Cancel();
-        }
     }
 }

@@ -18,15 +18,12 @@ internal sealed class SolvingOptions
         "--time-limit", "SECONDS", "Stop after this long.");
 
     private readonly Option<long?> _rank = OptionTypes.Whole(
-        "--rank", "R", "The starting rank, which the low-rank method keeps.", least: 1);
+        "--rank", "R", "The starting rank, which low-rank and stochastic keep.", least: 1);
 
     private readonly Option<long?> _maxRank = OptionTypes.Whole("--max-rank", "R", "A cap on the rank.", least: 1);
 
     private readonly Option<Method?> _method = OptionTypes.Choice<Method>(
-        "--method", "Default: adaptive, which needs no tuning. low-rank is Garber and Kaplan's Algorithm 2.");
-
-    private readonly Option<double?> _step = OptionTypes.Positive(
-        "--step", "ETA", "The step size of the low-rank method. Default: found by trial.");
+        "--method", "Default: adaptive, which needs no tuning. The others are from Garber and Kaplan's paper.");
 
     private readonly Option<long?> _threads = OptionTypes.Whole(
         "--threads", "N", $"Default: one per processor, up to {MostDefaultThreads}.", least: 1, most: 1024);
@@ -43,24 +40,26 @@ internal sealed class SolvingOptions
 
     public Option<bool> Quiet { get; } = new("--quiet") { Description = "Show no progress." };
 
+    public PaperOptions Paper { get; } = new();
+
     public Option[] All =>
     [
-        _tolerance, _maxIterations, _timeLimit, _rank, _maxRank, _method, _step, WarmStart, _threads, _seed, Out, Json,
-        Quiet,
+        _tolerance, _maxIterations, _timeLimit, _rank, _maxRank, WarmStart, _threads, _seed, Out, Json, Quiet,
+        _method, .. Paper.All,
     ];
 
     /// <summary>Refuses options that contradict each other, before any file is read.</summary>
     public void Validate(ParseResult request)
     {
-        bool isLowRank = request.GetValue(_method) == Method.LowRank;
         bool hasLimit = request.GetValue(_maxIterations) is not null || request.GetValue(_timeLimit) is not null;
         string? conflict =
             request.GetValue(_tolerance) == 0 && !hasLimit ? "--tol 0 needs --max-iterations or --time-limit."
             : request.GetValue(_rank) > request.GetValue(_maxRank) ? "--rank is above --max-rank."
-            : !isLowRank && request.GetValue(_step) is not null ? "--step needs --method low-rank."
-            : isLowRank && request.GetValue(_rank) is null && request.GetValue(WarmStart) is null
-                ? "--method low-rank needs --rank or --warm-start."
-            : null;
+            : Paper.FindConflict(
+                request,
+                request.GetValue(_method) ?? Method.Adaptive,
+                hasRank: request.GetValue(_rank) is not null,
+                hasWarmStart: request.GetValue(WarmStart) is not null);
         if (conflict is not null)
         {
             throw new UsageException(conflict);
@@ -71,20 +70,20 @@ internal sealed class SolvingOptions
     {
         Method method = request.GetValue(_method) ?? Method.Adaptive;
         int? rank = (int?)request.GetValue(_rank), maxRank = (int?)request.GetValue(_maxRank);
-        return new SolverOptions
+        var options = new SolverOptions
         {
             Method = method,
-            Rank = method == Method.LowRank
+            Rank = method is Method.LowRank or Method.Stochastic
                 ? rank ?? Math.Clamp(rankOfWarmStart ?? 1, 1, maxRank ?? int.MaxValue)
                 : rank,
             MaxRank = maxRank,
 
             // A generous --max-rank must not make one solve reserve memory that it may never need.
             ReservedRank = maxRank is { } cap ? Math.Min(cap, 32) : null,
-            StepSize = request.GetValue(_step),
             Threads = (int?)request.GetValue(_threads) ?? Math.Min(Environment.ProcessorCount, MostDefaultThreads),
             Seed = request.GetValue(_seed) ?? 0,
         };
+        return Paper.AddTo(options, request);
     }
 
     /// <summary>The rule for a solve whose set-up has already taken some of the time.</summary>

@@ -2,78 +2,47 @@ using System.Text.Json.Nodes;
 
 namespace MegCore.Cli.Solving;
 
-/// <summary>What the paper reports of a run of its own methods.</summary>
-internal sealed record PaperDiagnostics(double? Eigengap, long? CertifiedFrom);
-
 /// <summary>The result of a solve, for a person or for a script.</summary>
-internal sealed record Summary(SolveResult Result, PaperDiagnostics? Paper, TimeSpan Elapsed)
+internal sealed record Summary(SolveResult Result, Method Method, IReadOnlyList<Figure> OwnFigures, TimeSpan Elapsed)
 {
-    private string Status => OptionTypes.NameOf(Result.Status);
-
     private string Advice => Result.Status switch
     {
         SolveStatus.Optimal => "proven by the gap",
         SolveStatus.IterationLimit => "not proven optimal: raise --max-iterations",
         SolveStatus.TimeLimit => "not proven optimal: raise --time-limit",
-        SolveStatus.RankLimit => $"the optimum has a higher rank: raise {(Paper is null ? "--max-rank" : "--rank")}",
+        SolveStatus.RankLimit =>
+            $"the optimum has a higher rank: raise --{(Method == Method.Adaptive ? "max-" : "")}rank",
         SolveStatus.Stalled => "the gap stopped falling above the tolerance: raise --tol",
         _ => "not proven optimal",
     };
 
     public void Print(bool asJson)
     {
-        if (asJson)
-        {
-            Output.PrintJson(ToJson());
-        }
-        else
-        {
-            Output.PrintTable(ToTable());
-        }
-    }
-
-    private JsonObject ToJson()
-    {
-        var json = new JsonObject
-        {
-            ["status"] = Status,
-            ["objective"] = Result.Objective,
-            ["gap"] = Result.Gap,
-            ["rank"] = Result.Rank,
-            ["iterations"] = Result.Iterations,
-            ["gradient_products"] = Result.GradientProducts,
-            ["solve_seconds"] = Elapsed.TotalSeconds,
-        };
-        if (Paper is not null)
-        {
-            json["eigengap"] = Paper.Eigengap;
-            json["certified_from"] = Paper.CertifiedFrom;
-        }
-
-        return json;
-    }
-
-    private List<(string, string)> ToTable()
-    {
+        string status = OptionTypes.NameOf(Result.Status);
         string relative = Result.Gap < Math.Abs(Result.Objective)
             ? $" ({Result.Gap / Math.Abs(Result.Objective):0.0e+0} of the objective)"
             : "";
-        List<(string, string)> rows =
+        Figure[] figures =
         [
-            ("status", $"{Status} ({Advice})"),
-            ("objective", $"{Result.Objective:g10}"),
-            ("gap", $"{Result.Gap:g3}{relative}"),
-            ("rank", $"{Result.Rank}"),
-            ("iterations", $"{Result.Iterations}"),
-            ("time", $"{Elapsed.TotalSeconds:0.000} s"),
+            new("status", status, "status", $"{status} ({Advice})"),
+            Figure.Of("objective", Result.Objective, "g10"),
+            new("gap", Result.Gap, "gap", $"{Result.Gap:g3}{relative}"),
+            new("rank", Result.Rank, "rank", $"{Result.Rank}"),
+            new("iterations", Result.Iterations, "iterations", $"{Result.Iterations}"),
+            new("solve_seconds", Elapsed.TotalSeconds, "time", $"{Elapsed.TotalSeconds:0.000} s"),
+            .. OwnFigures,
         ];
-        if (Paper is not null)
-        {
-            rows.Add(("eigengap", Paper.Eigengap is { } eigengap ? $"{eigengap:g4}" : "none, at full rank"));
-            rows.Add(
-                ("step certificate", Paper.CertifiedFrom is { } step ? $"held from step {step}" : "does not hold"));
-        }
 
-        return rows;
+        if (asJson)
+        {
+            Output.PrintJson(new JsonObject(figures.Select(figure => KeyValuePair.Create(figure.Key, figure.Value)))
+            {
+                ["gradient_products"] = Result.GradientProducts,
+            });
+        }
+        else
+        {
+            Output.PrintTable([.. figures.Select(figure => (figure.Label, figure.Text))]);
+        }
     }
 }

@@ -1,13 +1,16 @@
+using System.Numerics;
 using MegCore.Formats;
 using static MegCore.Cli.Solving.SolutionFile;
 
 namespace MegCore.Cli.Solving;
 
 /// <summary>A starting point: a solution file, or any .npz with the arrays 'vectors' and 'weights'.</summary>
-internal sealed class WarmStartFile
+internal sealed class WarmStartFile<T>
+    where T : unmanaged, INumberBase<T>
 {
     private readonly string _path;
-    private readonly double[] _vectors, _weights;
+    private readonly T[] _vectors;
+    private readonly double[] _weights;
     private readonly int _order;
 
     public WarmStartFile(string path, IReadOnlyList<LabelledRows> labels)
@@ -21,7 +24,7 @@ internal sealed class WarmStartFile
                 $"its format version is {string.Join(", ", version)}, but this MegCore reads only {FormatVersion}");
         }
 
-        (int[] shape, _vectors) = file.ReadReals(VectorsArray);
+        (int[] shape, _vectors) = file.ReadScalars<T>(VectorsArray);
         _weights = file.ReadVector(WeightsArray);
         _order = shape switch
         {
@@ -42,7 +45,7 @@ internal sealed class WarmStartFile
 
     public int Rank => _weights.Length;
 
-    public void ApplyTo(Solver<double> solver)
+    public void ApplyTo(Solver<T> solver)
     {
         if (_order != solver.Solution.Order)
         {
@@ -58,7 +61,7 @@ internal sealed class WarmStartFile
     /// </summary>
     private void MatchLabels(NpzReader file, IReadOnlyList<LabelledRows> labels)
     {
-        double[] saved = [.. _vectors];
+        T[] saved = [.. _vectors];
         int first = 0;
         foreach ((string name, string[] wanted) in labels)
         {

@@ -26,6 +26,17 @@ internal struct RandomStream(ulong seed)
         }
     }
 
+    /// <summary>Makes every part standard normal, by Box and Muller's method.</summary>
+    public void FillGaussian<T>(Span<T> values)
+        where T : unmanaged
+    {
+        foreach (ref double part in values.Reals())
+        {
+            double radius = Math.Sqrt(-2 * Math.Log(Math.ScaleB((NextBits() >> 11) + 1, -53)));
+            part = radius * Math.Cos(Math.Tau * Math.ScaleB(NextBits() >> 11, -53));
+        }
+    }
+
     /// <inheritdoc cref="Fill{T}(Span{T})"/>
     public void Fill<T>(Block<T> block)
         where T : unmanaged

@@ -16,7 +16,7 @@ internal sealed class BlockEigensolver<T>(Workspace<T> work)
     private const int IterationsWithoutMomentum = 8;
 
     // A tie with the last wanted eigenvalue can be neither proven nor refuted, and is harmless.
-    private const int MaxCheckingSteps = 200;
+    public const int MaxCheckingSteps = 200;
 
     private readonly Buffer<T> _rotated = work.DeclareBlock();
     private readonly Buffer<double> _values = work.DeclareSpectrum();
@@ -29,6 +29,7 @@ internal sealed class BlockEigensolver<T>(Workspace<T> work)
     public ReadOnlySpan<double> Values => _values.First(_width);
 
     /// <summary>Turns the first columns of an orthonormal block into the lowest eigenvectors.</summary>
+    /// <remarks>An iterative solve ends with a Lanczos run on the complement of those columns.</remarks>
     /// <param name="a">The operator.</param>
     /// <param name="v">The start and the result. Unless it fills the space, it is wider than the count.</param>
     /// <param name="count">How many pairs must converge.</param>
@@ -66,14 +67,6 @@ internal sealed class BlockEigensolver<T>(Workspace<T> work)
             work.ReplaceLastColumn(v, _rotated.First(work.Order));
         }
     }
-
-    /// <summary>Right after a solve: whether the first eigenvalue not asked for is shown to pass a threshold.</summary>
-    public bool IsNextEigenvalueAbove(IOperator<T> a, ReadOnlyBlock<T> v, double threshold) =>
-        Values[_count] >= threshold && (
-            work.IsDense || _width == work.Order ||
-
-            // The next eigenvalue is at least the lowest one on the complement of any `count` vectors.
-            work.Lanczos.TryProveAbove(a, v.SliceColumns(0, _count), threshold, MaxCheckingSteps) == true);
 
     private void Converge(IOperator<T> a, Block<T> v, double tolerance)
     {

@@ -46,6 +46,9 @@ internal sealed class Lanczos<T>(int order, Arena arena, TallProducts<T> tall, R
     /// <summary>At most λ, but for the stated <see cref="Risk"/>.</summary>
     public double LowerBound() => _matrix.HighestShiftWith(_provingGrowth);
 
+    /// <summary>Writes T, whose order is the number of steps.</summary>
+    public void CopyMatrixTo(Block<T> matrix) => _matrix.CopyTo(matrix);
+
     public void RenewRiskBudget() => _runs = 0;
 
     /// <summary>Begins a run from a fresh random vector.</summary>

@@ -32,6 +32,20 @@ internal sealed class Tridiagonal(Arena arena, int capacity)
         _offDiagonal.Span[Order++] = beta;
     }
 
+    public void CopyTo<T>(Block<T> matrix)
+        where T : unmanaged
+    {
+        matrix.Clear();
+        for (int j = 0; j < Order; j++)
+        {
+            matrix[j, j] = Scalar.From<T>(_diagonal.Span[j]);
+            if (j > 0)
+            {
+                matrix[j, j - 1] = matrix[j - 1, j] = Scalar.From<T>(_offDiagonal.Span[j - 1]);
+            }
+        }
+    }
+
     /// <summary>max |pⱼ(σ)| over the degrees j at which σ is still below the spectrum.</summary>
     /// <param name="shift">σ.</param>
     /// <param name="isBelowSpectrum">Whether σ is below every eigenvalue of T.</param>

@@ -30,7 +30,7 @@ public readonly ref struct FactoredMatrix<T>
     /// <summary>w, the eigenvalue of each column of V. A solver keeps them descending.</summary>
     public ReadOnlySpan<double> Weights { get; }
 
-    /// <summary>The eigenvalue of every other direction. It is 0 except under <see cref="Method.LowRank"/>.</summary>
+    /// <summary>The eigenvalue of every other direction. It is 0 except under the paper's Algorithm 2.</summary>
     public double Tail { get; }
 
     /// <summary>n.</summary>

@@ -21,7 +21,7 @@ public interface IObjective<T>
     double? Scale => null;
 
     /// <summary>
-    /// tr ∇f at the point evaluated last. Only <see cref="Method.LowRank"/> needs it, and if it is null each
+    /// tr ∇f at the point evaluated last. Only Algorithm 2 needs it, and if it is null each
     /// certificate finds it from n gradient products.
     /// </summary>
     double? GradientTrace => null;

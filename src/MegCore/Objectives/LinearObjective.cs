@@ -9,6 +9,7 @@ public sealed class LinearObjective : ObjectiveBase<double>
 {
     private const int ChunkWidth = 64;
 
+    private readonly LowRankPlusSparse _cost;
     private readonly ObjectiveBase<double>? _rest;
     private readonly EntryMap _entries;
     private readonly double[] _values, _samples, _factor, _scales;
@@ -20,6 +21,7 @@ public sealed class LinearObjective : ObjectiveBase<double>
         : base((cost ?? throw new ArgumentNullException(nameof(cost))).Order, rest)
     {
         Require.Length(rest?.Order ?? Order, Order, nameof(rest));
+        _cost = cost;
         _rest = rest is null ? null : From(rest);
         _entries = new EntryMap(Order, cost.Rows, cost.Columns);
         (_values, _samples) = (new double[_entries.Count], new double[_entries.Count]);
@@ -42,7 +44,15 @@ public sealed class LinearObjective : ObjectiveBase<double>
 
     internal override bool HasUserCode => _rest?.HasUserCode ?? false;
 
+    internal override double BatchesPerPass => _rest?.BatchesPerPass ?? 1;
+
     private ReadOnlyBlock<double> Factor => new(_factor, Order, _scales.Length);
+
+    /// <summary>The fixed term is taken whole, and only the rest is sampled.</summary>
+    internal override ObjectiveBase<double>? CreateEstimator(int? batchSize, Random random) =>
+        _rest is null ? this
+        : _rest.CreateEstimator(batchSize, random) is { } rest ? new LinearObjective(_cost, rest)
+        : null;
 
     internal override void Reserve(int threads) => _rest?.Reserve(threads);
 

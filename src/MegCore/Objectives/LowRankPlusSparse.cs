@@ -20,20 +20,10 @@ public sealed class LowRankPlusSparse
         ReadOnlyBlock<double> factor = default,
         ReadOnlySpan<double> scales = default)
     {
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(order);
-        Require.Length(rows.Length, values.Length, nameof(rows));
-        Require.Length(columns.Length, values.Length, nameof(columns));
-        Require.Length(scales.Length, factor.Columns, nameof(scales));
-        Require.Length(scales.IsEmpty ? order : factor.Rows, order, nameof(factor));
-        Require.Indices(rows, order);
-        Require.Indices(columns, order);
-        Require.Finite(values);
-        Require.Finite(scales);
-
+        Validate(order, rows, columns, values, factor, scales);
         Order = order;
         (Rows, Columns, Values) = (rows.ToArray(), columns.ToArray(), values.ToArray());
         (Factor, Scales) = (factor.ToArray(), scales.ToArray());
-        Require.Finite(Factor, nameof(factor));
     }
 
     /// <summary>n.</summary>
@@ -48,4 +38,27 @@ public sealed class LowRankPlusSparse
     internal double[] Factor { get; }
 
     internal double[] Scales { get; }
+
+    internal static void Validate(
+        int order,
+        ReadOnlySpan<int> rows,
+        ReadOnlySpan<int> columns,
+        ReadOnlySpan<double> values,
+        ReadOnlyBlock<double> factor,
+        ReadOnlySpan<double> scales)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(order);
+        Require.Length(rows.Length, values.Length, nameof(rows));
+        Require.Length(columns.Length, values.Length, nameof(columns));
+        Require.Length(scales.Length, factor.Columns, nameof(scales));
+        Require.Length(scales.IsEmpty ? order : factor.Rows, order, nameof(factor));
+        Require.Indices(rows, order);
+        Require.Indices(columns, order);
+        Require.Finite(values);
+        Require.Finite(scales);
+        for (int row = 0; row < factor.Rows; row++)
+        {
+            Require.Finite(factor.Row(row), nameof(factor));
+        }
+    }
 }

@@ -1,6 +1,7 @@
 using System.Numerics;
 using MegCore.Algebra;
 using MegCore.Memory;
+using MegCore.Objectives;
 using MegCore.Objectives.Losses;
 using MegCore.Objectives.Maps;
 
@@ -52,6 +53,12 @@ public abstract class MeasuredObjective<T> : ObjectiveBase<T>
         using ExclusiveUse.Scope scope = Enter(Workers.CallingThread, out _);
         _scale = _loss.ScaleOf(observations);
         _map.Arrange(observations, _observations);
+    }
+
+    internal sealed override ObjectiveBase<T> CreateEstimator(int? batchSize, Random random)
+    {
+        int size = batchSize ?? Math.Clamp(_map.GroupCount / 16, 1, 1024);
+        return size < _map.GroupCount ? new MiniBatchObjective<T>(_map, _loss, _observations, size, random) : this;
     }
 
     internal sealed override void Reserve(int threads) => _map.Reserve(threads);

@@ -38,6 +38,9 @@ public abstract class ObjectiveBase<T> : IObjective<T>
     /// <summary>Whether any of it is a user's code, whose gradient is then checked for symmetry.</summary>
     internal virtual bool HasUserCode => false;
 
+    /// <summary>For an estimator, how many of its evaluations cost as much as one of the objective.</summary>
+    internal virtual double BatchesPerPass => 1;
+
     /// <inheritdoc/>
     public double Evaluate(FactoredMatrix<T> x)
     {
@@ -67,6 +70,11 @@ public abstract class ObjectiveBase<T> : IObjective<T>
         _custody.LastUser = user;
         return scope;
     }
+
+    /// <summary>
+    /// An objective whose every evaluation is a fresh unbiased estimate of this one, or null for none.
+    /// </summary>
+    internal virtual ObjectiveBase<T>? CreateEstimator(int? batchSize, Random random) => null;
 
     /// <summary>Makes room for this many threads.</summary>
     internal abstract void Reserve(int threads);

@@ -7,15 +7,16 @@ namespace MegCore.Objectives;
 
 /// <summary>
 /// A solver's only way to its objective. It lets no NaN through, and as an operator it is the gradient at the point
-/// evaluated last.
+/// evaluated last, or the estimate of it that was sampled last.
 /// </summary>
-internal sealed class Oracle<T>(ObjectiveBase<T> objective, Workspace<T> work) : IOperator<T>
+internal sealed class Oracle<T>(ObjectiveBase<T> objective, ObjectiveBase<T>? estimator, Workspace<T> work)
+    : IOperator<T>
     where T : unmanaged, INumberBase<T>
 {
     private readonly Buffer<T> _gradient = work.DeclareDenseMatrix();
     private readonly Buffer<T> _probes = work.DeclareBlock(), _images = work.DeclareBlock();
     private readonly Buffer<T> _secondProbe = work.Arena.Declare<T>(_ => work.Order);
-    private bool _isFormed;
+    private bool _isSampled, _isFormed;
 
     public ObjectiveBase<T> Objective => objective;
 
@@ -23,19 +24,19 @@ internal sealed class Oracle<T>(ObjectiveBase<T> objective, Workspace<T> work) :
     public long Products { get; private set; }
 
     /// <summary>tr ∇f, if it takes no product.</summary>
-    public double? KnownTrace => _isFormed ? Dense.Trace<T>(Gradient) : objective.GradientTrace;
+    public double? KnownTrace => _isFormed ? Dense.Trace<T>(Gradient) : Source.GradientTrace;
+
+    public double BatchesPerPass => estimator?.BatchesPerPass ?? 1;
+
+    private ObjectiveBase<T> Source => _isSampled ? estimator! : objective;
 
     private Block<T> Gradient => _gradient.AsBlock(work.Order, work.Order);
 
     /// <summary>f(X), which may be +∞.</summary>
-    public double Evaluate(FactoredMatrix<T> x)
-    {
-        _isFormed = false;
-        double value = objective.Evaluate(x, work.Workers);
-        return value > double.NegativeInfinity
-            ? value
-            : throw new ObjectiveException($"The objective is {value} at a feasible point.");
-    }
+    public double Evaluate(FactoredMatrix<T> x) => Evaluate(x, isSampled: false);
+
+    /// <summary>An unbiased estimate of f(X).</summary>
+    public double Sample(FactoredMatrix<T> x) => Evaluate(x, isSampled: true);
 
     public void Apply(ReadOnlyBlock<T> block, Block<T> product)
     {
@@ -45,7 +46,7 @@ internal sealed class Oracle<T>(ObjectiveBase<T> objective, Workspace<T> work) :
         }
         else if (block.Columns > 0)
         {
-            objective.ApplyGradient(block, product, work.Workers);
+            Source.ApplyGradient(block, product, work.Workers);
             Products += block.Columns;
             RequireFinite(product.Elements.Reals());
         }
@@ -58,7 +59,7 @@ internal sealed class Oracle<T>(ObjectiveBase<T> objective, Workspace<T> work) :
             return Gradient;
         }
 
-        if (!objective.TryFormGradient(Gradient, work.Workers))
+        if (!Source.TryFormGradient(Gradient, work.Workers))
         {
             for (int first = 0; first < work.Order; first += work.Arena.Width)
             {
@@ -116,6 +117,15 @@ internal sealed class Oracle<T>(ObjectiveBase<T> objective, Workspace<T> work) :
         {
             throw new ObjectiveException("The gradient is NaN or infinite at a point where the objective is finite.");
         }
+    }
+
+    private double Evaluate(FactoredMatrix<T> x, bool isSampled)
+    {
+        (_isSampled, _isFormed) = (isSampled, false);
+        double value = Source.Evaluate(x, work.Workers);
+        return value > double.NegativeInfinity
+            ? value
+            : throw new ObjectiveException($"The objective is {value} at a feasible point.");
     }
 
     /// <summary>As many columns of the gradient as fit in a block.</summary>

@@ -1,4 +1,5 @@
 using System.Numerics;
+using MegCore.Algebra;
 using MegCore.Eigen;
 using MegCore.Memory;
 using MegCore.Objectives;
@@ -14,29 +15,35 @@ internal sealed class Engine<T>
     where T : unmanaged, INumberBase<T>
 {
     private readonly Starter<T> _starter;
+    private readonly BlockEigensolver<T> _eigensolver;
     private bool _hasStart;
 
     public Engine(
         ObjectiveBase<T> objective, TraceConstraint constraint, SolverOptions options, Arena arena, Workers workers)
     {
         int n = objective.Order;
-        var work = new Workspace<T>(n, n <= options.LargestDenseOrder, arena, workers, unchecked((ulong)options.Seed));
-        Position = new(work, new Oracle<T>(objective, work), constraint);
+        var work = new Workspace<T>(n, options.IsDenseAt(n), arena, workers, unchecked((ulong)options.Seed));
+        var oracle = new Oracle<T>(objective, options.IsStochastic ? CreateEstimator(objective, options) : null, work);
+        bool formsGradient = work.IsDense && options.Method != MegCore.Method.Adaptive && !options.IsStochastic;
+        Position = new(work, oracle, constraint, formsGradient);
         Certificate = new(Position);
         Scale = new(Position);
-        Eigensolver = new(work);
+        _eigensolver = new(work);
         _starter = new(Position);
 
-        int rank = Math.Min(n, options.Rank ?? 1);
-        if (options.Method == MegCore.Method.LowRank)
-        {
-            Method = new LowRankMethod<T>(Position, _starter, Eigensolver, rank, options.StepSize);
-        }
-        else
+        int rank = options.Method == MegCore.Method.Exact ? n : Math.Min(n, options.Rank ?? 1);
+        if (options.Method == MegCore.Method.Adaptive)
         {
             var ranks = new RankBudget<T>(Position, rank, Math.Min(n, options.MaxRank ?? n));
             Method = new AdaptiveMethod<T>(Position, _starter, ranks);
             ranks.Reserve(options.ReservedRank ?? options.MaxRank);
+        }
+        else
+        {
+            LowRankUpdate = options.Method == MegCore.Method.Exact ? null : new(Position, _eigensolver, options);
+            IUpdate update = LowRankUpdate is null ? new ExactUpdate<T>(Position) : LowRankUpdate;
+            Method = new PaperMethod<T>(Position, _starter, update, options);
+            LowRankUpdate?.Reserve();
         }
 
         // There is a feasible X to read from the first moment.
@@ -51,12 +58,23 @@ internal sealed class Engine<T>
 
     public ProblemScale<T> Scale { get; }
 
-    private BlockEigensolver<T> Eigensolver { get; }
+    public LowRankUpdate<T>? LowRankUpdate { get; }
 
     public void WarmStart(ReadOnlyBlock<T> vectors, ReadOnlySpan<double> weights)
     {
         _starter.Place(vectors, weights, Method);
         _hasStart = true;
+    }
+
+    /// <summary>
+    /// Does what a step needs after a change. A stochastic one needs no pass over the data, only a start.
+    /// </summary>
+    public void PrepareToStep()
+    {
+        if (!_hasStart || Method.StepsPerSurvey == 1)
+        {
+            Synchronize();
+        }
     }
 
     /// <summary>Evaluates and surveys afresh, trusting nothing that was computed from the objective before.</summary>
@@ -87,8 +105,27 @@ internal sealed class Engine<T>
             return null;
         }
 
-        Eigensolver.Solve(Position.Oracle, scratch.Block, scratch.Rank + 1, tolerance: 1e-6);
-        return Eigensolver.Values[scratch.Rank] - Eigensolver.Values[0];
+        _eigensolver.Solve(Position.Oracle, scratch.Block, scratch.Rank + 1, tolerance: 1e-6);
+        return _eigensolver.Values[scratch.Rank] - _eigensolver.Values[0];
+    }
+
+    /// <summary>The lowest eigenpairs of the gradient, no more of them than the rank. It spoils the survey.</summary>
+    public void FindLowestGradientPairs(Block<T> vectors, Span<double> values)
+    {
+        Iterate<T> scratch = Position.Trial;
+        scratch.CopyFrom(Position.Current);
+        _eigensolver.Solve(Position.Oracle, scratch.Block, values.Length, tolerance: 1e-8);
+        scratch.Block.SliceColumns(0, values.Length).CopyTo(vectors);
+        _eigensolver.Values[..values.Length].CopyTo(values);
+    }
+
+    private static ObjectiveBase<T> CreateEstimator(ObjectiveBase<T> objective, SolverOptions options)
+    {
+        var random = new Random((int)(new RandomStream(unchecked((ulong)options.Seed)).NextBits() >> 33));
+        ObjectiveBase<T> estimator = objective.CreateEstimator(options.BatchSize, random)
+            ?? throw new ArgumentException("Mini-batches need a built-in objective or an IStochasticObjective.");
+        estimator.Reserve(options.Threads);
+        return estimator;
     }
 
     private void StartCold()

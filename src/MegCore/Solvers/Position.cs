@@ -9,7 +9,7 @@ namespace MegCore.Solvers;
 /// The current X, and what a survey of the search space around it shows of the gradient G. Eigenvalues seen there
 /// lie inside G's spectrum, so they guide the solver and prove nothing.
 /// </summary>
-internal sealed class Position<T>(Workspace<T> work, Oracle<T> oracle, TraceConstraint constraint)
+internal sealed class Position<T>(Workspace<T> work, Oracle<T> oracle, TraceConstraint constraint, bool formsGradient)
     where T : unmanaged, INumberBase<T>
 {
     public Workspace<T> Work => work;
@@ -37,8 +37,10 @@ internal sealed class Position<T>(Workspace<T> work, Oracle<T> oracle, TraceCons
     /// <summary>f(X) minus the objective's own lower bound: a gap that needs no eigenvalue.</summary>
     public double TrivialGap => Math.Max(0, Current.Value - oracle.Objective.LowerBound);
 
-    /// <summary>At most the gap.</summary>
+    /// <summary>At most the gap, or NaN where X has not been surveyed.</summary>
     public double GapEstimate { get; private set; }
+
+    public bool IsSurveyed => !double.IsNaN(GapEstimate);
 
     private double TailMass => Current.Tail * (work.Order - Current.Rank);
 
@@ -77,9 +79,17 @@ internal sealed class Position<T>(Workspace<T> work, Oracle<T> oracle, TraceCons
         MultiplyBlock();
     }
 
+    /// <summary>Moves to the trial without a look at the objective there.</summary>
+    public void AcceptUnseen() => (Current, Trial, GapEstimate) = (Trial, Current, double.NaN);
+
     /// <summary>Builds the search space at X, where H = Q*·G·Q.</summary>
     public void Survey()
     {
+        if (double.IsNaN(TrivialGap))
+        {
+            throw new ObjectiveException("The objective's lower bound is NaN.");
+        }
+
         work.Space.Extend(oracle, Current.Block);
         ReadOnlySpan<double> spectrum = work.DenseEigensolver.FindValues(work.Space.Projection);
         (Lowest, Highest) = (spectrum[0], spectrum[^1]);
@@ -114,5 +124,14 @@ internal sealed class Position<T>(Workspace<T> work, Oracle<T> oracle, TraceCons
         }
     }
 
-    private void MultiplyBlock() => work.Space.Multiply(oracle, Current.Block);
+    private void MultiplyBlock()
+    {
+        // Where the next step forms the matrix anyway, forming it now makes the survey cheap.
+        if (formsGradient)
+        {
+            oracle.Form();
+        }
+
+        work.Space.Multiply(oracle, Current.Block);
+    }
 }

@@ -32,14 +32,11 @@ internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, Deadline deadl
         long earlierProducts = _position.Oracle.Products;
         engine.Synchronize();
         _position.Work.Lanczos.RenewRiskBudget();
-        _stall = new StallDetector(_position.Current.Value);
+        _stall = new StallDetector(_position.Current.Value, engine.Method.StepsPerSurvey);
         SolveStatus? status;
         while ((status = ReasonToStop()) is null && !TryCertify())
         {
-            engine.Method.Step();
-            _iterations++;
-            _stall.ObserveStep(_iterations, _position.Current.Value, _position.GapEstimate, _position.Noise);
-            progress?.Report(_position.Report(_iterations));
+            Step();
         }
 
         if (status is not null)
@@ -61,6 +58,23 @@ internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, Deadline deadl
         };
     }
 
+    private void Step()
+    {
+        engine.Method.Step();
+        _iterations++;
+        if (!_position.IsSurveyed && rule.Tolerance > 0 && _iterations % engine.Method.StepsPerSurvey == 0)
+        {
+            engine.Method.Conclude();
+        }
+
+        if (_position.IsSurveyed)
+        {
+            _stall.ObserveStep(_iterations, _position.Current.Value, _position.GapEstimate, _position.Noise);
+        }
+
+        progress?.Report(_position.Report(_iterations));
+    }
+
     private readonly SolveStatus? ReasonToStop()
     {
         if (deadline.IsCancelled)
@@ -78,7 +92,7 @@ internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, Deadline deadl
             return SolveStatus.TimeLimit;
         }
 
-        if (rule.Tolerance == 0)
+        if (rule.Tolerance == 0 || !_position.IsSurveyed)
         {
             return null;
         }
@@ -91,7 +105,7 @@ internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, Deadline deadl
 
     private bool TryCertify()
     {
-        if (rule.Tolerance == 0 || _iterations < _nextAttempt || _position.GapEstimate > Trigger * Allowed)
+        if (rule.Tolerance == 0 || _iterations < _nextAttempt || !(_position.GapEstimate <= Trigger * Allowed))
         {
             return false;
         }

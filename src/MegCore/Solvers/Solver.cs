@@ -2,7 +2,6 @@ using System.Numerics;
 using MegCore.Blas;
 using MegCore.Memory;
 using MegCore.Solvers;
-using MegCore.Solvers.Methods;
 
 namespace MegCore;
 
@@ -66,11 +65,8 @@ public sealed class Solver<T> : IDisposable
         }
     }
 
-    /// <summary>
-    /// Under <see cref="Method.LowRank"/>, the step since which the paper's certificate has held without a break. It
-    /// is null if that failed at the last step.
-    /// </summary>
-    public long? CertifiedFrom => (_engine.Method as LowRankMethod<T>)?.CertifiedFrom;
+    /// <summary>The paper's certificate of the last step of Algorithm 2, or null if there was none.</summary>
+    public StepCertificate? StepCertificate => _engine.LowRankUpdate?.Certificate;
 
     /// <summary>Steps on from the current X until the rule or the cancellation ends the solve.</summary>
     /// <param name="rule">When to stop.</param>
@@ -97,7 +93,7 @@ public sealed class Solver<T> : IDisposable
         using Call call = Begin();
         if (!call.IsUpToDate)
         {
-            _engine.Synchronize();
+            _engine.PrepareToStep();
         }
 
         _engine.Method.Step();
@@ -152,6 +148,13 @@ public sealed class Solver<T> : IDisposable
             _workers.Dispose();
             _arena.Dispose();
         }
+    }
+
+    internal void FindLowestGradientPairs(Block<T> vectors, Span<double> values)
+    {
+        using Call call = Begin();
+        _engine.Synchronize();
+        _engine.FindLowestGradientPairs(vectors, values);
     }
 
     /// <summary>

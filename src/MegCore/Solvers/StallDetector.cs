@@ -3,7 +3,7 @@ namespace MegCore.Solvers;
 /// <summary>
 /// Notices when a solve has gone long without progress. Each kind of progress can happen only finitely often.
 /// </summary>
-internal struct StallDetector(double value)
+internal struct StallDetector(double value, int stepsPerSurvey)
 {
     private const double Improvement = 0.9;
 
@@ -12,7 +12,8 @@ internal struct StallDetector(double value)
     private double _provenGap = double.PositiveInfinity;
     private int _lastProgress;
 
-    public readonly bool IsStalled(int iteration) => iteration - _lastProgress > Math.Clamp(_lastProgress, 100, 1000);
+    public readonly bool IsStalled(int iteration) => iteration - _lastProgress
+        > Math.Clamp(_lastProgress, Math.Max(100, 20 * stepsPerSurvey), Math.Max(1000, 40 * stepsPerSurvey));
 
     public void ObserveStep(int iteration, double value, double estimate, double noise)
     {

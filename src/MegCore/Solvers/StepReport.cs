@@ -8,10 +8,10 @@ public readonly record struct StepReport
     /// </summary>
     public long Iteration { get; internal init; }
 
-    /// <summary>f(X).</summary>
+    /// <summary>f(X) or, after a stochastic step, its batch's estimate of f before the step.</summary>
     public double Objective { get; internal init; }
 
-    /// <summary>An estimate of the gap from below. It costs nothing and proves nothing.</summary>
+    /// <summary>An estimate of the gap from below. It proves nothing, and is NaN after a stochastic step.</summary>
     public double GapEstimate { get; internal init; }
 
     /// <summary>The number of vectors in X.</summary>

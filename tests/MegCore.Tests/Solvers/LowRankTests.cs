@@ -40,7 +40,7 @@ public class LowRankTests(EigenPath path)
 
             Matrix expected = Matrix.From(Order, (i, j) => i == j ? Math.Exp(logs[i]) : 0);
             Assert.That(Matrix.From(solver.Solution).DistanceTo(expected), Is.LessThan(1e-7), $"step {t}");
-            Assert.That(solver.CertifiedFrom, Is.EqualTo(certifiedFrom), $"step {t}");
+            Assert.That(solver.StepCertificate!.Value.HeldSince, Is.EqualTo(certifiedFrom), $"step {t}");
         }
 
         double[] sorted = [.. costs.Order()];

@@ -8,10 +8,13 @@ namespace MegCore.Objectives.Maps;
 /// <remarks>
 /// Memory traffic rules here, so each panel of rows serves the forward and the adjoint product at once.
 /// </remarks>
-internal sealed class BilinearMap : MeasurementMap<double>
+internal sealed partial class BilinearMap : MeasurementMap<double>
 {
     // A panel of each matrix fits in 512 KiB of cache, with room to spare.
     private const int PanelElements = 24_000;
+
+    // Forming is bound by arithmetic, which is fastest on tall panels.
+    private const int FormingRows = 256;
 
     private readonly ReadOnlyMemory<double> _a, _b;
     private readonly int _pairs, _panelRows, _chunkWidth;
@@ -26,7 +29,7 @@ internal sealed class BilinearMap : MeasurementMap<double>
     {
         (_a, _b, _pairs) = (a, b, a.Length / order / count);
         _panelRows = Math.Clamp(PanelElements / order / 8 * 8, 16, 512);
-        _chunkWidth = order <= Eigen.Workspace<double>.LargestDenseOrder ? order : 32;
+        _chunkWidth = order > 4096 ? 32 : Math.Min(order, 256);
         (_halves, _terms) = (new double[count * _pairs], new double[count * _pairs]);
         _transposed = new((long)_chunkWidth * order);
         Reserve(1);
@@ -42,16 +45,29 @@ internal sealed class BilinearMap : MeasurementMap<double>
     {
         Measure,
         ApplyAdjoint,
-        FormAdjoint,
     }
 
     public override void Reserve(int threads)
     {
-        long panel = (long)_panelRows * _chunkWidth;
+        long panel = (long)Math.Max(_panelRows, FormingRows) * _chunkWidth;
         while (_scratch.Length < threads)
         {
             _scratch = [.. _scratch, new(new(panel), new(panel), new((long)Order * _chunkWidth))];
         }
+    }
+
+    public override Batch<double> CreateBatch(int groupCount)
+    {
+        int length = _pairs * Order;
+        double[] a = new double[groupCount * length], b = new double[groupCount * length];
+        return new(new BilinearMap(Order, groupCount, a, b), chosen =>
+        {
+            for (int i = 0; i < groupCount; i++)
+            {
+                _a.Span.Slice(chosen[i] * length, length).CopyTo(a.AsSpan(i * length));
+                _b.Span.Slice(chosen[i] * length, length).CopyTo(b.AsSpan(i * length));
+            }
+        });
     }
 
     public override void SetCoefficients(ReadOnlySpan<double> coefficients)
@@ -68,18 +84,15 @@ internal sealed class BilinearMap : MeasurementMap<double>
         {
             int width = Math.Min(_chunkWidth, block.Columns - first);
             Dense.CopyAdjoint(block.SliceColumns(first, width), _transposed.AsBlock(width, Order));
-            SumOverPanels(Pass.ApplyAdjoint, product.SliceColumns(first, width), workers);
+            SumOverPanels(product.SliceColumns(first, width), workers);
         }
     }
 
     public override bool TryFormAdjoint(Block<double> matrix, Workers workers)
     {
-        if (_chunkWidth == Order)
-        {
-            SumOverPanels(Pass.FormAdjoint, matrix, workers);
-        }
-
-        return _chunkWidth == Order;
+        // A*(d) is the symmetric part of aᵀ·diag(d)·b. Each worker forms some of its rows, so none needs an n×n sum.
+        workers.Run(new FormingJob(this, matrix), (double)_a.Length * Order);
+        return true;
     }
 
     protected override void MeasureLowRank(
@@ -100,9 +113,13 @@ internal sealed class BilinearMap : MeasurementMap<double>
         }
     }
 
-    private void SumOverPanels(Pass pass, Block<double> sum, Workers workers)
+    private ReadOnlyBlock<double> Panel(ReadOnlyMemory<double> matrix, int first, int rows) =>
+        new(matrix.Span[(first * Order)..], rows, Order);
+
+    private void SumOverPanels(Block<double> sum, Workers workers)
     {
-        int parts = workers.Run(new PanelJob(this, pass, sum.Columns, default), 4.0 * _a.Length * sum.Columns);
+        var job = new PanelJob(this, Pass.ApplyAdjoint, sum.Columns, default);
+        int parts = workers.Run(job, 4.0 * _a.Length * sum.Columns);
         sum.Clear();
         foreach (Scratch scratch in _scratch.AsSpan(0, parts))
         {
@@ -111,59 +128,4 @@ internal sealed class BilinearMap : MeasurementMap<double>
     }
 
     private sealed record Scratch(Buffer<double> Left, Buffer<double> Right, Buffer<double> Sum);
-
-    private readonly ref struct PanelJob(BilinearMap map, Pass pass, int width, ReadOnlySpan<double> weights) : IJob
-    {
-        private readonly ReadOnlySpan<double> _weights = weights;
-
-        public void Run(int part, int parts)
-        {
-            (int first, int count) = Workers.Share(map._halves.Length, part, parts);
-            map._scratch[part].Sum.AsBlock(map.Order, width).Clear();
-            for (int done = 0; done < count; done += map._panelRows)
-            {
-                RunPanel(first + done, Math.Min(map._panelRows, count - done), map._scratch[part]);
-            }
-        }
-
-        private void RunPanel(int first, int rows, Scratch scratch)
-        {
-            int n = map.Order;
-            ReadOnlyBlock<double> a = new(map._a.Span[(first * n)..], rows, n);
-            ReadOnlyBlock<double> b = new(map._b.Span[(first * n)..], rows, n);
-            Block<double> left = scratch.Left.AsBlock(rows, width), right = scratch.Right.AsBlock(rows, width);
-            Block<double> sum = scratch.Sum.AsBlock(n, width);
-            ReadOnlySpan<double> halves = map._halves.AsSpan(first, rows);
-            if (pass == Pass.FormAdjoint)
-            {
-                // A*(d) is the symmetric part of aᵀ·diag(d)·b.
-                Dense.ScaleRows(b, halves, right);
-                Dense.AdjointTimes(a, right, sum, 2, 1);
-                return;
-            }
-
-            Dense.TimesAdjoint(a, map._transposed.AsBlock(width, n), left);
-            Dense.TimesAdjoint(b, map._transposed.AsBlock(width, n), right);
-            if (pass == Pass.Measure)
-            {
-                AddTerms(left, right, map._terms.AsSpan(first, rows));
-                return;
-            }
-
-            // A*(d)·W = bᵀ·diag(d/2)·a·W + aᵀ·diag(d/2)·b·W
-            Dense.ScaleRows(left, halves, left);
-            Dense.ScaleRows(right, halves, right);
-            Dense.AdjointTimes(b, left, sum, 1, 1);
-            Dense.AdjointTimes(a, right, sum, 1, 1);
-        }
-
-        private void AddTerms(Block<double> left, Block<double> right, Span<double> terms)
-        {
-            for (int row = 0; row < terms.Length; row++)
-            {
-                TensorPrimitives.Multiply(left.Row(row), _weights, left.Row(row));
-                terms[row] += TensorPrimitives.Dot<double>(left.Row(row), right.Row(row));
-            }
-        }
-    }
 }

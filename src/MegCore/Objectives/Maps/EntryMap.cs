@@ -38,6 +38,17 @@ internal sealed class EntryMap : MeasurementMap<double>
     public override void Arrange(ReadOnlySpan<double> values, Span<double> arranged) =>
         Gather(values, _callersIndices, 1, arranged);
 
+    public override Batch<double> CreateBatch(int groupCount)
+    {
+        int[] rows = new int[Count];
+        for (int row = 0; row < Order; row++)
+        {
+            rows.AsSpan(_entries.RowStarts[row].._entries.RowStarts[row + 1]).Fill(row);
+        }
+
+        return CoordinateMap.BatchOf(Order, rows, _entries.Columns.ToArray(), groupCount);
+    }
+
     public override void SetCoefficients(ReadOnlySpan<double> coefficients) =>
         Gather(coefficients, _measurementIndices, 0.5, _mirroredValues);
 

@@ -4,6 +4,10 @@ using MegCore.Memory;
 
 namespace MegCore.Objectives.Maps;
 
+/// <summary>A small map, and how to point it at chosen groups of the whole one without allocating.</summary>
+internal sealed record Batch<T>(MeasurementMap<T> Map, Action<ReadOnlySpan<int>> Select)
+    where T : unmanaged, INumberBase<T>;
+
 /// <summary>
 /// A linear map A from Hermitian matrices to m real numbers, and its adjoint A*(d) = Σ dᵢ·Aᵢ. It may keep the
 /// measurements in an order of its own.
@@ -17,6 +21,13 @@ internal abstract class MeasurementMap<T>(int order, int count)
 
     public int Count => count;
 
+    /// <summary>
+    /// The consecutive measurements that cost no more together than alone, and so are sampled together.
+    /// </summary>
+    public virtual int GroupSize => 1;
+
+    public int GroupCount => Count / GroupSize;
+
     /// <summary>A(I).</summary>
     public double[] OfIdentity { get; } = new double[count];
 
@@ -26,6 +37,9 @@ internal abstract class MeasurementMap<T>(int order, int count)
     public virtual void Reserve(int threads)
     {
     }
+
+    /// <summary>A map of this many groups, whose cost does not depend on m. The caller fills its A(I).</summary>
+    public abstract Batch<T> CreateBatch(int groupCount);
 
     /// <summary>measurements ← A(X).</summary>
     public void Measure(FactoredMatrix<T> x, Span<double> measurements, Workers workers)

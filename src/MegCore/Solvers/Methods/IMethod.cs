@@ -6,6 +6,11 @@ internal interface IMethod
     /// <summary>Whether the rank has reached what the options or the memory allow.</summary>
     bool IsAtRankLimit { get; }
 
+    /// <summary>
+    /// 1 if each step surveys. Otherwise none does, and a solve concludes this often to see how it goes.
+    /// </summary>
+    int StepsPerSurvey { get; }
+
     /// <summary>The number of vectors to keep of a warm start that has this many with positive weight.</summary>
     int RankOfWarmStart(int rank);
 
@@ -19,9 +24,9 @@ internal interface IMethod
     /// <summary>Forgets the values of f seen so far, since f has changed.</summary>
     void ForgetValues();
 
-    /// <summary>Moves from a surveyed position to the next, and surveys there.</summary>
+    /// <summary>Moves to the next position.</summary>
     void Step();
 
-    /// <summary>Goes back to an earlier X, if that is the better answer.</summary>
+    /// <summary>Puts the method's answer in place of the last iterate, where they differ, and surveys there.</summary>
     void Conclude();
 }

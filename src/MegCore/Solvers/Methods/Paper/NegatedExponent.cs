@@ -22,11 +22,6 @@ internal sealed class NegatedExponent<T>(Position<T> position) : IOperator<T>
 
     public void Set(double stepSize, ReadOnlySpan<double> logRatios)
     {
-        if (!(stepSize * position.Norm < 1e100 && Scalar.LargestPart(logRatios) < 1e100))
-        {
-            throw new ObjectiveException("The step size times the gradient overflows. Lower the step size.");
-        }
-
         _stepSize = stepSize;
         Block<T> diagonal = _overlap.AsBlock(logRatios.Length, logRatios.Length);
         diagonal.Clear();
@@ -40,6 +35,7 @@ internal sealed class NegatedExponent<T>(Position<T> position) : IOperator<T>
         position.Oracle.Apply(block, product);
         _work.Tall.Inner(block, Vectors, overlap);
         _work.Tall.Combine(ScaledVectors, overlap, product, -1, _stepSize);
+        StepSizes.RequireInRange(Scalar.LargestPart<T>(product.Elements));
     }
 
     public ReadOnlyBlock<T> Form()
@@ -47,6 +43,7 @@ internal sealed class NegatedExponent<T>(Position<T> position) : IOperator<T>
         Block<T> matrix = _matrix.AsBlock(_work.Order, _work.Order);
         position.Oracle.Form().CopyTo(matrix);
         Dense.TimesAdjoint(ScaledVectors, Vectors, matrix, -1, _stepSize);
+        StepSizes.RequireInRange(Scalar.LargestPart<T>(matrix.Elements));
         return matrix;
     }
 }

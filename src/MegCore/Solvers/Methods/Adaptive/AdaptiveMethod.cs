@@ -27,6 +27,8 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
 
     public bool IsAtRankLimit => ranks.IsExhausted;
 
+    public int StepsPerSurvey => 1;
+
     public int RankOfWarmStart(int rank) => Math.Min(rank, ranks.Max);
 
     public void Adopt()

@@ -1,0 +1,45 @@
+using System.Numerics;
+
+namespace MegCore.Cli.Solving;
+
+/// <summary>What the paper reports of a run of Algorithm 2.</summary>
+internal static class PaperFigures
+{
+    // At the right rank the certificate often fails for the first few steps.
+    private const int FailuresToWarn = 10;
+
+    /// <summary>The figures for the summary. A certificate that keeps failing also gets a note.</summary>
+    public static Figure[] Of<T>(Solver<T> solver, SolverOptions options)
+        where T : unmanaged, INumberBase<T>
+    {
+        if (options.Method is not (Method.LowRank or Method.Stochastic))
+        {
+            return [];
+        }
+
+        if (solver.StepCertificate is { Holds: false } last && last.Step - last.UnchangedSince + 1 >= FailuresToWarn)
+        {
+            Console.Error.WriteLine(
+                $"note: the step certificate has failed since step {last.UnchangedSince}, so the rank is probably too "
+                + $"low: raise --rank{(options.Method == Method.Stochastic ? ", or else --batch" : "")}.");
+        }
+
+        double? eigengap = solver.EstimateEigengap();
+        long? since = solver.StepCertificate?.HeldSince;
+        string outcome = since is not null ? $"held from step {since}"
+            : solver.StepCertificate is null ? "no step was taken"
+            : "fails";
+        List<Figure> figures =
+        [
+            new("eigengap", eigengap, "eigengap", eigengap is null ? "none, at full rank" : $"{eigengap:g4}"),
+            new("certified_from", since, "step certificate", outcome),
+        ];
+        if (options.EstimateCertificateTrace)
+        {
+            figures.Add(
+                new("certificate_is_estimate", true, "", "(an estimate, from a randomised trace: not a proof)"));
+        }
+
+        return [.. figures];
+    }
+}

@@ -1,0 +1,57 @@
+using System.CommandLine;
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+
+namespace MegCore.Cli.Solving;
+
+/// <summary>
+/// The clock, the signals and the progress of one command, from the end of reading. Preparatory solves share them
+/// with the final one.
+/// </summary>
+internal sealed class Session : IDisposable
+{
+    private readonly Stopwatch _clock = Stopwatch.StartNew();
+    private readonly CancellationTokenSource _interruption = new();
+    private readonly PosixSignalRegistration[] _signals;
+    private readonly SolvingOptions _options;
+
+    public Session(SolvingOptions options, ParseResult request, int? rankOfWarmStart)
+    {
+        (_options, Request) = (options, request);
+        SolverOptions = options.ForSolver(request, rankOfWarmStart);
+        _signals =
+        [
+            PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt),
+            PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt),
+        ];
+    }
+
+    public ParseResult Request { get; }
+
+    /// <summary>What the user asked of the final solve.</summary>
+    public SolverOptions SolverOptions { get; }
+
+    /// <summary>The user's rule, with the time that is left.</summary>
+    public StoppingRule Rule => _options.ForSolve(Request, Elapsed);
+
+    public CancellationToken Cancellation => _interruption.Token;
+
+    public TimeSpan Elapsed => _clock.Elapsed;
+
+    /// <summary>Runs some solving with the progress display, which is null under --quiet.</summary>
+    public TResult WithProgress<TResult>(Func<IProgress<StepReport>?, TResult> work) =>
+        Request.GetValue(_options.Quiet) ? work(null) : ProgressDisplay.Show(Rule, work);
+
+    public void Dispose()
+    {
+        Array.ForEach(_signals, signal => signal.Dispose());
+        _interruption.Dispose();
+    }
+
+    // The first signal ends the solve with its best answer, and a second one ends the process.
+    private void Interrupt(PosixSignalContext signal)
+    {
+        signal.Cancel = !_interruption.IsCancellationRequested;
+        _interruption.Cancel();
+    }
+}

@@ -1,0 +1,46 @@
+namespace MegCore.Solvers.Methods;
+
+/// <summary>η for the paper's algorithms: the user's schedule, or else found from the gradients.</summary>
+internal sealed class StepSizes(Schedule? given, int order)
+{
+    // Times log n, this is how far the first stochastic step moves the logarithm of a weight.
+    private const double Boldness = 2;
+
+    private double _size;
+    private bool _hasOvershot;
+    private double _rootSumOfSquares;
+
+    public bool IsGiven => given is not null;
+
+    public static void RequireInRange(double exponent)
+    {
+        if (!(exponent < 1e100))
+        {
+            throw new ObjectiveException("The step size times the gradient overflows. Lower the step size.");
+        }
+    }
+
+    public void Restart() => (_size, _hasOvershot, _rootSumOfSquares) = (0, false, 0);
+
+    /// <summary>For a full gradient of this norm. It starts at 1/‖G‖, and grows until it first overshoots.</summary>
+    public double ForGradient(long step, double norm)
+    {
+        _size = _size == 0 ? 1 / (norm > 0 ? norm : 1) : _hasOvershot || _size * norm > 1e4 ? _size : 1.5 * _size;
+        return given?.At(step) ?? _size;
+    }
+
+    public double Halve()
+    {
+        _hasOvershot = true;
+        return _size /= 2;
+    }
+
+    /// <summary>
+    /// For an estimate of this norm: a multiple of 1/(G·√t), with G the root mean square norm so far.
+    /// </summary>
+    public double ForEstimate(long step, double norm)
+    {
+        _rootSumOfSquares = double.Hypot(_rootSumOfSquares, norm);
+        return given?.At(step) ?? (Boldness * Math.Log(1 + order) / (_rootSumOfSquares > 0 ? _rootSumOfSquares : 1));
+    }
+}
