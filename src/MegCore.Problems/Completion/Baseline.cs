@@ -11,30 +11,23 @@ public sealed class Baseline
 
     private readonly double[] _rowBiases, _columnBiases;
 
-    /// <summary>Fits the baseline and subtracts it from the values.</summary>
-    internal Baseline(
-        int rowCount,
-        int columnCount,
-        ReadOnlySpan<int> rows,
-        ReadOnlySpan<int> columns,
-        Span<double> values,
-        Centering centering)
+    /// <summary>Copies a baseline that was fitted before.</summary>
+    public Baseline(double mean, ReadOnlySpan<double> rowBiases, ReadOnlySpan<double> columnBiases) =>
+        (Mean, _rowBiases, _columnBiases) = (mean, rowBiases.ToArray(), columnBiases.ToArray());
+
+    /// <summary>Fits the baseline under the family's loss, and shifts the observations by it.</summary>
+    internal Baseline(Entries observations, Family family, Centering centering)
     {
-        (_rowBiases, _columnBiases) = (new double[rowCount], new double[columnCount]);
-        if (centering == Centering.None)
-        {
-            return;
-        }
+        (_rowBiases, _columnBiases) = (new double[observations.RowCount], new double[observations.ColumnCount]);
+        Mean = centering == Centering.None ? 0 : family.Center(observations.Values);
 
-        // The second pass removes the rounding of the first, so that equal values centre to exactly 0.
-        Mean = RemoveMean(values);
-        Mean += RemoveMean(values);
-
-        // Alternating least squares, until a sweep moves the biases a millionth as far as the first did.
+        // Rows and columns in turn, until a sweep moves the biases a millionth as far as the first did.
         double firstChange = 0;
+        double[] slopes = new double[observations.Count];
         for (int sweep = 0; centering == Centering.Biases && sweep < MaxSweeps; sweep++)
         {
-            double change = Refit(_rowBiases, rows, values) + Refit(_columnBiases, columns, values);
+            double change = Refit(_rowBiases, observations.Rows, observations.Values, family, slopes)
+                + Refit(_columnBiases, observations.Columns, observations.Values, family, slopes);
             firstChange = sweep == 0 ? change : firstChange;
             if (change <= 1e-6 * firstChange)
             {
@@ -43,7 +36,10 @@ public sealed class Baseline
         }
     }
 
-    /// <summary>The mean of the observed values, or 0 if they were not centred.</summary>
+    /// <summary>
+    /// The mean of the observed values, or 0 if they were not centred. For Huber's loss it is their median, and for the
+    /// logistic loss the log of their odds.
+    /// </summary>
     public double Mean { get; }
 
     /// <summary>The bias of each row. All are 0 unless the centring is <see cref="Centering.Biases"/>.</summary>
@@ -52,26 +48,23 @@ public sealed class Baseline
     /// <summary>The bias of each column.</summary>
     public ReadOnlySpan<double> ColumnBiases => _columnBiases;
 
-    /// <summary>The baseline's value at one entry.</summary>
-    public double this[int row, int column] => Mean + _rowBiases[row] + _columnBiases[column];
-
-    private static double RemoveMean(Span<double> residuals)
-    {
-        double mean = TensorPrimitives.Sum<double>(residuals) / residuals.Length;
-        TensorPrimitives.Subtract(residuals, mean, residuals);
-        return mean;
-    }
+    /// <summary>The baseline's value at one entry. An unknown row or column is null, and has no bias.</summary>
+    public double this[int? row, int? column] =>
+        Mean + (row is { } i ? _rowBiases[i] : 0) + (column is { } j ? _columnBiases[j] : 0);
 
     /// <summary>
-    /// Fits one side's biases with the other's held, updates the residuals, and returns the largest change.
+    /// Moves one side's biases to the minimum of a parabola above the loss, which for least squares is the loss itself.
+    /// It shifts the observations to match, and returns the largest change.
     /// </summary>
-    private static double Refit(double[] biases, ReadOnlySpan<int> indices, Span<double> residuals)
+    private static double Refit(double[] biases, int[] indices, double[] observations, Family family, double[] slopes)
     {
+        Array.Clear(slopes);
+        family.Differentiate(slopes, observations);
         double[] changes = new double[biases.Length];
         int[] counts = new int[biases.Length];
         for (int k = 0; k < indices.Length; k++)
         {
-            changes[indices[k]] += residuals[k];
+            changes[indices[k]] -= slopes[k] / family.Curvature;
             counts[indices[k]]++;
         }
 
@@ -83,7 +76,7 @@ public sealed class Baseline
 
         for (int k = 0; k < indices.Length; k++)
         {
-            residuals[k] -= changes[indices[k]];
+            observations[k] = family.Shift(observations[k], changes[indices[k]]);
         }
 
         return Math.Abs(TensorPrimitives.MaxMagnitude<double>(changes));

@@ -7,71 +7,117 @@ namespace MegCore.Problems;
 /// </summary>
 public sealed class CompletionProblem
 {
+    private readonly Entries _observations;
+    private readonly Family _family;
+
     /// <summary>Centres the observed entries and builds the objective. The arguments are copied.</summary>
     /// <param name="rowCount">The height of the matrix.</param>
     /// <param name="columnCount">The width of the matrix.</param>
     /// <param name="rows">The row of each entry, from 0.</param>
     /// <param name="columns">The column of each entry, from 0.</param>
-    /// <param name="values">The value of each entry.</param>
+    /// <param name="values">The value of each entry. The logistic loss takes 0 and 1, or −1 and 1.</param>
     /// <param name="centering">What the baseline holds.</param>
+    /// <param name="loss">How the fit is compared with the values.</param>
+    /// <param name="threshold">δ, for Huber's loss. By default it is 1.345 robust deviations of the values.</param>
     public CompletionProblem(
         int rowCount,
         int columnCount,
         ReadOnlySpan<int> rows,
         ReadOnlySpan<int> columns,
         ReadOnlySpan<double> values,
-        Centering centering = Centering.Biases)
+        Centering centering = Centering.Biases,
+        CompletionLoss loss = CompletionLoss.Squared,
+        double? threshold = null)
     {
         ArgumentOutOfRangeException.ThrowIfZero(values.Length);
         ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)centering, (uint)Centering.Biases, nameof(centering));
+        Require.Finite(values);
+        (Centering, _family) = (centering, new(loss, threshold, values));
+        _observations = new(rowCount, columnCount, rows.ToArray(), columns.ToArray(), _family.Observe(values));
 
         // The objective checks every index and value before the baseline relies on them.
-        Objective = new CompletionObjective(rowCount, columnCount, rows, columns, values);
-        double[] centred = values.ToArray();
-        Baseline = new Baseline(rowCount, columnCount, rows, columns, centred, centering);
-        Objective.ReplaceObservations(centred);
+        Objective = _observations.CreateObjective(loss, Threshold ?? 1);
+        Entries centred = _observations with { Values = [.. _observations.Values] };
+        Baseline = new Baseline(centred, _family, centering);
+        Objective.ReplaceObservations(centred.Values);
     }
 
-    /// <summary>The least-squares fit to the centred values, as a function of X = [[P, Z], [Zᵀ, Q]].</summary>
+    /// <summary>The fit to the centred values, as a function of X = [[P, Z], [Zᵀ, Q]].</summary>
     public CompletionObjective Objective { get; }
 
-    /// <summary>What was subtracted from the values.</summary>
+    /// <summary>What was subtracted from the values or, under the logistic loss, added to the logit.</summary>
     public Baseline Baseline { get; }
 
-    private int RowCount => Baseline.RowBiases.Length;
+    /// <summary>What the baseline holds.</summary>
+    public Centering Centering { get; }
+
+    /// <summary>How the fit is compared with the values.</summary>
+    public CompletionLoss Loss => _family.Kind;
+
+    /// <summary>δ, given or chosen, if the loss is Huber's.</summary>
+    public double? Threshold => _family.Threshold;
 
     /// <summary>The constraint under which the nuclear norm of Z is at most <paramref name="radius"/>.</summary>
     public static TraceConstraint NuclearNormAtMost(double radius) => TraceConstraint.EqualTo(2 * radius);
 
-    /// <summary>The completed matrix at one entry, baseline included.</summary>
+    /// <summary>Fits all the entries and proves the result, after choosing the radius if none is given.</summary>
+    /// <param name="radius">The bound on the nuclear norm of Z.</param>
+    /// <param name="options">The solver's. Its seed also decides the validation split.</param>
+    /// <param name="rule">When to stop. Its time limit covers the choice of the radius too.</param>
+    /// <param name="progress">Is called after each step of each solve.</param>
+    /// <param name="cancellation">Ends the work with the best answer so far.</param>
+    public CompletionFit Solve(
+        double? radius = null,
+        SolverOptions? options = null,
+        StoppingRule rule = default,
+        IProgress<StepReport>? progress = null,
+        CancellationToken cancellation = default)
+    {
+        rule.Validate(cancellation.CanBeCanceled);
+        var stages = new Stages(options, rule.TimeLimit, progress, cancellation);
+        if (radius is null)
+        {
+            RadiusChoice choice = ChooseRadius(stages, options);
+            (radius, stages.Point) = (choice.Radius, choice.Start);
+        }
+
+        SolveResult result = stages.Finish(Objective, NuclearNormAtMost(radius.Value), rule);
+        return new(ModelOf(stages.Point!.View), radius.Value, result);
+    }
+
+    /// <summary>The first half of <see cref="Solve"/>: fits nine tenths of the entries, judged on the rest.</summary>
+    /// <param name="options">The solver's. Its seed also decides the validation split.</param>
+    /// <param name="timeLimit">The time for the whole job, of which this takes at most 60%.</param>
+    /// <param name="progress">Is called after each step of each solve.</param>
+    /// <param name="cancellation">Ends the search with the best radius so far.</param>
+    public RadiusChoice ChooseRadius(
+        SolverOptions? options = null,
+        TimeSpan? timeLimit = null,
+        IProgress<StepReport>? progress = null,
+        CancellationToken cancellation = default) =>
+        ChooseRadius(new Stages(options, timeLimit, progress, cancellation), options);
+
+    /// <summary>The completed matrix that a solver's X stands for.</summary>
+    public CompletionModel ModelOf(FactoredMatrix<double> solution)
+    {
+        Require.Length(solution.Order, Objective.Order, nameof(solution));
+        return new(Baseline, new(solution, _observations.RowCount), Loss);
+    }
+
+    /// <summary>The same as <see cref="CompletionModel.Predict"/>, straight from X and without allocating.</summary>
     public double Predict(FactoredMatrix<double> solution, int row, int column)
     {
         Require.Length(solution.Order, Objective.Order, nameof(solution));
-        return Baseline[row, column] + solution.Entry(row, RowCount + column);
+        return CompletionModel.Link(Loss, Baseline[row, column] + solution.Entry(row, _observations.RowCount + column));
     }
 
     /// <summary>Z = left·rightᵀ, with a row of r numbers for each row and each column of Z.</summary>
     public (double[] Left, double[] Right) Factorize(FactoredMatrix<double> solution)
     {
-        Require.Length(solution.Order, Objective.Order, nameof(solution));
-        double[] left = solution.Vectors.SliceRows(0, RowCount).ToArray();
-        double[] right = solution.Vectors.SliceRows(RowCount, solution.Order - RowCount).ToArray();
-        for (int j = 0; j < solution.Rank; j++)
-        {
-            // The tail's multiple of I adds nothing to Z, and a weight can lie below the tail.
-            double excess = solution.Weights[j] - solution.Tail, root = Math.Sqrt(Math.Abs(excess));
-            ScaleColumn(left, j, solution.Rank, Math.CopySign(root, excess));
-            ScaleColumn(right, j, solution.Rank, root);
-        }
-
-        return (left, right);
+        LowRankMatrix z = ModelOf(solution).LowRank;
+        return (z.Left.ToArray(), z.Right.ToArray());
     }
 
-    private static void ScaleColumn(double[] matrix, int column, int width, double factor)
-    {
-        for (int i = column; i < matrix.Length; i += width)
-        {
-            matrix[i] *= factor;
-        }
-    }
+    private RadiusChoice ChooseRadius(Stages stages, SolverOptions? options) =>
+        new RadiusPath(new(_observations, _family, Centering, options?.Seed ?? 0), _family, stages).Follow();
 }

@@ -5,8 +5,8 @@ using MegCore.Objectives.Maps;
 namespace MegCore;
 
 /// <summary>
-/// Matrix completion: f = ½ Σ (Zᵢⱼ − yᵢⱼ)² over the observed entries, where X = [[P, Z], [Zᵀ, Q]]. With tr X = 2R
-/// this is least squares over the matrices Z of nuclear norm at most R.
+/// Matrix completion: f = Σ loss(Zᵢⱼ, yᵢⱼ) over the observed entries, where X = [[P, Z], [Zᵀ, Q]]. With tr X = 2R
+/// this is a fit over the matrices Z of nuclear norm at most R.
 /// </summary>
 public sealed class CompletionObjective : MeasuredObjective<double>
 {
@@ -15,16 +15,30 @@ public sealed class CompletionObjective : MeasuredObjective<double>
     /// <param name="columnCount">The width of Z.</param>
     /// <param name="rows">The row of each entry, from 0.</param>
     /// <param name="columns">The column of each entry, from 0.</param>
-    /// <param name="observations">The value of each entry.</param>
+    /// <param name="observations">
+    /// The value of each entry. For the logistic loss it is the outcome s = ±1, or s·exp(−s·b) to add b to the logit.
+    /// </param>
+    /// <param name="loss">How Z is compared with them.</param>
+    /// <param name="threshold">δ, for Huber's loss.</param>
     public CompletionObjective(
         int rowCount,
         int columnCount,
         ReadOnlySpan<int> rows,
         ReadOnlySpan<int> columns,
-        ReadOnlySpan<double> observations)
-        : base(CreateMap(rowCount, columnCount, rows, columns), new SquaredLoss(), observations)
+        ReadOnlySpan<double> observations,
+        CompletionLoss loss = CompletionLoss.Squared,
+        double threshold = 1)
+        : base(CreateMap(rowCount, columnCount, rows, columns), CreateLoss(loss, threshold), observations)
     {
     }
+
+    internal static ILoss CreateLoss(CompletionLoss loss, double threshold) => loss switch
+    {
+        CompletionLoss.Squared => new SquaredLoss(),
+        CompletionLoss.Huber => new HuberLoss(threshold),
+        CompletionLoss.Logistic => new LogisticLoss(),
+        _ => throw new ArgumentOutOfRangeException(nameof(loss)),
+    };
 
     private static EntryMap CreateMap(int rowCount, int columnCount, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns)
     {

@@ -8,15 +8,21 @@ internal sealed class SquaredLoss : ILoss
 {
     public double LowerBound => 0;
 
-    public double ScaleOf(ReadOnlySpan<double> observations)
+    /// <summary>Squares that vanish would make any X look optimal.</summary>
+    public static void RequireSquaresInRange(ReadOnlySpan<double> observations)
     {
-        // Squares that vanish would make any X look optimal.
-        double largest = Scalar.LargestPart(observations);
-        return largest is 0 or (>= 1e-130 and <= 1e130)
-            ? 0.5 * Scalar.Dot(observations, observations)
-            : throw new ArgumentException(
+        if (Scalar.LargestPart(observations) is not (0 or (>= 1e-130 and <= 1e130)) and var largest)
+        {
+            throw new ArgumentException(
                 $"The values reach {largest:G3}, whose square is out of range. Rescale them to lie within 1e±130.",
                 nameof(observations));
+        }
+    }
+
+    public double ScaleOf(ReadOnlySpan<double> observations)
+    {
+        RequireSquaresInRange(observations);
+        return 0.5 * Scalar.Dot(observations, observations);
     }
 
     public double Differentiate(Span<double> measurements, ReadOnlySpan<double> observations)

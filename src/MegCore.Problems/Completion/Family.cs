@@ -1,0 +1,90 @@
+using System.Numerics.Tensors;
+using MegCore.Objectives.Losses;
+
+namespace MegCore.Problems;
+
+/// <summary>What goes with a loss: how values become its observations, and how an offset changes those.</summary>
+internal sealed class Family
+{
+    // Huber's estimate of a mean then keeps 95% of the efficiency of least squares on normal noise.
+    private const double ThresholdInDeviations = 1.345;
+
+    private readonly ILoss _loss;
+
+    public Family(CompletionLoss kind, double? threshold, ReadOnlySpan<double> values)
+    {
+        if (kind == CompletionLoss.Huber)
+        {
+            double[] all = values.ToArray();
+            double median = Robust.Median(all);
+            Threshold = threshold ?? ThresholdInDeviations * Robust.PositiveDeviation(all.Select(y => y - median));
+        }
+        else if (threshold is not null)
+        {
+            throw new ArgumentException("Only Huber's loss takes a threshold.", nameof(threshold));
+        }
+
+        (Kind, _loss) = (kind, CompletionObjective.CreateLoss(kind, Threshold ?? 1));
+    }
+
+    public CompletionLoss Kind { get; }
+
+    public double? Threshold { get; }
+
+    /// <summary>The largest second derivative of the loss.</summary>
+    public double Curvature => Kind == CompletionLoss.Logistic ? 0.25 : 1;
+
+    /// <summary>±1 for each value, of which the negative ones may be written as 0 or as −1.</summary>
+    public static double[] Outcomes(ReadOnlySpan<double> values)
+    {
+        int other = values.IndexOfAnyExcept(1.0, values.Contains(-1.0) ? -1.0 : 0.0);
+        return other < 0
+            ? Array.ConvertAll(values.ToArray(), value => value > 0 ? 1.0 : -1.0)
+            : throw new ArgumentException(
+                $"The logistic loss needs values of 0 and 1, or of -1 and 1, but entry {other + 1} is {values[other]}.",
+                nameof(values));
+    }
+
+    public double[] Observe(ReadOnlySpan<double> values) =>
+        Kind == CompletionLoss.Logistic ? Outcomes(values) : [.. values];
+
+    /// <summary>The y′ for which loss(z, y′) = loss(z + offset, y).</summary>
+    public double Shift(double observation, double offset) => Kind == CompletionLoss.Logistic
+        ? observation * Math.Exp(observation > 0 ? -offset : offset)
+        : observation - offset;
+
+    /// <summary>The sum of the losses. Each z is replaced by the derivative there.</summary>
+    public double Differentiate(Span<double> z, ReadOnlySpan<double> observations) =>
+        _loss.Differentiate(z, observations);
+
+    /// <summary>Shifts fresh observations by the one offset that suits them all, and returns it.</summary>
+    public double Center(double[] observations)
+    {
+        if (Kind == CompletionLoss.Squared)
+        {
+            // The second pass removes the rounding of the first, so that equal values centre to exactly 0.
+            return ShiftAll(observations, Mean(observations)) + ShiftAll(observations, Mean(observations));
+        }
+
+        if (Kind == CompletionLoss.Huber)
+        {
+            return ShiftAll(observations, Robust.Median(observations));
+        }
+
+        // Half an outcome of each kind keeps the odds finite.
+        double positives = observations.Count(outcome => outcome > 0);
+        return ShiftAll(observations, Math.Log((positives + 0.5) / (observations.Length - positives + 0.5)));
+    }
+
+    private static double Mean(double[] values) => TensorPrimitives.Sum<double>(values) / values.Length;
+
+    private double ShiftAll(double[] observations, double offset)
+    {
+        foreach (ref double observation in observations.AsSpan())
+        {
+            observation = Shift(observation, offset);
+        }
+
+        return offset;
+    }
+}

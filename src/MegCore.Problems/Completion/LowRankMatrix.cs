@@ -1,0 +1,77 @@
+using System.Numerics.Tensors;
+using MegCore.Algebra;
+
+namespace MegCore.Problems;
+
+/// <summary>Z = left·rightᵀ, with a row of r numbers for each row and each column of Z.</summary>
+public sealed class LowRankMatrix
+{
+    private readonly double[] _left, _right;
+
+    /// <summary>Copies the factors.</summary>
+    public LowRankMatrix(ReadOnlyBlock<double> left, ReadOnlyBlock<double> right)
+    {
+        Require.Length(right.Columns, left.Columns, nameof(right));
+        (RowCount, ColumnCount, Rank) = (left.Rows, right.Rows, left.Columns);
+        (_left, _right) = (left.ToArray(), right.ToArray());
+    }
+
+    /// <summary>The corner Z of X = [[P, Z], [Zᵀ, Q]].</summary>
+    internal LowRankMatrix(FactoredMatrix<double> x, int rowCount)
+        : this(x.Vectors.SliceRows(0, rowCount), x.Vectors.SliceRows(rowCount, x.Order - rowCount))
+    {
+        for (int j = 0; j < Rank; j++)
+        {
+            // The tail's multiple of I adds nothing to Z, and a weight can lie below the tail.
+            double excess = x.Weights[j] - x.Tail, root = Math.Sqrt(Math.Abs(excess));
+            ScaleColumn(_left, j, Math.CopySign(root, excess));
+            ScaleColumn(_right, j, root);
+        }
+    }
+
+    /// <summary>The height of Z.</summary>
+    public int RowCount { get; }
+
+    /// <summary>The width of Z.</summary>
+    public int ColumnCount { get; }
+
+    /// <summary>r.</summary>
+    public int Rank { get; }
+
+    /// <summary>The left factor, row after row.</summary>
+    public ReadOnlySpan<double> Left => _left;
+
+    /// <summary>The right factor, row after row.</summary>
+    public ReadOnlySpan<double> Right => _right;
+
+    /// <summary>One entry of Z, in O(r).</summary>
+    public double this[int row, int column]
+    {
+        get
+        {
+            ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)row, (uint)RowCount, nameof(row));
+            ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)column, (uint)ColumnCount, nameof(column));
+            return Rank == 0 ? 0 : TensorPrimitives.Dot(Left.Slice(row * Rank, Rank), Right.Slice(column * Rank, Rank));
+        }
+    }
+
+    /// <summary>Every entry of Z, row after row.</summary>
+    public double[] ToArray()
+    {
+        double[] cells = new double[checked(RowCount * ColumnCount)];
+        for (int k = 0; k < cells.Length; k++)
+        {
+            cells[k] = this[k / ColumnCount, k % ColumnCount];
+        }
+
+        return cells;
+    }
+
+    private void ScaleColumn(double[] factor, int column, double scale)
+    {
+        for (int i = column; i < factor.Length; i += Rank)
+        {
+            factor[i] *= scale;
+        }
+    }
+}

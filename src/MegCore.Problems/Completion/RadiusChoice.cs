@@ -1,0 +1,14 @@
+namespace MegCore.Problems;
+
+/// <summary>The nuclear norm that did best on a validation split.</summary>
+/// <param name="Radius">R.</param>
+/// <param name="Start">The fit at R to the other entries, from which a solve on all of them is short.</param>
+/// <param name="Path">The radii that were tried, ascending. The first is 0, for the baseline alone.</param>
+/// <param name="WasCutShort">Whether the time limit or the cancellation ended the search.</param>
+public sealed record RadiusChoice(double Radius, StoredMatrix? Start, IReadOnlyList<PathPoint> Path, bool WasCutShort);
+
+/// <summary>One fit along the path of radii.</summary>
+/// <param name="Radius">R.</param>
+/// <param name="Rank">The rank of the fit.</param>
+/// <param name="Loss">Its mean loss on the validation entries.</param>
+public readonly record struct PathPoint(double Radius, int Rank, double Loss);

@@ -1,0 +1,34 @@
+using MegCore.Algebra;
+
+namespace MegCore.Problems;
+
+/// <summary>Nine tenths of the entries and the rest, both centred by a baseline that saw only the first.</summary>
+internal sealed class ValidationSplit
+{
+    private const int OneHeldOutIn = 10;
+
+    public ValidationSplit(Entries observations, Family family, Centering centering, long seed)
+    {
+        // The split goes by the cell, so that a repeated pair cannot be on both sides.
+        ulong salt = new RandomStream(unchecked((ulong)seed)).NextBits();
+        ulong KeyOf(int row, int column) => new RandomStream(salt ^ (((ulong)row << 32) | (uint)column)).NextBits();
+        ulong[] keys = [.. observations.Rows.Zip(observations.Columns, KeyOf)];
+        ulong cut = keys.Order().ElementAt((keys.Length - 1) / OneHeldOutIn);
+        (Training, Validation) = (observations.Where(k => keys[k] > cut), observations.Where(k => keys[k] <= cut));
+        if (Training.Count == 0)
+        {
+            throw new ArgumentException("There are too few cells to choose the nuclear norm by validation. Give one.");
+        }
+
+        var baseline = new Baseline(Training, family, centering);
+        for (int k = 0; k < Validation.Count; k++)
+        {
+            double offset = baseline[Validation.Rows[k], Validation.Columns[k]];
+            Validation.Values[k] = family.Shift(Validation.Values[k], offset);
+        }
+    }
+
+    public Entries Training { get; }
+
+    public Entries Validation { get; }
+}

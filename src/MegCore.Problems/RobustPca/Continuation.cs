@@ -1,0 +1,103 @@
+using System.Numerics.Tensors;
+using MegCore.Objectives.Losses;
+
+namespace MegCore.Problems;
+
+/// <summary>Lowers δ and μ together, solving at each stage, until δ meets the noise or the data is fitted.</summary>
+internal sealed class Continuation
+{
+    // Each stage multiplies δ by a factor from the first of these to 1. A factor above the second makes it the last.
+    private const double Fastest = 0.1, Slowest = 0.7;
+
+    // In units of the values' robust deviation: where δ stops on clean data, and where the stages cap the values.
+    private const double LowestThreshold = 1e-5, Cap = 1e6;
+
+    private readonly Entries _cells, _capped;
+    private readonly Stages _stages;
+    private readonly NoiseRule _rule;
+    private readonly double _unit;
+
+    public Continuation(Entries cells, Stages stages)
+    {
+        (_cells, _stages, _rule, _unit) = (cells, stages, new(cells), Robust.PositiveDeviation(cells.Values));
+
+        // An outlier pulls with δ whatever its size, but one such as 1e30 would drown every other digit of f.
+        double cap = Cap * _unit;
+        _capped = cells with { Values = Array.ConvertAll(cells.Values, value => Math.Clamp(value, -cap, cap)) };
+    }
+
+    public RobustPcaPlan Descend(double? threshold, double? penalty)
+    {
+        if ((threshold ?? penalty / _rule.UsualRatio) is not { } goal)
+        {
+            return DescendToNoise();
+        }
+
+        double ratio = penalty / goal ?? _rule.UsualRatio;
+        Stage stage = Solve(Math.Max(goal, _rule.ThresholdFor(_unit)), ratio, previous: null);
+        while (stage.Threshold > goal && !_stages.WasCutShort)
+        {
+            stage = Solve(Math.Max(goal, Fastest * stage.Threshold), ratio, stage);
+        }
+
+        return CreatePlan(_cells, goal, penalty ?? ratio * goal, stage);
+    }
+
+    private RobustPcaPlan DescendToNoise()
+    {
+        double lowest = LowestThreshold * _unit;
+        Stage stage = Solve(_rule.ThresholdFor(_unit), _rule.UsualRatio, previous: null);
+        Stage? previous = null;
+        for (bool isLast = false; !isLast && stage.Threshold > lowest && !_stages.WasCutShort;)
+        {
+            // The noise cannot be told from the shrinkage until there are two stages to compare.
+            double[] noise = previous is null ? stage.Residuals : Extrapolate(previous, stage);
+            double wanted = _rule.ThresholdFor(_rule.DeviationOf(noise, stage.Result.Rank));
+            double factor = Math.Clamp(wanted / stage.Threshold, Fastest, previous is null ? Slowest : 1);
+            double threshold = Math.Max(lowest, factor * stage.Threshold);
+            Stage next = Solve(threshold, previous is null ? _rule.UsualRatio : _rule.RatioFor(threshold, noise), stage);
+
+            // Where some cells cannot be recovered, a smaller δ gains nothing and makes the problem ever harder.
+            if (next.Result.Status != SolveStatus.Optimal && stage.Result.Status == SolveStatus.Optimal)
+            {
+                break;
+            }
+
+            (previous, stage, isLast) = (stage, next, factor > Slowest);
+        }
+
+        return CreatePlan(_cells, stage.Threshold, stage.Penalty, stage);
+    }
+
+    /// <summary>While the rank and the outliers stay, the residuals are the noise plus a multiple of μ.</summary>
+    private static double[] Extrapolate(Stage earlier, Stage later)
+    {
+        double reach = earlier.Penalty > 1.1 * later.Penalty ? later.Penalty / (earlier.Penalty - later.Penalty) : 0;
+        return [.. later.Residuals.Zip(earlier.Residuals, (now, before) => now + (reach * (now - before)))];
+    }
+
+    private Stage Solve(double threshold, double ratio, Stage? previous)
+    {
+        // A solve's own moves upset the balance, so a short one from a balanced start finishes the work.
+        RobustPcaPlan plan = CreatePlan(_capped, threshold, ratio * threshold, previous);
+        _stages.Approach(plan.Objective, plan.Constraint, Math.Sqrt(StoppingRule.DefaultTolerance));
+        _stages.Point = Balancing.Balance(new(_stages.Point!.View, _cells.RowCount));
+        SolveResult result = _stages.Approach(plan.Objective, plan.Constraint, StoppingRule.DefaultTolerance);
+
+        double[] residuals = _capped.Sample(new LowRankMatrix(_stages.Point.View, _cells.RowCount));
+        TensorPrimitives.Subtract(_capped.Values, residuals, residuals);
+        return new(threshold, plan.Penalty, _stages.Point, residuals, result);
+    }
+
+    private RobustPcaPlan CreatePlan(Entries cells, double threshold, double penalty, Stage? start)
+    {
+        // At the optimum μ·tr X/2 ≤ f(X) ≤ f(the start), so this τ excludes nothing.
+        double trace = start is null ? 0 : TensorPrimitives.Sum(start.Point.View.Weights);
+        double bound = trace + (2 * new HuberLoss(threshold).ScaleOf(start?.Residuals ?? _capped.Values) / penalty);
+        _stages.Point = start?.Point;
+        return new(cells, threshold, penalty, bound > 0 ? bound : _unit, _stages);
+    }
+
+    private sealed record Stage(
+        double Threshold, double Penalty, StoredMatrix Point, double[] Residuals, SolveResult Result);
+}

@@ -1,0 +1,33 @@
+namespace MegCore.Problems;
+
+/// <summary>The δ and μ that keep dense noise out of both parts, for a matrix of one shape.</summary>
+internal sealed class NoiseRule(Entries cells)
+{
+    // How far μ stays above the spectral norm that noise is expected to reach.
+    private const double Margin = 1.25;
+
+    private readonly double _density = cells.Density;
+
+    /// <summary>μ/δ in principal component pursuit, which recovers the low-rank part exactly as both tend to 0.</summary>
+    public double UsualRatio => Math.Sqrt(_density * Math.Max(cells.RowCount, cells.ColumnCount));
+
+    /// <summary>The spectral norm of independent noise of deviation 1 on the observed cells.</summary>
+    private double NoiseNorm => Math.Sqrt(_density) * (Math.Sqrt(cells.RowCount) + Math.Sqrt(cells.ColumnCount));
+
+    /// <summary>The δ at which the usual μ clears noise of this deviation.</summary>
+    public double ThresholdFor(double deviation) => Margin * deviation * NoiseNorm / UsualRatio;
+
+    /// <summary>μ/δ: the usual one, unless outliers are so many that their signs alone would pass it.</summary>
+    public double RatioFor(double threshold, double[] noise)
+    {
+        double meanSquare = noise.Average(value => Math.Pow(Math.Min(Math.Abs(value) / threshold, 1), 2));
+        return Math.Max(UsualRatio, Margin * Math.Sqrt(meanSquare) * NoiseNorm);
+    }
+
+    /// <summary>The deviation of the noise, from what a fit of this rank leaves of it.</summary>
+    public double DeviationOf(double[] noise, int rank)
+    {
+        double spare = 1 - ((double)rank * (cells.RowCount + cells.ColumnCount - rank) / cells.Count);
+        return spare > 0 ? Robust.Deviation(noise) / Math.Sqrt(spare) : double.PositiveInfinity;
+    }
+}

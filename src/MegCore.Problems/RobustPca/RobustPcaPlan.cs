@@ -1,0 +1,52 @@
+using MegCore.Algebra;
+using MegCore.Objectives;
+
+namespace MegCore.Problems;
+
+/// <summary>The convex problem that was chosen: f = Σ Huber_δ(Zᵢⱼ − yᵢⱼ) + μ·tr X/2, under tr X ≤ τ.</summary>
+public sealed class RobustPcaPlan
+{
+    private readonly Entries _cells;
+
+    internal RobustPcaPlan(Entries cells, double threshold, double penalty, double traceBound, Stages stages)
+    {
+        (_cells, Threshold, Penalty) = (cells, threshold, penalty);
+        Objective = new TracePenalty(cells.CreateObjective(CompletionLoss.Huber, threshold), penalty / 2);
+        (Constraint, Start, WasCutShort) = (TraceConstraint.AtMost(traceBound), stages.Point, stages.WasCutShort);
+    }
+
+    /// <summary>δ. A cell further than this from the low-rank part is an outlier.</summary>
+    public double Threshold { get; }
+
+    /// <summary>μ, the weight of the nuclear norm.</summary>
+    public double Penalty { get; }
+
+    /// <summary>f, as a function of X = [[P, Z], [Zᵀ, Q]].</summary>
+    public IObjective<double> Objective { get; }
+
+    /// <summary>tr X ≤ τ, where τ is too large to matter. The certificate needs some bound.</summary>
+    public TraceConstraint Constraint { get; }
+
+    /// <summary>The answer of the last stage, from which the solve is short.</summary>
+    public StoredMatrix? Start { get; }
+
+    /// <summary>Whether the time limit or the cancellation ended the stages, leaving δ and μ too high.</summary>
+    public bool WasCutShort { get; }
+
+    /// <summary>The two parts that a solver's X stands for.</summary>
+    public RobustPcaParts Split(FactoredMatrix<double> solution)
+    {
+        Require.Length(solution.Order, Objective.Order, nameof(solution));
+        var lowRank = new LowRankMatrix(solution, _cells.RowCount);
+        double[] sparse = new double[_cells.RowCount * _cells.ColumnCount];
+        for (int k = 0; k < _cells.Count; k++)
+        {
+            // Huber_δ(r) is the least value of (r − s)²/2 + δ·|s|, which this s attains.
+            (int row, int column) = (_cells.Rows[k], _cells.Columns[k]);
+            double residual = _cells.Values[k] - lowRank[row, column];
+            sparse[(row * _cells.ColumnCount) + column] = residual - Math.Clamp(residual, -Threshold, Threshold);
+        }
+
+        return new(lowRank, sparse);
+    }
+}

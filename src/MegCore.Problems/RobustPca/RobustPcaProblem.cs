@@ -1,0 +1,91 @@
+using MegCore.Algebra;
+using MegCore.Objectives.Losses;
+
+namespace MegCore.Problems;
+
+/// <summary>Splits a matrix into a low-rank part and a sparse part of gross errors.</summary>
+public sealed class RobustPcaProblem
+{
+    // The entries and their indices, in the several orders that the objective and the stages keep.
+    private const long BytesPerCell = 160;
+
+    private readonly Entries _cells;
+
+    /// <summary>Copies the matrix.</summary>
+    /// <param name="rowCount">Its height.</param>
+    /// <param name="columnCount">Its width.</param>
+    /// <param name="cells">Its cells, row after row. NaN marks a missing one.</param>
+    /// <exception cref="InsufficientMemoryException">The work would not fit in memory.</exception>
+    public RobustPcaProblem(int rowCount, int columnCount, ReadOnlySpan<double> cells)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(rowCount);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(columnCount);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(cells.Length, (long)rowCount * columnCount, nameof(cells));
+        int count = cells.Length - cells.Count(double.NaN);
+        RequireMemory(count > 0 ? count : throw new ArgumentException("Every cell is missing.", nameof(cells)));
+        _cells = new(rowCount, columnCount, new int[count], new int[count], new double[count]);
+        for (int cell = 0, k = 0; cell < cells.Length; cell++)
+        {
+            if (!double.IsNaN(cells[cell]))
+            {
+                (_cells.Rows[k], _cells.Columns[k]) = Math.DivRem(cell, columnCount);
+                _cells.Values[k++] = cells[cell];
+            }
+        }
+
+        Require.Finite(_cells.Values, nameof(cells));
+        SquaredLoss.RequireSquaresInRange(_cells.Values);
+    }
+
+    /// <summary>δ. By default it is lowered in stages until it meets the noise.</summary>
+    public double? Threshold { get; init; }
+
+    /// <summary>μ. By default it follows δ, as δ·√(the longer side) for a matrix with no missing cell.</summary>
+    public double? Penalty { get; init; }
+
+    /// <summary>Chooses δ and μ, solves for them and proves the result.</summary>
+    /// <param name="options">The solver's.</param>
+    /// <param name="rule">When to stop. Its time limit covers the stages too.</param>
+    /// <param name="progress">Is called after each step of each solve.</param>
+    /// <param name="cancellation">Ends the work with the best answer so far.</param>
+    public RobustPcaFit Solve(
+        SolverOptions? options = null,
+        StoppingRule rule = default,
+        IProgress<StepReport>? progress = null,
+        CancellationToken cancellation = default)
+    {
+        rule.Validate(cancellation.CanBeCanceled);
+        var stages = new Stages(options, rule.TimeLimit, progress, cancellation);
+        RobustPcaPlan plan = Plan(stages);
+        SolveResult result = stages.Finish(plan.Objective, plan.Constraint, rule);
+        return new(plan.Split(stages.Point!.View), plan.Threshold, plan.Penalty, result);
+    }
+
+    /// <summary>The first half of <see cref="Solve"/>: lowers δ and μ in stages.</summary>
+    /// <param name="options">The solver's.</param>
+    /// <param name="timeLimit">The time for the whole job, of which this takes at most 60%.</param>
+    /// <param name="progress">Is called after each step of each solve.</param>
+    /// <param name="cancellation">Ends the stages where they are.</param>
+    public RobustPcaPlan Plan(
+        SolverOptions? options = null,
+        TimeSpan? timeLimit = null,
+        IProgress<StepReport>? progress = null,
+        CancellationToken cancellation = default) => Plan(new Stages(options, timeLimit, progress, cancellation));
+
+    private static void RequireMemory(int count)
+    {
+        long needed = count * BytesPerCell, available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        if (needed > available)
+        {
+            throw new InsufficientMemoryException(
+                $"The {count} cells need {needed / 1e9:G3} GB, but {available / 1e9:G3} GB are available.");
+        }
+    }
+
+    private RobustPcaPlan Plan(Stages stages)
+    {
+        Require.PositiveAndFinite(Threshold ?? 1, nameof(Threshold));
+        Require.PositiveAndFinite(Penalty ?? 1, nameof(Penalty));
+        return new Continuation(_cells, stages).Descend(Threshold, Penalty);
+    }
+}

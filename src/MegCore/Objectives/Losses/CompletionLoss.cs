@@ -1,0 +1,14 @@
+namespace MegCore;
+
+/// <summary>How an entry z of the low-rank matrix is compared with the observed value y.</summary>
+public enum CompletionLoss
+{
+    /// <summary>(z − y)²/2.</summary>
+    Squared,
+
+    /// <summary>Squared up to |z − y| = δ and linear beyond, so that an outlier pulls no harder than δ.</summary>
+    Huber,
+
+    /// <summary>log(1 + exp(−y·z)) for an outcome y = ±1, where z is the log of the odds of +1.</summary>
+    Logistic,
+}
