@@ -1,4 +1,6 @@
 """Writes the sample inputs. All of the data is made up by a seeded random generator."""
+import itertools
+import json
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +29,22 @@ def write_sensing(order: int = 16, rank: int = 2, count: int = 240) -> None:
     np.savez_compressed(FOLDER / "sensing.npz", a=a, b=b, y=((a @ factor) * (b @ factor)).sum(1))
 
 
+def write_counts(shots: int = 500, noise: float = 0.05) -> None:
+    """All Pauli settings on a three-qubit W state with unequal phases, mixed with white noise."""
+    random = np.random.default_rng(4)
+    state = np.array([0, 1, 1j, 0, -1, 0, 0, 0]) / 3**0.5
+    bras = {"X": np.array([[1, 1], [1, -1]]) / 2**0.5, "Y": np.array([[1, -1j], [1, 1j]]) / 2**0.5, "Z": np.eye(2)}
+    lines = []
+    for a, b, c in itertools.product(bras, repeat=3):
+        amplitudes = np.kron(np.kron(bras[a], bras[b]), bras[c]) @ state
+        counts = random.multinomial(shots, (1 - noise) * abs(amplitudes) ** 2 + noise / 8)
+        lines.append(f'    "{a}{b}{c}": ' + json.dumps({f"{i:03b}": int(n) for i, n in enumerate(counts) if n}))
+    target = json.dumps([[round(z.real, 6), round(z.imag, 6)] for z in state])
+    text = f'{{\n  "target_state": {target},\n  "counts": {{\n' + ",\n".join(lines) + "\n  }\n}\n"
+    (FOLDER / "counts.json").write_text(text, encoding="utf-8")
+
+
 if __name__ == "__main__":
     write_ratings()
     write_sensing()
+    write_counts()

@@ -11,4 +11,7 @@ internal static class Limits
     public const int DimensionBeyondEntries = 1_000_000;
     public const int ArrayElements = 2_000_000_000;
     public const int ArrayHeaderBytes = 1 << 16;
+    public const int JsonBytes = 1 << 30;
+    public const int JsonDepth = 64;
+    public const int Qubits = 14;
 }

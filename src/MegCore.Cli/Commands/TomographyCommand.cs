@@ -1,0 +1,84 @@
+using System.CommandLine;
+using System.Numerics;
+using MegCore.Cli.Solving;
+using MegCore.Formats;
+using MegCore.Problems;
+
+namespace MegCore.Cli.Commands;
+
+internal sealed class TomographyCommand : SolvingCommand<TomographyCommand.Experiment, Complex>
+{
+    // Above 10 qubits the whole matrix would dwarf the factors that define it.
+    private const int LargestSavedOrder = 1024;
+
+    private readonly Option<TomographyLoss?> _loss =
+        OptionTypes.Choice<TomographyLoss>("--loss", "Maximum likelihood, the default, or least squares.");
+
+    private readonly Option<bool> _reverseOutcomes = new("--reverse-outcomes")
+    {
+        Description = "An outcome's last digit belongs to the setting's first letter, as Qiskit prints it.",
+    };
+
+    private readonly Option<string> _target = new("--target")
+    {
+        HelpName = "STATE.json",
+        Description = "Report the fidelity to this state. Default: the input's 'target_state', if it has one.",
+    };
+
+    public TomographyCommand()
+        : base(
+            "tomography",
+            "Estimate a quantum state from the counts of measurements in Pauli bases.",
+            new("COUNTS.json") { Description = """As in {"counts": {"XYZ": {"010": 17, ...}, ...}}.""" })
+    {
+        AddOptions(_loss, _reverseOutcomes, _target);
+    }
+
+    protected override Experiment Read(string path, ParseResult request)
+    {
+        string? targetPath = request.GetValue(_target);
+        PauliCounts data = CountsReader.Read(path, request.GetValue(_reverseOutcomes), targetPath);
+        DensityMatrix? target = Blame.On(targetPath ?? path, () => data.Target switch
+        {
+            null => null,
+            { Shape: [int n, _] } => DensityMatrix.FromEntries(new(data.Target.Values, n, n)),
+            _ => DensityMatrix.FromAmplitudes(data.Target.Values),
+        });
+
+        double allSettings = Math.Pow(3, data.Settings[0].Length);
+        string[] doubts = data.Settings.Length < allSettings
+            ? [$"with {data.Settings.Length} of the {allSettings} settings, other states may fit as well"]
+            : [];
+        foreach (string note in data.Notes.Concat(doubts))
+        {
+            Console.Error.WriteLine($"note: {note}");
+        }
+
+        return new(data, target);
+    }
+
+    protected override Problem<Complex> SetUp(Experiment input, Session session)
+    {
+        TomographyLoss loss = session.Request.GetValue(_loss) ?? TomographyLoss.Likelihood;
+        var objective = new TomographyObjective(input.Data.Settings, input.Data.Counts, loss);
+        return new(objective, TomographyObjective.UnitTrace)
+        {
+            Describe = solution => Describe(new(solution), input.Target),
+            SaveOwnArrays = (file, solution) =>
+            {
+                file.Write("loss", OptionTypes.NameOf(loss));
+                file.Write("reverse_outcomes", session.Request.GetValue(_reverseOutcomes));
+                if (solution.Order <= LargestSavedOrder)
+                {
+                    file.Write("density_matrix", new DensityMatrix(solution).ToArray(), solution.Order, solution.Order);
+                }
+            },
+        };
+    }
+
+    private static Figure[] Describe(DensityMatrix state, DensityMatrix? target) => target is null
+        ? [Figure.Of("purity", state.Purity)]
+        : [Figure.Of("purity", state.Purity), Figure.Of("fidelity", state.FidelityTo(target))];
+
+    internal sealed record Experiment(PauliCounts Data, DensityMatrix? Target);
+}

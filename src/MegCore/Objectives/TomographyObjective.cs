@@ -1,0 +1,102 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using MegCore.Objectives.Losses;
+using MegCore.Objectives.Maps;
+
+namespace MegCore;
+
+/// <summary>
+/// Quantum state tomography: fits a density matrix X, of trace 1, to the counts of measurements in Pauli bases.
+/// </summary>
+/// <remarks>
+/// The first letter of a setting belongs to the most significant bit, of an outcome and of an index of X. A bit 0 in
+/// an outcome is the eigenvalue +1.
+/// </remarks>
+public sealed class TomographyObjective : MeasuredObjective<Complex>
+{
+    /// <summary>Beyond this, one array cannot hold the gradient.</summary>
+    public const int MaxQubits = 14;
+
+    // A probability is computed to within about 1e-16, and one that rounds to 0 must not make f infinite.
+    private const double SmallestFrequency = 1e-15;
+
+    private readonly TomographyLoss _loss;
+
+    /// <summary>Copies the counts.</summary>
+    /// <param name="settings">Any settings, such as "XZY", with a letter for each of the q qubits.</param>
+    /// <param name="counts">For each setting in turn, the counts of the outcomes 0 to 2^q − 1.</param>
+    /// <param name="loss">What is minimised.</param>
+    /// <exception cref="InsufficientMemoryException">There are too many qubits or settings.</exception>
+    public TomographyObjective(
+        IReadOnlyList<string> settings, ReadOnlySpan<double> counts, TomographyLoss loss = TomographyLoss.Likelihood)
+        : base(CreateMap(settings, counts.Length), CreateLoss(loss), counts)
+    {
+        _loss = loss;
+        double[] frequencies = new double[counts.Length];
+        Normalize(counts, frequencies);
+        ReplaceObservations(frequencies);
+    }
+
+    /// <summary>tr X = 1.</summary>
+    public static TraceConstraint UnitTrace { get; } = TraceConstraint.EqualTo(1);
+
+    private static ILoss CreateLoss(TomographyLoss loss) => loss switch
+    {
+        TomographyLoss.Likelihood => new LikelihoodLoss(),
+        TomographyLoss.Squared => new SquaredLoss(),
+        _ => throw new ArgumentOutOfRangeException(nameof(loss)),
+    };
+
+    private static PauliMap CreateMap(IReadOnlyList<string> settings, int counts)
+    {
+        ArgumentNullException.ThrowIfNull(settings);
+        int qubits = settings is [{ Length: > 0 } first, ..]
+            ? first.Length
+            : throw new ArgumentException("There must be a setting, of at least one letter.", nameof(settings));
+        if (settings.Any(setting => setting?.Length != qubits))
+        {
+            throw new ArgumentException($"Every setting must have {qubits} letters, like the first.", nameof(settings));
+        }
+
+        // The gradient and its Pauli coefficients, and three numbers for each outcome.
+        double order = Math.ScaleB(1, qubits), bytes = 24 * order * (order + settings.Count);
+        long available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        if (qubits > MaxQubits || bytes > available)
+        {
+            string obstacle = qubits > MaxQubits ? $"the limit is {MaxQubits}" : $"there are {available / 1e9:G3} GB";
+            throw new InsufficientMemoryException($"{qubits} qubits need {bytes / 1e9:G3} GB here, but {obstacle}.");
+        }
+
+        return counts == order * settings.Count
+            ? new PauliMap(qubits, [.. settings.Select(PauliSetting.Parse)])
+            : throw new ArgumentException(
+                $"There are {counts} counts for {settings.Count} settings of {order} outcomes.", nameof(counts));
+    }
+
+    private void Normalize(ReadOnlySpan<double> counts, Span<double> frequencies)
+    {
+        if (TensorPrimitives.IndexOfMin(counts) is int least && counts[least] < 0)
+        {
+            throw new ArgumentException($"Count {least} is {counts[least]}, which is negative.", nameof(counts));
+        }
+
+        int group = _loss == TomographyLoss.Squared ? Order : counts.Length;
+        for (int first = 0; first < counts.Length; first += group)
+        {
+            if (TensorPrimitives.Sum(counts.Slice(first, group)) is not (> 0 and < double.PositiveInfinity) and var sum)
+            {
+                string whose = group == counts.Length ? "" : $" of setting {first / group}";
+                throw new ArgumentException($"The counts{whose} add up to {sum}.", nameof(counts));
+            }
+        }
+
+        for (int first = 0; first < counts.Length; first += group)
+        {
+            double total = TensorPrimitives.Sum(counts.Slice(first, group));
+            for (int i = first; i < first + group; i++)
+            {
+                frequencies[i] = counts[i] / total is >= SmallestFrequency and double frequency ? frequency : 0;
+            }
+        }
+    }
+}
