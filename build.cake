@@ -72,6 +72,14 @@ Task("bench")
         "dotnet", "run", "--project", "perf/MegCore.Benchmarks", "-c", "Release", "--",
         "--artifacts", "artifacts/benchmarks", "--filter", filter == "" ? "*" : filter));
 
+Task("paper")
+    .Description("Reproduces the paper's experiments, or the rows that --filter matches. --quick takes seconds.")
+    .Does(() => Run("dotnet",
+    [
+        "run", "--project", "perf/MegCore.Paper", "-c", "Release", "--",
+        "--filter", filter == "" ? "*" : filter, .. HasArgument("quick") ? ["--quick"] : Array.Empty<string>(),
+    ]));
+
 Task("pack")
     .Description("Writes the NuGet packages to artifacts/packages.")
     .Does(() => CleanDirectory("artifacts/packages"))
