@@ -84,6 +84,27 @@ public class CommandTests
         Assert.That(folder.PathOf("solution.npz"), Does.Exist);
     }
 
+    [TestCase("--method low-rank --rank 1", "the rank is probably too low")]
+    [TestCase("--method stochastic --rank 1 --batch 2000", "the rank is probably too low")]
+    [TestCase("--method stochastic --rank 3 --batch 2000", "the batch is probably too small")]
+    [TestCase("--method low-rank --rank 3", @"\A\z")]
+    public void AFailingStepCertificateGetsANote(string options, string note) => Assert.That(
+        Run.Of([.. Complete, "--max-iterations", "600", "--quiet", .. options.Split()]).Errors, Does.Match(note));
+
+    [Test]
+    public void ThePapersOptionsReachTheSolver()
+    {
+        const string Options = "--method low-rank --rank 2 --step 0.1 --step-schedule sqrt --epsilon 0.5,2,1 "
+            + "--start paper --certificate-estimate --max-iterations 3 --json";
+        using var folder = new TemporaryFolder();
+
+        Run run = Run.Of(["sense", Run.Sensing, "--trace", "1", .. Options.Split(), "--out", folder.PathOf("x.npz")]);
+
+        using Formats.NpzReader saved = Formats.NpzReader.Open(folder.PathOf("x.npz"));
+        Assert.That(saved.ReadVector("tail")[0] * (16 - 2), Is.EqualTo(0.5 / (3 + 2)).Within(1e-15));
+        Assert.That((bool)run.Json["certificate_is_estimate"]!);
+    }
+
     [Test]
     [Platform(Exclude = "Win")]
     public void ASignalEndsTheSolveAsCancelled()

@@ -41,9 +41,11 @@ public class ReferenceTests
         AssertConfirmed(run, saved, problem, "s['weights'] - s['tail'], 0");
     }
 
-    [TestCase(100, 5, TestName = "{m}(on the dense path)")]
-    [TestCase(300, 2, TestName = "{m}(on the iterative path)")]
-    public void LowRankFollowsThePapersAlgorithm(int n, int rank)
+    [TestCase("low-rank", 100, 5, 1e-6)]
+    [TestCase("low-rank", 300, 2, 1e-6)]
+    [TestCase("exact", 60, 3, 1e-8)]
+    [TestCase("exact", 270, 1, 1e-8)]
+    public void ThePapersMethodsFollowItToTheLetter(string method, int n, int rank, double distance)
     {
         using var folder = new TemporaryFolder();
         (string data, string start, string saved) =
@@ -58,22 +60,43 @@ public class ReferenceTests
             """);
 
         Run run = Run.Of(
-            "sense", data, "--trace", $"{n / 2}", "--method", "low-rank", "--step", step, "--warm-start", start,
+            "sense", data, "--trace", $"{n / 2}", "--method", method, "--step", step, "--warm-start", start,
             "--tol", "0", "--max-iterations", "25", "--json", "--out", saved);
 
         double[] expected = Ask($"""
             p, x0, s = {problem}, np.load({Quote(start)}), np.load({Quote(saved)})
-            x = literal_meg(p, x0['vectors'], x0['weights'], {step}, 25)
+            x = literal_meg(p, x0['vectors'], x0['weights'], {step}, 25, exact='{method}' == 'exact')
             v = s['vectors']
             print(np.linalg.norm((v * (s['weights'] - s['tail'])) @ v.T + s['tail'] * np.eye(p.n) - x))
             spectrum = np.linalg.eigvalsh(p.gradient(((p.a @ x) * p.b).sum(1) - p.y)(np.eye(p.n)))
             print(spectrum[{rank}] - spectrum[0])
             """);
-        Assert.That((run.ExitCode, run["iterations"], run["rank"]), Is.EqualTo((2, 25, rank)));
-        Assert.That(expected[0], Is.LessThan(1e-6));
-        Assert.That(run["eigengap"], Is.EqualTo(expected[1]).Within(1e-6));
-        Assert.That(run["certified_from"], Is.InRange(1, 25));
+        Assert.That((run.ExitCode, run["iterations"], run["rank"]), Is.EqualTo((2, 25, method == "exact" ? n : rank)));
+        Assert.That(expected[0], Is.LessThan(distance));
         AssertConfirmed(run, saved, problem);
+        if (method == "low-rank")
+        {
+            Assert.That(run["eigengap"], Is.EqualTo(expected[1]).Within(1e-6));
+            Assert.That(run["certified_from"], Is.InRange(1, 25));
+        }
+    }
+
+    [TestCase("--method stochastic --rank 3")]
+    [TestCase("--method exact")]
+    public void MiniBatchesConvergeWithNoStepGiven(string method)
+    {
+        using var folder = new TemporaryFolder();
+        string data = folder.PathOf("data.npz");
+        double optimum = Ask($"""
+            import adaptive_meg
+            p = paper_instance(60, 3, 4)[0]
+            np.savez({Quote(data)}, a=p.a, b=p.b, y=p.y)
+            print(value_and_gap(p, *adaptive_meg.solve(p)[:2])[0])
+            """)[0];
+        string[] arguments = ["sense", data, .. $"--trace 30 {method} --batch 128 --json --max-iterations".Split()];
+        double Excess(int steps) => Run.Of([.. arguments, $"{steps}"])["objective"] - optimum;
+
+        Assert.That(Excess(4000), Is.InRange(0, Math.Min(0.01 * optimum, 0.5 * Excess(250))));
     }
 
     [Test]

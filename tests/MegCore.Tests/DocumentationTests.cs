@@ -78,6 +78,45 @@ public class DocumentationTests
         Assert.That(solver.Solve().Objective, Is.EqualTo(1.5).Within(1e-5));
     }
 
+    [Test]
+    public void TrackingADriftingSubspace()
+    {
+        // The plane of the samples turns from span(e₀, e₁) to span(e₂, e₃) in 2000 rounds, and then comes back.
+        const int Order = 200, Rounds = 4000;
+        var random = new Random(1);
+        static (double Sin, double Cos) Turn(int round) => Math.SinCos(Math.PI * round / Rounds);
+        IEnumerable<double[]> samples = Enumerable.Range(0, Rounds).Select(round =>
+        {
+            (double[] g, (double sin, double cos)) = (random.Gaussian(2), Turn(round));
+            double[] signal = [cos * g[0], cos * g[1], sin * g[0], sin * g[1], .. new double[Order - 4]];
+            return signal.Zip(random.Gaussian(Order), (x, noise) => (0.7 * x) + (0.03 * noise)).ToArray();
+        });
+        List<double> captured = [];
+        void Use(ReadOnlyBlock<double> v)
+        {
+            (double sin, double cos) = Turn(captured.Count);
+            double[] e = v.ToArray();
+            captured.Add(Enumerable.Range(0, 4).Sum(k => Math.Pow((cos * e[k]) + (sin * e[k + 4]), 2)) / 2);
+        }
+
+        var options = new SolverOptions { Rank = 2, StepSize = 0.5, Epsilon = 0.01 };
+        using var online = new OnlineSolver(Order, trace: 1, options);
+        var factor = new double[Order * 3];
+
+        foreach (double[] x in samples)
+        {
+            // The gradient of ½‖X − x·xᵀ‖² is [V, x]·diag(w, −1)·[V, x]ᵀ, but for a multiple of I.
+            FactoredMatrix<double> now = online.Solution;
+            now.Vectors.CopyTo(new Block<double>(factor, Order, 2, stride: 3));
+            new ReadOnlyBlock<double>(x, Order, 1).CopyTo(new Block<double>(factor.AsSpan(2), Order, 1, stride: 3));
+            online.Update(new(factor, Order, 3), [now.Weights[0] - now.Tail, now.Weights[1] - now.Tail, -1]);
+            Use(online.Solution.Vectors);
+        }
+
+        TestContext.Out.WriteLine($"{captured[300..].Min()} {captured[300..].Average()}");
+        Assert.That(captured[300..].Min(), Is.GreaterThan(0.97));
+    }
+
     internal sealed class DiagonalFit(double[] target) : IObjective<double>
     {
         private readonly double[] _residuals = new double[target.Length];

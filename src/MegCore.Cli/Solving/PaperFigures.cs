@@ -9,7 +9,7 @@ internal static class PaperFigures
     private const int FailuresToWarn = 10;
 
     /// <summary>The figures for the summary. A certificate that keeps failing also gets a note.</summary>
-    public static Figure[] Of<T>(Solver<T> solver, SolverOptions options)
+    public static Figure[] Of<T>(Solver<T> solver, SolverOptions options, double gapPerTrace)
         where T : unmanaged, INumberBase<T>
     {
         if (options.Method is not (Method.LowRank or Method.Stochastic))
@@ -17,14 +17,17 @@ internal static class PaperFigures
             return [];
         }
 
+        double? eigengap = solver.EstimateEigengap();
         if (solver.StepCertificate is { Holds: false } last && last.Step - last.UnchangedSince + 1 >= FailuresToWarn)
         {
+            // Where the full gradient sets the top r directions well apart, only the noise can be to blame.
+            string cause = options.Method == Method.Stochastic && eigengap > gapPerTrace
+                ? "the batch is probably too small for it. The gap does not depend on it"
+                : "the rank is probably too low: raise --rank";
             Console.Error.WriteLine(
-                $"note: the step certificate has failed since step {last.UnchangedSince}, so the rank is probably too "
-                + $"low: raise --rank{(options.Method == Method.Stochastic ? ", or else --batch" : "")}.");
+                $"note: the step certificate has failed since step {last.UnchangedSince}; {cause}.");
         }
 
-        double? eigengap = solver.EstimateEigengap();
         long? since = solver.StepCertificate?.HeldSince;
         string outcome = since is not null ? $"held from step {since}"
             : solver.StepCertificate is null ? "no step was taken"

@@ -53,7 +53,10 @@ internal abstract class SolvingCommand<TInput, T> : Command
         SolveResult result =
             session.WithProgress(progress => solver.Solve(session.Rule, progress, session.Cancellation));
         Figure[] figures =
-            [.. PaperFigures.Of(solver, session.SolverOptions), .. problem.Describe?.Invoke(solver.Solution) ?? []];
+        [
+            .. PaperFigures.Of(solver, session.SolverOptions, result.Gap / problem.Constraint.Trace),
+            .. problem.Describe?.Invoke(solver.Solution) ?? [],
+        ];
         var summary = new Summary(result, session.SolverOptions.Method, figures, session.Elapsed);
 
         // Neither a full disk nor a closed pipe may cost the user the other output.

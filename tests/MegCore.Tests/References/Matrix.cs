@@ -91,10 +91,22 @@ internal sealed class Matrix(int order)
         }
     }
 
-    /// <summary>Ascending, by Jacobi's method.</summary>
-    public double[] Eigenvalues()
+    /// <summary>Ascending.</summary>
+    public double[] Eigenvalues() => [.. Diagonalize().Values.Order()];
+
+    /// <summary>The matrix with the same eigenvectors, and a function of each eigenvalue.</summary>
+    public Matrix Map(Func<double, double> function)
     {
-        Matrix a = HermitianPart();
+        (double[] values, Matrix v) = Diagonalize();
+        double[] mapped = [.. values.Select(function)];
+        return From(order, (i, j) => Enumerable.Range(0, order).Aggregate(
+            Complex.Zero, (sum, k) => sum + (mapped[k] * v[i, k] * Complex.Conjugate(v[j, k]))));
+    }
+
+    // Jacobi's method.
+    private (double[] Values, Matrix Vectors) Diagonalize()
+    {
+        Matrix a = HermitianPart(), vectors = From(order, (i, j) => i == j ? 1 : 0);
         double negligible = 1e-18 * _entries.Cast<Complex>().Max(Complex.Abs);
         for (bool hasRotated = true; hasRotated;)
         {
@@ -106,18 +118,20 @@ internal sealed class Matrix(int order)
                     double size = a[p, q].Magnitude;
                     if (size > negligible)
                     {
-                        a.Rotate(p, q, Math.Atan(2 * size / (a[q, q].Real - a[p, p].Real)) / 2, a[p, q] / size);
+                        double angle = Math.Atan(2 * size / (a[q, q].Real - a[p, p].Real)) / 2;
+                        vectors.Rotate(p, q, angle, a[p, q] / size, onlyColumns: true);
+                        a.Rotate(p, q, angle, a[p, q] / size);
                         (a[p, q], a[q, p], hasRotated) = (0, 0, true);
                     }
                 }
             }
         }
 
-        return [.. Enumerable.Range(0, order).Select(i => a[i, i].Real).Order()];
+        return ([.. Enumerable.Range(0, order).Select(i => a[i, i].Real)], vectors);
     }
 
-    // A ← J*·A·J, for a rotation J in the plane of p and q.
-    private void Rotate(int p, int q, double angle, Complex phase)
+    // A ← J*·A·J, or A·J, for a rotation J in the plane of p and q.
+    private void Rotate(int p, int q, double angle, Complex phase, bool onlyColumns = false)
     {
         (double c, Complex s) = (Math.Cos(angle), Math.Sin(angle) * phase);
         Complex t = Complex.Conjugate(s);
@@ -126,7 +140,7 @@ internal sealed class Matrix(int order)
             (this[k, p], this[k, q]) = ((c * this[k, p]) - (t * this[k, q]), (s * this[k, p]) + (c * this[k, q]));
         }
 
-        for (int k = 0; k < order; k++)
+        for (int k = 0; k < order && !onlyColumns; k++)
         {
             (this[p, k], this[q, k]) = ((c * this[p, k]) - (s * this[q, k]), (t * this[p, k]) + (c * this[q, k]));
         }

@@ -10,6 +10,9 @@ namespace MegCore.Tests.Solvers;
 [TestFixture(Method.LowRank, EigenPath.Dense, 1)]
 [TestFixture(Method.LowRank, EigenPath.Iterative, 1)]
 [TestFixture(Method.LowRank, EigenPath.Iterative, 2)]
+[TestFixture(Method.Exact, EigenPath.Dense, 1)]
+[TestFixture(Method.Stochastic, EigenPath.Dense, 1)]
+[TestFixture(Method.Stochastic, EigenPath.Iterative, 1)]
 public class AllocationTests(Method method, EigenPath path, int threads)
 {
     public enum Heap
@@ -19,7 +22,9 @@ public class AllocationTests(Method method, EigenPath path, int threads)
     }
 
     [Test]
-    public void Completion([Values] Heap heap) => AssertNoGarbage(Instances.Completion(100, 150, 9), heap);
+    public void Completion([Values] Heap heap) =>
+        AssertNoGarbage(
+            method == Method.Exact ? Instances.Completion(20, 30, 2) : Instances.Completion(100, 150, 9), heap);
 
     [Test]
     public void Sensing([Values] Heap heap) => AssertNoGarbage(Instances.Sensing(30, 3), heap);
@@ -31,28 +36,38 @@ public class AllocationTests(Method method, EigenPath path, int threads)
     public void ComplexUserObjective([Values] Heap heap) =>
         AssertNoGarbage(new Instance<Complex>(new WeightedDiagonal(40), null!, TraceConstraint.EqualTo(1)), heap);
 
-    private static long Allocated(Heap heap) =>
+    internal static long Allocated(Heap heap) =>
         heap == Heap.Managed ? GC.GetAllocatedBytesForCurrentThread() : NativeAllocations.Count;
+
+    private SolverOptions[] Variants() => method switch
+    {
+        Method.Adaptive => [path.Options() with { MaxRank = 40 }],
+        Method.LowRank => [path.LowRank(4), path.LowRank(4) with { CertificateEigenvalues = 9 }],
+        Method.Exact => [new() { Method = method }, new() { Method = method, BatchSize = 20 }],
+        _ => [path.Stochastic(4), path.Stochastic(4) with { Answer = Answer.Uniform, EstimateCertificateTrace = true }],
+    };
 
     private void AssertNoGarbage<T>(Instance<T> instance, Heap heap)
         where T : unmanaged, INumberBase<T>
     {
-        // Compiling a method allocates, so another solver makes the same calls first.
-        CountGarbage(instance, heap);
-        Assert.That(CountGarbage(instance, heap), Is.All.Zero);
+        foreach (SolverOptions options in Variants())
+        {
+            // Compiling a method allocates, so another solver makes the same calls first.
+            CountGarbage(instance, options, heap);
+            Assert.That(CountGarbage(instance, options, heap), Is.All.Zero, $"{options}");
+        }
     }
 
-    private long[] CountGarbage<T>(Instance<T> instance, Heap heap)
+    private long[] CountGarbage<T>(Instance<T> instance, SolverOptions options, Heap heap)
         where T : unmanaged, INumberBase<T>
     {
-        SolverOptions options = method == Method.Adaptive ? path.Options() with { MaxRank = 40 } : path.LowRank(4);
         using Solver<T> solver = instance.CreateSolver(options with { Threads = threads });
         using var source = new CancellationTokenSource();
         var measured = instance.Objective as MeasuredObjective<T>;
         double[] observations = new Random(1).Gaussian(measured?.Count ?? 0);
         var observer = new Observer(report => _ = solver.Solution.Weights[0]);
         var rule =
-            new StoppingRule { MaxIterations = method == Method.Adaptive ? 100 : 6, TimeLimit = TimeSpan.FromHours(1) };
+            new StoppingRule { MaxIterations = method == Method.Adaptive ? 100 : 3, TimeLimit = TimeSpan.FromHours(1) };
         Action[] calls =
         [
             () => solver.Step(),
@@ -78,7 +93,7 @@ public class AllocationTests(Method method, EigenPath path, int threads)
     }
 
     /// <summary>½ Σ (i + 1)·Xᵢᵢ² + Im X₀₁.</summary>
-    private sealed class WeightedDiagonal(int order) : IObjective<Complex>
+    private sealed class WeightedDiagonal(int order) : IStochasticObjective<Complex>
     {
         private readonly double[] _slopes = new double[order];
 
@@ -95,6 +110,8 @@ public class AllocationTests(Method method, EigenPath path, int threads)
 
             return value;
         }
+
+        public double Sample(FactoredMatrix<Complex> x, int batchSize, Random random) => Evaluate(x);
 
         public void ApplyGradient(ReadOnlyBlock<Complex> block, Block<Complex> product)
         {

@@ -12,7 +12,9 @@ public class ConcurrencyTests
 
     [Test]
     public void TheSameSeedAndThreadsGiveTheSameBits(
-        [Range(0, 1)] int problem, [Values] Method method, [Values(1, 3)] int threads)
+        [Range(0, 1)] int problem,
+        [Values(Method.Adaptive, Method.LowRank, Method.Stochastic)] Method method,
+        [Values(1, 3)] int threads)
     {
         Instance<double> instance = Problems[problem]();
         SolverOptions options = new() { Method = method, Rank = 6, Threads = threads, Seed = 7 };

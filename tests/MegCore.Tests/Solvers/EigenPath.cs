@@ -14,4 +14,7 @@ internal static class EigenPaths
 
     public static SolverOptions LowRank(this EigenPath path, int rank, double? stepSize = null) =>
         path.Options() with { Method = Method.LowRank, Rank = rank, StepSize = stepSize };
+
+    public static SolverOptions Stochastic(this EigenPath path, int rank, int? batchSize = null) =>
+        path.Options() with { Method = Method.Stochastic, Rank = rank, BatchSize = batchSize };
 }

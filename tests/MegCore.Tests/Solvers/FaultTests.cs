@@ -17,10 +17,13 @@ public class FaultTests
     }
 
     [Test]
-    public void AFaultAtAnyCallIsAnError([Values] Fault fault, [Values] Method method, [Values] EigenPath path)
+    public void AFaultAtAnyCallIsAnError(
+        [Values] Fault fault,
+        [Values] Method method,
+        [Values] EigenPath path)
     {
         var rule = new StoppingRule { MaxIterations = 3 };
-        SolverOptions options = method == Method.Adaptive ? path.Options() : path.LowRank(2);
+        SolverOptions options = path.Options() with { Method = method, Rank = 2 };
         for (int faultyCall = 0; ; faultyCall += 1 + (faultyCall / 8))
         {
             var objective = new Faulty(_instance.Objective, fault, faultyCall);
@@ -80,7 +83,11 @@ public class FaultTests
         [
             new() { Rank = 0 }, new() { Rank = 3, MaxRank = 2 }, new() { ReservedRank = -1 }, new() { Threads = 0 },
             new() { StepSize = 1 }, new() { Method = (Method)9 }, new() { Method = Method.LowRank },
-            EigenPath.Dense.LowRank(2, double.NaN),
+            EigenPath.Dense.LowRank(2, double.NaN), new() { BatchSize = 4 }, new() { Epsilon = 0.1 },
+            new() { Method = Method.Exact, MaxRank = 3 }, new() { Method = Method.Exact, Epsilon = 1 },
+            new() { Method = Method.Exact, Answer = Answer.Average }, new() { EstimateCertificateTrace = true },
+            EigenPath.Dense.Stochastic(2) with { Answer = Answer.Average }, EigenPath.Dense.Stochastic(2, 0),
+            EigenPath.Dense.LowRank(2) with { CertificateEigenvalues = 2 },
         ];
         StoppingRule[] rules =
         [
@@ -93,6 +100,7 @@ public class FaultTests
             .. options.Select(bad => (Action)(() => _instance.CreateSolver(bad))),
             .. rules.Select(bad => (Action)(() => solver.Solve(bad))),
             () => _instance.Bounded().CreateSolver(EigenPath.Dense.LowRank(2)),
+            () => Instances.Nearest<double>(new Matrix(4), 1).CreateSolver(EigenPath.Dense.Stochastic(2)),
             () => TraceConstraint.EqualTo(0),
             () => TraceConstraint.AtMost(double.PositiveInfinity),
         ];
@@ -106,7 +114,7 @@ public class FaultTests
         Assert.That(() => solver.Solve(), Throws.TypeOf<ObjectiveException>().With.Message.Contains(cause));
     }
 
-    private sealed class Faulty(IObjective<double> sound, Fault fault, int faultyCall) : IObjective<double>
+    private sealed class Faulty(IObjective<double> sound, Fault fault, int faultyCall) : IStochasticObjective<double>
     {
         public int Order { get; init; } = sound.Order;
 
@@ -117,6 +125,8 @@ public class FaultTests
             : Strikes(Fault.NegativeInfiniteValue) ? double.NegativeInfinity
             : Strikes(Fault.Exception) ? throw new TimeoutException()
             : sound.Evaluate(x);
+
+        public double Sample(FactoredMatrix<double> x, int batchSize, Random random) => Evaluate(x);
 
         public void ApplyGradient(ReadOnlyBlock<double> block, Block<double> product)
         {

@@ -13,7 +13,7 @@ public class GapPropertyTests
         from exponent in Gen.Frequency((1, Gen.Const(0)), (2, Gen.Int[-60, 60]))
         from seed in Gen.Int[0, 1_000_000]
         from path in Gen.Enum<EigenPath>()
-        from method in Gen.Frequency((3, Gen.Const(Method.Adaptive)), (1, Gen.Const(Method.LowRank)))
+        from method in Gen.Frequency((3, Gen.Const(Method.Adaptive)), (2, Gen.Enum<Method>()))
         from bound in AnyOf(0.0, 0, 1, 3, 1000)
         from maxRank in AnyOf<int?>(null, null, null, 1, 3, 40)
         from tolerance in AnyOf(1e-2, 1e-6, 1e-6, 1e-10, 1e-15)
@@ -80,7 +80,16 @@ public class GapPropertyTests
     {
         bool isAdaptive = c.Method == Method.Adaptive;
         instance = isAdaptive && c.Bound > 0 ? instance.Bounded(c.Bound) : instance;
-        SolverOptions options = isAdaptive ? c.Path.Options() with { MaxRank = c.MaxRank } : c.Path.LowRank(c.Rank);
+        int? batchSize = instance.Objective is ObjectiveBase<T> && c.Seed % 4 > 0 ? 1 + (c.Seed % 40) : null;
+        Answer? answer = batchSize is not null && c.Seed % 4 == 1 ? Answer.Uniform : null;
+        SolverOptions options = c.Method switch
+        {
+            Method.Adaptive => c.Path.Options() with { MaxRank = c.MaxRank },
+            Method.Exact => new() { Method = Method.Exact, BatchSize = batchSize, Answer = answer },
+            Method.Stochastic when batchSize is not null =>
+                c.Path.Stochastic(c.Rank, batchSize) with { Answer = answer },
+            _ => c.Path.LowRank(c.Rank),
+        };
         using Solver<T> solver = instance.CreateSolver(options with { Seed = c.Seed });
 
         SolveResult result = solver.Solve(
