@@ -44,7 +44,19 @@ def write_counts(shots: int = 500, noise: float = 0.05) -> None:
     (FOLDER / "counts.json").write_text(text, encoding="utf-8")
 
 
+def write_diffraction(height: int = 24, width: int = 32, count: int = 8) -> None:
+    """Exact patterns of a ring on a ramp, with a phase that varies, through masks of 1, i, -1 and -i."""
+    random = np.random.default_rng(5)
+    row, column = np.ogrid[:height, :width]
+    ring = np.exp(-(np.hypot(row - height / 2, column - width / 3) - 7) ** 2 / 4)
+    image = (ring + 0.5 * column / width) * np.exp(1j * row / height)
+    masks = random.choice(np.array([1, 1j, -1, -1j], np.complex64), (count, height, width))
+    intensities = abs(np.fft.fft2(masks * image, norm="ortho")) ** 2
+    np.savez_compressed(FOLDER / "diffraction.npz", masks=masks, intensities=intensities.astype(np.float32))
+
+
 if __name__ == "__main__":
     write_ratings()
     write_sensing()
     write_counts()
+    write_diffraction()

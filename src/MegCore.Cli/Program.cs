@@ -9,6 +9,7 @@ var root = new Command("megcore", "Solves convex problems over low-rank positive
 {
     new CompleteCommand(),
     new SenseCommand(),
+    new PhaseCommand(),
     new TomographyCommand(),
     new InfoCommand(),
     new System.CommandLine.Help.HelpOption { Recursive = true },

@@ -20,7 +20,7 @@ public abstract class MeasuredObjective<T> : ObjectiveBase<T>
     private readonly double[] _derivatives;
     private double _scale;
 
-    private protected MeasuredObjective(MeasurementMap<T> map, ILoss loss, ReadOnlySpan<double> observations)
+    internal MeasuredObjective(MeasurementMap<T> map, ILoss loss, ReadOnlySpan<double> observations)
         : base(map.Order)
     {
         _map = map;

@@ -20,7 +20,8 @@ public sealed class SensingObjective : MeasuredObjective<double>
     {
     }
 
-    private static BilinearMap CreateMap(int order, int count, ReadOnlyMemory<double> a, ReadOnlyMemory<double> b)
+    private static BilinearMap<double> CreateMap(
+        int order, int count, ReadOnlyMemory<double> a, ReadOnlyMemory<double> b)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(order);
         Require.Length(b.Length, a.Length, nameof(b));
@@ -31,7 +32,7 @@ public sealed class SensingObjective : MeasuredObjective<double>
         }
 
         // Any element that is not finite spoils A(I), so good data needs no pass of its own.
-        var map = new BilinearMap(order, count, a, b);
+        var map = new BilinearMap<double>(order, count, a, b);
         if (!Array.TrueForAll(map.OfIdentity, double.IsFinite))
         {
             Require.Finite(a.Span, nameof(a));

@@ -34,6 +34,11 @@ internal unsafe interface ILanes<TSelf>
 
     void Store(double* destination);
 
+    /// <summary>Reads a complex number into each lane, and parts the real from the imaginary.</summary>
+    static abstract void LoadComplex(double* source, out TSelf real, out TSelf imaginary);
+
+    static abstract void StoreComplex(double* destination, TSelf real, TSelf imaginary);
+
     /// <summary>The sum of the lanes.</summary>
     double Sum();
 

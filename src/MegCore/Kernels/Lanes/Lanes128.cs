@@ -47,6 +47,17 @@ internal readonly unsafe struct Lanes128(Vector128<double> lanes) : ILanes<Lanes
     public void Store(double* destination) => _value.Store(destination);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void LoadComplex(double* source, out Lanes128 real, out Lanes128 imaginary) =>
+        (real, imaginary) = (new(Vector128.Create(source[0], source[2])), new(Vector128.Create(source[1], source[3])));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void StoreComplex(double* destination, Lanes128 real, Lanes128 imaginary)
+    {
+        real._value.WithElement(1, imaginary._value[0]).Store(destination);
+        imaginary._value.WithElement(0, real._value[1]).Store(destination + 2);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Sum() => Vector128.Sum(_value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -49,6 +49,24 @@ internal readonly unsafe struct Lanes256(Vector256<double> lanes) : ILanes<Lanes
     public void Store(double* destination) => Avx.Store(destination, _value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void LoadComplex(double* source, out Lanes256 real, out Lanes256 imaginary)
+    {
+        Vector256<double> even = Avx.InsertVector128(Avx.LoadVector256(source), Sse2.LoadVector128(source + 4), 1);
+        Vector256<double> odd = Avx.InsertVector128(Avx.LoadVector256(source + 4), Sse2.LoadVector128(source + 2), 0);
+        real = new(Avx.UnpackLow(even, odd));
+        imaginary = new(Avx.UnpackHigh(even, odd));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void StoreComplex(double* destination, Lanes256 real, Lanes256 imaginary)
+    {
+        Vector256<double> even = Avx.UnpackLow(real._value, imaginary._value);
+        Vector256<double> odd = Avx.UnpackHigh(real._value, imaginary._value);
+        Avx.Store(destination, Avx.Permute2x128(even, odd, 0x20));
+        Avx.Store(destination + 4, Avx.Permute2x128(even, odd, 0x31));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Sum() => Vector128.Sum(_value.GetLower() + _value.GetUpper());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -46,6 +46,14 @@ internal readonly unsafe struct ScalarLane(double lanes) : ILanes<ScalarLane>
     public void Store(double* destination) => *destination = _value;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void LoadComplex(double* source, out ScalarLane real, out ScalarLane imaginary) =>
+        (real, imaginary) = (new(source[0]), new(source[1]));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void StoreComplex(double* destination, ScalarLane real, ScalarLane imaginary) =>
+        (destination[0], destination[1]) = (real._value, imaginary._value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Sum() => _value;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

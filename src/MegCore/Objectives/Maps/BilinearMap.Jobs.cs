@@ -1,15 +1,14 @@
-using System.Numerics.Tensors;
 using MegCore.Algebra;
 using MegCore.Memory;
 
 namespace MegCore.Objectives.Maps;
 
 // One worker's share of a pass over the data.
-internal sealed partial class BilinearMap
+internal sealed partial class BilinearMap<T>
 {
-    private readonly ref struct FormingJob(BilinearMap map, Block<double> matrix) : IJob
+    private readonly ref struct FormingJob(BilinearMap<T> map, Block<T> matrix) : IJob
     {
-        private readonly Block<double> _matrix = matrix;
+        private readonly Block<T> _matrix = matrix;
 
         public void Run(int part, int parts)
         {
@@ -21,7 +20,7 @@ internal sealed partial class BilinearMap
                 for (int row = firstRow; row < firstRow + rowCount; row += map._chunkWidth)
                 {
                     int width = Math.Min(map._chunkWidth, firstRow + rowCount - row);
-                    Block<double> scaled = map._scratch[part].Left.AsBlock(count, width);
+                    Block<T> scaled = map._scratch[part].Left.AsBlock(count, width);
                     Dense.ScaleRows(
                         map.Panel(map._a, first, count).SliceColumns(row, width), map._halves.AsSpan(first), scaled);
                     Dense.AdjointTimes(scaled, map.Panel(map._b, first, count), _matrix.SliceRows(row, width), 2, 1);
@@ -30,7 +29,7 @@ internal sealed partial class BilinearMap
         }
     }
 
-    private readonly ref struct PanelJob(BilinearMap map, Pass pass, int width, ReadOnlySpan<double> weights) : IJob
+    private readonly ref struct PanelJob(BilinearMap<T> map, Pass pass, int width, ReadOnlySpan<double> weights) : IJob
     {
         private readonly ReadOnlySpan<double> _weights = weights;
 
@@ -47,31 +46,45 @@ internal sealed partial class BilinearMap
         private void RunPanel(int first, int rows, Scratch scratch)
         {
             int n = map.Order;
-            ReadOnlyBlock<double> a = map.Panel(map._a, first, rows), b = map.Panel(map._b, first, rows);
-            Block<double> left = scratch.Left.AsBlock(rows, width), right = scratch.Right.AsBlock(rows, width);
-            Block<double> sum = scratch.Sum.AsBlock(n, width);
+            ReadOnlyBlock<T> a = map.Panel(map._a, first, rows), b = map.Panel(map._b, first, rows);
+            Block<T> left = scratch.Left.AsBlock(rows, width);
+            Block<T> right = map.IsQuadratic ? left : scratch.Right.AsBlock(rows, width);
+            Block<T> sum = scratch.Sum.AsBlock(n, width);
             ReadOnlySpan<double> halves = map._halves.AsSpan(first, rows);
             Dense.TimesAdjoint(a, map._transposed.AsBlock(width, n), left);
-            Dense.TimesAdjoint(b, map._transposed.AsBlock(width, n), right);
+            if (!map.IsQuadratic)
+            {
+                Dense.TimesAdjoint(b, map._transposed.AsBlock(width, n), right);
+            }
+
             if (pass == Pass.Measure)
             {
                 AddTerms(left, right, map._terms.AsSpan(first, rows));
                 return;
             }
 
-            // A*(d)·W = bᵀ·diag(d/2)·a·W + aᵀ·diag(d/2)·b·W
+            // A*(d)·W = b*·diag(d/2)·a·W + a*·diag(d/2)·b·W
             Dense.ScaleRows(left, halves, left);
-            Dense.ScaleRows(right, halves, right);
-            Dense.AdjointTimes(b, left, sum, 1, 1);
-            Dense.AdjointTimes(a, right, sum, 1, 1);
+            Dense.AdjointTimes(b, left, sum, map.IsQuadratic ? 2 : 1, 1);
+            if (!map.IsQuadratic)
+            {
+                Dense.ScaleRows(right, halves, right);
+                Dense.AdjointTimes(a, right, sum, 1, 1);
+            }
         }
 
-        private void AddTerms(Block<double> left, Block<double> right, Span<double> terms)
+        private void AddTerms(Block<T> left, Block<T> right, Span<double> terms)
         {
             for (int row = 0; row < terms.Length; row++)
             {
-                TensorPrimitives.Multiply(left.Row(row), _weights, left.Row(row));
-                terms[row] += TensorPrimitives.Dot<double>(left.Row(row), right.Row(row));
+                ReadOnlySpan<T> x = left.Row(row), y = right.Row(row);
+                double sum = 0;
+                for (int j = 0; j < x.Length; j++)
+                {
+                    sum += _weights[j] * Scalar.Real(x[j] * Scalar.Conjugate(y[j]));
+                }
+
+                terms[row] += sum;
             }
         }
     }

@@ -1,34 +1,37 @@
-using System.Numerics.Tensors;
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using MegCore.Algebra;
 using MegCore.Memory;
 
 namespace MegCore.Objectives.Maps;
 
-/// <summary>Measures Σ aᵀ·X·b over each run of p rows a and b of two dense matrices, which it borrows.</summary>
+/// <summary>Measures Re Σ a·X·b* over each run of p rows a and b of two dense matrices, which it borrows.</summary>
 /// <remarks>
-/// Memory traffic rules here, so each panel of rows serves the forward and the adjoint product at once.
+/// Memory traffic rules here, so each panel of rows serves the forward and the adjoint product at once. If a and b are
+/// the same memory, half of the products are left out.
 /// </remarks>
-internal sealed partial class BilinearMap : MeasurementMap<double>
+internal sealed partial class BilinearMap<T> : MeasurementMap<T>
+    where T : unmanaged, INumberBase<T>
 {
     // A panel of each matrix fits in 512 KiB of cache, with room to spare.
-    private const int PanelElements = 24_000;
+    private const int PanelBytes = 192_000;
 
     // Forming is bound by arithmetic, which is fastest on tall panels.
     private const int FormingRows = 256;
 
-    private readonly ReadOnlyMemory<double> _a, _b;
+    private readonly ReadOnlyMemory<T> _a, _b;
     private readonly int _pairs, _panelRows, _chunkWidth;
 
     // For each row: dᵢ/2, and its term in the measurement.
     private readonly double[] _halves, _terms;
-    private readonly Buffer<double> _transposed;
+    private readonly Buffer<T> _transposed;
     private Scratch[] _scratch = [];
 
-    public BilinearMap(int order, int count, ReadOnlyMemory<double> a, ReadOnlyMemory<double> b)
+    public BilinearMap(int order, int count, ReadOnlyMemory<T> a, ReadOnlyMemory<T> b)
         : base(order, count)
     {
         (_a, _b, _pairs) = (a, b, a.Length / order / count);
-        _panelRows = Math.Clamp(PanelElements / order / 8 * 8, 16, 512);
+        _panelRows = Math.Clamp(PanelBytes / Unsafe.SizeOf<T>() / order / 8 * 8, 16, 512);
         _chunkWidth = order > 4096 ? 32 : Math.Min(order, 256);
         (_halves, _terms) = (new double[count * _pairs], new double[count * _pairs]);
         _transposed = new((long)_chunkWidth * order);
@@ -37,7 +40,7 @@ internal sealed partial class BilinearMap : MeasurementMap<double>
         int length = _pairs * order;
         for (int i = 0; i < count; i++)
         {
-            OfIdentity[i] = TensorPrimitives.Dot(a.Span.Slice(i * length, length), b.Span.Slice(i * length, length));
+            OfIdentity[i] = Scalar.Dot(a.Span.Slice(i * length, length), b.Span.Slice(i * length, length));
         }
     }
 
@@ -46,6 +49,8 @@ internal sealed partial class BilinearMap : MeasurementMap<double>
         Measure,
         ApplyAdjoint,
     }
+
+    private bool IsQuadratic => _a.Equals(_b);
 
     public override void Reserve(int threads)
     {
@@ -56,11 +61,11 @@ internal sealed partial class BilinearMap : MeasurementMap<double>
         }
     }
 
-    public override Batch<double> CreateBatch(int groupCount)
+    public override Batch<T> CreateBatch(int groupCount)
     {
         int length = _pairs * Order;
-        double[] a = new double[groupCount * length], b = new double[groupCount * length];
-        return new(new BilinearMap(Order, groupCount, a, b), chosen =>
+        T[] a = new T[groupCount * length], b = IsQuadratic ? a : new T[groupCount * length];
+        return new(new BilinearMap<T>(Order, groupCount, a, b), chosen =>
         {
             for (int i = 0; i < groupCount; i++)
             {
@@ -78,7 +83,7 @@ internal sealed partial class BilinearMap : MeasurementMap<double>
         }
     }
 
-    public override void ApplyAdjoint(ReadOnlyBlock<double> block, Block<double> product, Workers workers)
+    public override void ApplyAdjoint(ReadOnlyBlock<T> block, Block<T> product, Workers workers)
     {
         for (int first = 0; first < block.Columns; first += _chunkWidth)
         {
@@ -88,15 +93,15 @@ internal sealed partial class BilinearMap : MeasurementMap<double>
         }
     }
 
-    public override bool TryFormAdjoint(Block<double> matrix, Workers workers)
+    public override bool TryFormAdjoint(Block<T> matrix, Workers workers)
     {
-        // A*(d) is the symmetric part of aᵀ·diag(d)·b. Each worker forms some of its rows, so none needs an n×n sum.
+        // A*(d) is the Hermitian part of a*·diag(d)·b. Each worker forms some of its rows, so none needs an n×n sum.
         workers.Run(new FormingJob(this, matrix), (double)_a.Length * Order);
         return true;
     }
 
     protected override void MeasureLowRank(
-        ReadOnlyBlock<double> vectors, ReadOnlySpan<double> weights, Span<double> measurements, Workers workers)
+        ReadOnlyBlock<T> vectors, ReadOnlySpan<double> weights, Span<double> measurements, Workers workers)
     {
         Array.Clear(_terms);
         for (int first = 0; first < weights.Length; first += _chunkWidth)
@@ -113,19 +118,19 @@ internal sealed partial class BilinearMap : MeasurementMap<double>
         }
     }
 
-    private ReadOnlyBlock<double> Panel(ReadOnlyMemory<double> matrix, int first, int rows) =>
+    private ReadOnlyBlock<T> Panel(ReadOnlyMemory<T> matrix, int first, int rows) =>
         new(matrix.Span[(first * Order)..], rows, Order);
 
-    private void SumOverPanels(Block<double> sum, Workers workers)
+    private void SumOverPanels(Block<T> sum, Workers workers)
     {
         var job = new PanelJob(this, Pass.ApplyAdjoint, sum.Columns, default);
         int parts = workers.Run(job, 4.0 * _a.Length * sum.Columns);
         sum.Clear();
         foreach (Scratch scratch in _scratch.AsSpan(0, parts))
         {
-            Dense.Add<double>(scratch.Sum.AsBlock(Order, sum.Columns), sum);
+            Dense.Add<T>(scratch.Sum.AsBlock(Order, sum.Columns), sum);
         }
     }
 
-    private sealed record Scratch(Buffer<double> Left, Buffer<double> Right, Buffer<double> Sum);
+    private sealed record Scratch(Buffer<T> Left, Buffer<T> Right, Buffer<T> Sum);
 }

@@ -1,0 +1,113 @@
+using System.CommandLine;
+using System.Numerics;
+using MegCore.Cli.Phase;
+using MegCore.Cli.Solving;
+using MegCore.Problems;
+
+namespace MegCore.Cli.Commands;
+
+internal sealed class PhaseCommand : SolvingCommand<PhaseCommand.Input, Complex>
+{
+    private readonly Option<double?> _trace = OptionTypes.Positive(
+        "--trace", "TAU", "The squared norm of the signal. Default: it is left free.");
+
+    private readonly Option<PhaseLoss?> _loss =
+        OptionTypes.Choice<PhaseLoss>("--loss", "Least squares, the default, or the likelihood of photon counts.");
+
+    private readonly Option<string> _picture =
+        new("--picture") { HelpName = "FILE.png", Description = "Save the magnitude of the image, as PNG or PGM." };
+
+    public PhaseCommand()
+        : base(
+            "phase",
+            "Recover a signal x from intensities: |DFT(mask * x)|^2 for several masks, or |a x|^2.",
+            new("DATA.npz")
+            {
+                Description = "The arrays masks and intensities, of shape (L, h, w) or (L, n). Or a, (m, n), and y.",
+            })
+    {
+        AddOptions(_trace, _loss, _picture);
+    }
+
+    protected override Input Read(string path, ParseResult request)
+    {
+        PictureFile? picture = request.GetValue(_picture) is { } target ? new(target) : null;
+        var data = PhaseData.Read(path);
+        return picture is null || data.SignalShape.Length == 2
+            ? new(data, picture)
+            : throw new UsageException("--picture needs masks of shape (L, h, w), but this signal has one dimension.");
+    }
+
+    protected override Problem<Complex> SetUp(Input input, Session session)
+    {
+        PhaseData data = input.Data;
+        return SetUp(input, session, (loss, trace) => data.IsDiffraction
+            ? PhaseRetrievalProblem.FromDiffraction(data.Height, data.Width, data.Design, data.Intensities, loss, trace)
+            : PhaseRetrievalProblem.FromVectors<Complex>(data.Width, data.Design, data.Intensities, loss, trace));
+    }
+
+    private Problem<T> SetUp<T>(Input input, Session session, Func<PhaseLoss, double?, PhaseRetrievalProblem<T>> create)
+        where T : unmanaged, INumberBase<T>
+    {
+        PhaseLoss loss = session.Request.GetValue(_loss) ?? PhaseLoss.Squared;
+        double? trace = session.Request.GetValue(_trace);
+        Method method = session.SolverOptions.Method;
+        if (trace is null && method != Method.Adaptive)
+        {
+            throw new UsageException($"--method {OptionTypes.NameOf(method)} needs --trace.");
+        }
+
+        PhaseRetrievalProblem<T> problem = create(loss, trace);
+        if (problem.Unlit.Count > 0)
+        {
+            Console.Error.WriteLine($"note: every mask is zero at {problem.Unlit.Count} elements, which are set to 0");
+        }
+
+        bool hasStart = method != Method.Adaptive || session.Request.GetResult("--warm-start") is not null;
+        RecoveredSignal<T>? fit = hasStart ? null : Fit(problem, session);
+        int[] shape = input.Data.SignalShape;
+        return new(problem.Objective, problem.Constraint)
+        {
+            Start = fit is null ? null : (fit.Signal, [1]),
+            Describe = solution => Describe(solution, fit?.Result.Iterations ?? 0),
+            SaveOwnArrays = (file, solution) =>
+            {
+                file.Write("loss", OptionTypes.NameOf(loss));
+                file.WriteScalars("signal", problem.SignalOf(solution), shape);
+                if (fit is not null)
+                {
+                    file.WriteScalars("rank_one_signal", fit.Signal, shape);
+                }
+            },
+            SaveOwnFiles = solution => input.Picture?.Write(shape[0], shape[1], problem.SignalOf(solution)),
+        };
+    }
+
+    private static RecoveredSignal<T> Fit<T>(PhaseRetrievalProblem<T> problem, Session session)
+        where T : unmanaged, INumberBase<T>
+    {
+        (RecoveredSignal<T> fit, bool isShown) = session.WithProgress(progress => (
+            problem.FitRankOne(session.Rule, session.SolverOptions, progress, session.Cancellation),
+            progress is not null));
+        if (isShown && fit.Result.Status == SolveStatus.RankLimit && session.SolverOptions.MaxRank is null)
+        {
+            Console.Error.WriteLine("note: no single signal fits exactly, so the optimum has a higher rank and takes "
+                + "longer. --max-rank 1 stops at the best single signal");
+        }
+
+        return fit;
+    }
+
+    private static Figure[] Describe<T>(FactoredMatrix<T> x, int rankOneIterations)
+        where T : unmanaged, INumberBase<T>
+    {
+        double trace = x.Weights.ToArray().Sum() + (x.Tail * (x.Order - x.Rank));
+        return
+        [
+            new("rank_one_iterations", rankOneIterations, "first fit", $"{rankOneIterations} iterations at rank 1"),
+            Figure.Of("signal_share", x.Rank == 0 ? 0 : x.Weights[0] / trace),
+        ];
+    }
+
+    internal sealed record Input(PhaseData Data, PictureFile? Picture);
+}

@@ -1,0 +1,116 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using MegCore.Algebra;
+using MegCore.Objectives.Maps;
+
+namespace MegCore.Problems;
+
+/// <summary>
+/// Sets up the recovery of a signal from intensities. The arrays are borrowed, and must not change afterwards.
+/// </summary>
+public static class PhaseRetrievalProblem
+{
+    // What a solve at rank one holds: real numbers for each measurement, and vectors of length n.
+    private const int NumbersPerMeasurement = 6, VectorsAtRankOne = 72;
+
+    /// <summary>Coded diffraction: y = |unitary 2-D DFT of (mask∘x)|² for each mask.</summary>
+    /// <param name="height">The rows of the image, or 1 for a signal in one dimension.</param>
+    /// <param name="width">The columns of the image.</param>
+    /// <param name="masks">L×height×width.</param>
+    /// <param name="intensities">L×height×width, each pattern with the zero frequency first.</param>
+    /// <param name="loss">How to compare intensities.</param>
+    /// <param name="trace">‖x‖², if it is known.</param>
+    /// <exception cref="InsufficientMemoryException">A solve would not fit in memory.</exception>
+    public static PhaseRetrievalProblem<Complex> FromDiffraction(
+        int height,
+        int width,
+        ReadOnlyMemory<Complex> masks,
+        ReadOnlyMemory<double> intensities,
+        PhaseLoss loss = PhaseLoss.Squared,
+        double? trace = null)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(height);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(width);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(Math.Max(height, width), Fourier.MaxLength, "side");
+        if (masks.IsEmpty || masks.Length % ((long)height * width) != 0)
+        {
+            throw new ArgumentException($"{masks.Length} numbers do not make {height}×{width} masks.", nameof(masks));
+        }
+
+        Require.Length(intensities.Length, masks.Length, nameof(intensities));
+        int order = height * width;
+        RequireUsable(order, masks.Span, intensities.Span, nameof(masks));
+
+        // By Parseval's identity A*(1) is diagonal, and holds the light that each pixel gets.
+        double[] light = new double[order];
+        for (int start = 0; start < masks.Length; start += order)
+        {
+            Kernels.ComplexVectors.AddSquares(masks.Span.Slice(start, order), 1, light);
+        }
+
+        int[] unlit = [.. Enumerable.Range(0, order).Where(pixel => light[pixel] == 0)];
+        var map = new DiffractionMap(height, width, masks);
+        return new(map, intensities, loss, trace, () => light.Where(amount => amount > 0).Min(), unlit);
+    }
+
+    /// <summary>Dense measurement vectors: y = |a·x|².</summary>
+    /// <typeparam name="T"><see cref="Complex"/>, or <see cref="double"/> for real a and x.</typeparam>
+    /// <param name="order">n, the length of x.</param>
+    /// <param name="a">m×n, row by row.</param>
+    /// <param name="intensities">y, of length m.</param>
+    /// <param name="loss">How to compare intensities.</param>
+    /// <param name="trace">‖x‖², if it is known. It is needed if the rank of a is below n.</param>
+    /// <exception cref="InsufficientMemoryException">A solve would not fit in memory.</exception>
+    public static PhaseRetrievalProblem<T> FromVectors<T>(
+        int order,
+        ReadOnlyMemory<T> a,
+        ReadOnlyMemory<double> intensities,
+        PhaseLoss loss = PhaseLoss.Squared,
+        double? trace = null)
+        where T : unmanaged, INumberBase<T>
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(order);
+        if (a.IsEmpty || a.Length != (long)order * intensities.Length)
+        {
+            throw new ArgumentException(
+                $"{a.Length} numbers do not make {intensities.Length} vectors of length {order}.", nameof(a));
+        }
+
+        RequireUsable(order, a.Span, intensities.Span, nameof(a));
+        var map = new BilinearMap<T>(order, intensities.Length, a, a);
+        return new(map, intensities, loss, trace, () => map.Count < order ? 0 : FindFloorOfGram(map), unlit: []);
+    }
+
+    private static double FindFloorOfGram<T>(MeasurementMap<T> map)
+        where T : unmanaged, INumberBase<T>
+    {
+        using var gram = new AdjointSpectrum<T>(map, [.. Enumerable.Repeat(1.0, map.Count)], threads: 1, seed: 0);
+        return gram.FindPositiveFloor();
+    }
+
+    private static void RequireUsable<T>(int order, ReadOnlySpan<T> design, ReadOnlySpan<double> y, string name)
+        where T : unmanaged, INumberBase<T>
+    {
+        double needed = (Unsafe.SizeOf<T>() * (design.Length + ((double)VectorsAtRankOne * order)))
+            + (sizeof(double) * (double)NumbersPerMeasurement * y.Length);
+        long available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        if (needed > available)
+        {
+            throw new InsufficientMemoryException($"{order} unknowns and {y.Length} intensities need "
+                + $"{needed / 1e9:G3} GB, but {available / 1e9:G3} GB are available.");
+        }
+
+        Require.Finite(y, "intensities");
+        double largest = TensorPrimitives.IsFiniteAll(design) ? Scalar.LargestPart(design) : double.NaN;
+        string? fault = double.IsNaN(largest) ? $"A number in '{name}' is not finite."
+            : largest == 0 ? $"Every number in '{name}' is zero, so nothing is measured."
+            : largest is < 1e-30 or > 1e30 ? $"The numbers in '{name}' reach {largest:G3}. Rescale them to 1e±30."
+            : TensorPrimitives.Max(y) <= 0 ? "No intensity is positive, so there is no signal to recover."
+            : null;
+        if (fault is not null)
+        {
+            throw new ArgumentException(fault);
+        }
+    }
+}

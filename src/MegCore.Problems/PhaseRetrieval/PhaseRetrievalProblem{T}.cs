@@ -1,0 +1,141 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using MegCore.Algebra;
+using MegCore.Memory;
+using MegCore.Objectives.Maps;
+
+namespace MegCore.Problems;
+
+/// <summary>
+/// Recovers x from intensities, which are linear in X = x·x*. <see cref="PhaseRetrievalProblem"/> builds one.
+/// </summary>
+/// <typeparam name="T"><see cref="Complex"/>, or <see cref="double"/> for a real signal.</typeparam>
+public sealed class PhaseRetrievalProblem<T>
+    where T : unmanaged, INumberBase<T>
+{
+    // The root mean square of y over its mean. Speckle has √2, or √3 if it is real.
+    private const double StiffContrast = 3;
+
+    private readonly MeasurementMap<T> _map;
+    private readonly ReadOnlyMemory<double> _intensities;
+    private readonly IntensityObjective<T> _objective;
+    private readonly bool _isStiff;
+
+    /// <summary>The function <c>findFloor</c> bounds A*(1) from below, apart from the unlit elements.</summary>
+    internal PhaseRetrievalProblem(
+        MeasurementMap<T> map,
+        ReadOnlyMemory<double> intensities,
+        PhaseLoss loss,
+        double? trace,
+        Func<double> findFloor,
+        int[] unlit)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)loss, (uint)PhaseLoss.Poisson, nameof(loss));
+        ReadOnlySpan<double> y = intensities.Span;
+        (_map, _intensities, _objective, Unlit) = (map, intensities, new(map, loss, y), unlit);
+        for (int i = 0; loss == PhaseLoss.Poisson && i < y.Length; i++)
+        {
+            if (y[i] > 0 && IsBlind(i))
+            {
+                throw new ArgumentException(
+                    $"Element {i} counts {y[i]} where the mask or vector is zero, which no signal can explain.",
+                    nameof(intensities));
+            }
+        }
+
+        // Of all X ⪰ 0, the best has ‖A(X)‖ ≤ ‖y‖ or ΣA(X) = Σy. So ⟨A*(1), X⟩ = ΣA(X) is at most √m·‖y‖.
+        double total = Math.Sqrt(y.Length) * Scalar.Norm(y);
+        Constraint = trace is { } known ? TraceConstraint.EqualTo(known)
+            : findFloor() is > 0 and double floor ? TraceConstraint.AtMost(total / floor)
+            : throw new ArgumentException(
+                "Some direction of the signal is not measured, or hardly, so its size is unknown. Give the trace.");
+        _isStiff = loss == PhaseLoss.Squared && total > StiffContrast * TensorPrimitives.SumOfMagnitudes(y);
+    }
+
+    /// <summary>The loss as a function of X.</summary>
+    public IObjective<T> Objective => _objective;
+
+    /// <summary>The given trace, or else a bound so high that the best of all X ⪰ 0 meets it.</summary>
+    public TraceConstraint Constraint { get; }
+
+    /// <summary>The elements of x at which every mask is zero. Nothing is known of them, and they come out 0.</summary>
+    public IReadOnlyList<int> Unlit { get; }
+
+    /// <summary>Fits one signal, and from there solves the convex problem. The time limit covers both.</summary>
+    public RecoveredSignal<T> Solve(
+        StoppingRule rule = default,
+        SolverOptions? options = null,
+        IProgress<StepReport>? progress = null,
+        CancellationToken cancellation = default)
+    {
+        var refinement = new Refinement<T>(this, rule, progress, cancellation);
+        using var solver = new Solver<T>(_objective, Constraint, options);
+        return refinement.Finish(solver, FitRankOne(refinement, options).Signal);
+    }
+
+    /// <summary>
+    /// The best single signal near a spectral estimate. On exact data it is optimal, and a solve that may raise the
+    /// rank would find it only slowly. On noisy data it ends as <see cref="SolveStatus.RankLimit"/>.
+    /// </summary>
+    public RecoveredSignal<T> FitRankOne(
+        StoppingRule rule = default,
+        SolverOptions? options = null,
+        IProgress<StepReport>? progress = null,
+        CancellationToken cancellation = default) => FitRankOne(new(this, rule, progress, cancellation), options);
+
+    /// <summary>
+    /// x = √w·v for the leading eigenpair of X. Intensities leave its global phase open, so it is turned to be as
+    /// nearly real and positive as it can.
+    /// </summary>
+    public T[] SignalOf(FactoredMatrix<T> solution)
+    {
+        Require.Length(solution.Order, _map.Order, nameof(solution));
+        if (solution.Rank == 0)
+        {
+            return new T[solution.Order];
+        }
+
+        T[] x = solution.Vectors.SliceColumns(0, 1).ToArray();
+        foreach (int element in Unlit)
+        {
+            x[element] = T.Zero;
+        }
+
+        if (x is Complex[] z)
+        {
+            // ‖Re x‖ is greatest where Σx² is real and positive.
+            Complex squares = z.Aggregate(Complex.Zero, (sum, element) => sum + (element * element));
+            TensorPrimitives.Multiply(z, Complex.FromPolarCoordinates(1, -squares.Phase / 2), z);
+        }
+
+        Span<double> parts = x.AsSpan().Reals();
+        TensorPrimitives.Multiply(parts, Math.CopySign(Math.Sqrt(solution.Weights[0]), x.Sum(Scalar.Real)), parts);
+        return x;
+    }
+
+    // A map rearranges measurements only within a mask, where A(I) is constant.
+    private bool IsBlind(int measurement) => _map.OfIdentity[measurement] == 0;
+
+    private RecoveredSignal<T> FitRankOne(Refinement<T> refinement, SolverOptions? options)
+    {
+        var rankOne = new SolverOptions { MaxRank = 1, Threads = options?.Threads ?? 1, Seed = options?.Seed ?? 0 };
+        using var solver = new Solver<T>(_objective, Constraint, rankOne);
+        T[] x;
+
+        // These use the objective's map.
+        using (_objective.Enter(Workers.CallingThread, out _))
+        {
+            x = SpectralEstimate.Find(_map, _intensities.Span, rankOne, refinement.Deadline);
+            if (_isStiff)
+            {
+                // A few bright spots, as from masks of 0 and 1, slow least squares to a crawl but not the likelihood.
+                double[] counts = [.. _intensities.ToArray().Select((y, i) => IsBlind(i) ? 0 : Math.Max(y, 0))];
+                using var likelihood =
+                    new Solver<T>(new IntensityObjective<T>(_map, PhaseLoss.Poisson, counts), Constraint, rankOne);
+                x = refinement.Approach(likelihood, x).Signal;
+            }
+        }
+
+        return refinement.Approach(solver, x);
+    }
+}

@@ -1,0 +1,38 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using MegCore.Algebra;
+using MegCore.Objectives.Maps;
+using MegCore.Solvers;
+
+namespace MegCore.Problems;
+
+/// <summary>A first guess at x: the direction that the bright measurements favour and the dark ones avoid.</summary>
+internal static class SpectralEstimate
+{
+    private const int LanczosSteps = 20;
+
+    public static T[] Find<T>(
+        MeasurementMap<T> map, ReadOnlySpan<double> intensities, SolverOptions options, in Deadline deadline)
+        where T : unmanaged, INumberBase<T>
+    {
+        double[] d = new double[map.Count];
+        map.Arrange(intensities, d);
+        TensorPrimitives.Max(d, 0, d);
+
+        // X = power·I gives the observed total, so u is each intensity over its expected value. The weights are
+        // bounded, or the few brightest measurements would decide alone.
+        double power = TensorPrimitives.Sum<double>(d) / TensorPrimitives.Sum<double>(map.OfIdentity);
+        double softening = Math.Max(0.5, Math.Sqrt((double)map.Count / map.Order) - 1);
+        for (int i = 0; i < d.Length; i++)
+        {
+            double u = d[i] / (power * map.OfIdentity[i]), weight = (1 - u) / (u + softening) / map.OfIdentity[i];
+            d[i] = double.IsFinite(weight) ? weight : 0;
+        }
+
+        using var spectrum = new AdjointSpectrum<T>(map, d, options.Threads, options.Seed);
+        T[] x = spectrum.FindLowestVector(LanczosSteps, deadline);
+        Span<double> parts = x.AsSpan().Reals();
+        TensorPrimitives.Multiply(parts, Math.Sqrt(map.Order * power) / Scalar.Norm<T>(x), parts);
+        return x;
+    }
+}
