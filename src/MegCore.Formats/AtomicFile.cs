@@ -9,8 +9,10 @@ public sealed class AtomicFile
     private AtomicFile(string path, string target) => (_path, _target) = (path, target);
 
     /// <summary>Checks that the path can be written, and leaves nothing behind.</summary>
+    /// <param name="path">The output.</param>
+    /// <param name="input">A file that must not be replaced.</param>
     /// <exception cref="InputException">It cannot.</exception>
-    public static AtomicFile Create(string path)
+    public static AtomicFile Create(string path, string? input = null)
     {
         if (path == InputFile.StandardInput)
         {
@@ -20,9 +22,12 @@ public sealed class AtomicFile
         InputFile.RequireFileName(path);
         try
         {
-            // Renaming onto a symbolic link would replace the link instead of the file that it names.
-            var named = new FileInfo(path);
-            FileSystemInfo target = named.LinkTarget is null ? named : named.ResolveLinkTarget(true)!;
+            FileSystemInfo target = FollowLinks(path);
+            if (File.Exists(input) && FollowLinks(input).FullName == target.FullName)
+            {
+                throw new InputException(path, "cannot be written: this is the input file");
+            }
+
             if (!IsAbsentOrOrdinary(target.FullName))
             {
                 throw new InputException(path, "cannot be written: this is a device or a pipe, not an ordinary file");
@@ -72,6 +77,13 @@ public sealed class AtomicFile
                 File.Delete(temporary);
             }
         }
+    }
+
+    // Renaming onto a symbolic link would replace the link instead of the file that it names.
+    private static FileSystemInfo FollowLinks(string path)
+    {
+        var named = new FileInfo(path);
+        return named.LinkTarget is null ? named : named.ResolveLinkTarget(true)!;
     }
 
     // .NET does not tell a file's type. But a pipe cannot seek, and a device has length 0 and cannot be truncated.

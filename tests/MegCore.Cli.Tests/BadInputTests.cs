@@ -70,6 +70,15 @@ public class BadInputTests
     }
 
     [Test]
+    public void TheOutputMayNotReplaceTheInput()
+    {
+        using var folder = new TemporaryFolder();
+        string data = folder.Write("data.npz", File.ReadAllBytes(Run.Sensing));
+
+        Run.Of("sense", data, "--trace", "1", "--out", folder.PathOf("./data.npz")).AssertRefusal("is the input file");
+    }
+
+    [Test]
     public void AFaultyEnvironmentExitsWithThree()
     {
         Run run = Run.Of(["info"], _ => { }, ("MEGCORE_OPENBLAS", "/absent/libopenblas.so"));

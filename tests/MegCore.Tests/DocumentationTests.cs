@@ -113,8 +113,7 @@ public class DocumentationTests
             Use(online.Solution.Vectors);
         }
 
-        TestContext.Out.WriteLine($"{captured[300..].Min()} {captured[300..].Average()}");
-        Assert.That(captured[300..].Min(), Is.GreaterThan(0.97));
+        Assert.That(captured[300..].Min(), Is.GreaterThan(0.99));
     }
 
     internal sealed class DiagonalFit(double[] target) : IObjective<double>

@@ -9,7 +9,7 @@ internal static class PaperFigures
     private const int FailuresToWarn = 10;
 
     /// <summary>The figures for the summary. A certificate that keeps failing also gets a note.</summary>
-    public static Figure[] Of<T>(Solver<T> solver, SolverOptions options, double gapPerTrace)
+    public static Figure[] Of<T>(Solver<T> solver, SolverOptions options, SolveResult result, double trace)
         where T : unmanaged, INumberBase<T>
     {
         if (options.Method is not (Method.LowRank or Method.Stochastic))
@@ -17,11 +17,12 @@ internal static class PaperFigures
             return [];
         }
 
-        double? eigengap = solver.EstimateEigengap();
+        bool isInHaste = result.Status is SolveStatus.TimeLimit or SolveStatus.Cancelled;
+        double? eigengap = solver.EstimateEigengap(isInHaste ? result.Elapsed / 10 : null);
         if (solver.StepCertificate is { Holds: false } last && last.Step - last.UnchangedSince + 1 >= FailuresToWarn)
         {
             // Where the full gradient sets the top r directions well apart, only the noise can be to blame.
-            string cause = options.Method == Method.Stochastic && eigengap > gapPerTrace
+            string cause = options.Method == Method.Stochastic && eigengap > result.Gap / trace
                 ? "the batch is probably too small for it. The gap does not depend on it"
                 : "the rank is probably too low: raise --rank";
             Console.Error.WriteLine(

@@ -19,9 +19,11 @@ internal static class ProgressDisplay
             Ansi = OperatingSystem.IsWindows() ? AnsiSupport.Detect : AnsiSupport.Yes,
             Interactive = InteractionSupport.Yes,
         });
+        ProgressColumn[] extras =
+            terminal.Profile.Width < 80 ? [] : [new ProgressBarColumn { Width = 12 }, new ElapsedTimeColumn()];
         return terminal.Progress()
             .AutoClear(true)
-            .Columns(new TaskDescriptionColumn(), new ProgressBarColumn { Width = 12 }, new ElapsedTimeColumn())
+            .Columns([new TaskDescriptionColumn(), .. extras])
             .Start(context =>
             {
                 ProgressTask bar = context.AddTask("starting", maxValue: 1);

@@ -33,7 +33,7 @@ internal abstract class SolvingCommand<TInput, T> : Command
     {
         _options.Validate(request);
         string path = request.GetRequiredValue(_input);
-        AtomicFile? output = request.GetValue(_options.Out) is { } target ? AtomicFile.Create(target) : null;
+        AtomicFile? output = request.GetValue(_options.Out) is { } target ? AtomicFile.Create(target, path) : null;
         TInput input = Read(path, request);
         WarmStartFile<T>? start = request.GetValue(_options.WarmStart) is { } file ? new(file, LabelsOf(input)) : null;
 
@@ -54,7 +54,7 @@ internal abstract class SolvingCommand<TInput, T> : Command
             session.WithProgress(progress => solver.Solve(session.Rule, progress, session.Cancellation));
         Figure[] figures =
         [
-            .. PaperFigures.Of(solver, session.SolverOptions, result.Gap / problem.Constraint.Trace),
+            .. PaperFigures.Of(solver, session.SolverOptions, result, problem.Constraint.Trace),
             .. problem.Describe?.Invoke(solver.Solution) ?? [],
         ];
         var summary = new Summary(result, session.SolverOptions.Method, figures, session.Elapsed);

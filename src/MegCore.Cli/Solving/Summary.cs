@@ -12,7 +12,8 @@ internal sealed record Summary(SolveResult Result, Method Method, IReadOnlyList<
         SolveStatus.TimeLimit => "not proven optimal: raise --time-limit",
         SolveStatus.RankLimit =>
             $"the optimum has a higher rank: raise --{(Method == Method.Adaptive ? "max-" : "")}rank",
-        SolveStatus.Stalled => "the gap stopped falling above the tolerance: raise --tol",
+        SolveStatus.Stalled =>
+            $"the gap stopped falling: raise --tol{(Method == Method.Adaptive ? "" : ", or try another --step")}",
         _ => "not proven optimal",
     };
 

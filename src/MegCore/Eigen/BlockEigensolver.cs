@@ -58,7 +58,8 @@ internal sealed class BlockEigensolver<T>(Workspace<T> work)
             ReadOnlyBlock<T> wanted = v.SliceColumns(0, count);
             double threshold = Values[count - 1] - (10 * tolerance * _norm);
             work.Lanczos.Start(wanted);
-            if (work.Lanczos.TryProveAbove(a, wanted, threshold, MaxCheckingSteps) != false || round > count)
+            if (work.Deadline.HasPassed || round > count
+                || work.Lanczos.TryProveAbove(a, wanted, threshold, MaxCheckingSteps) != false)
             {
                 return;
             }
@@ -82,7 +83,7 @@ internal sealed class BlockEigensolver<T>(Workspace<T> work)
             space.Rotate(v, ritz.Vectors, rotated, keepMove: iteration >= IterationsWithoutMomentum);
             space.RotateImages(ritz.Vectors);
             rotated.CopyTo(v);
-            if (LargestRelativeResidual(v) <= tolerance)
+            if (LargestRelativeResidual(v) <= tolerance || work.Deadline.HasPassed)
             {
                 break;
             }

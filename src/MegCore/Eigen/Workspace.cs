@@ -49,6 +49,9 @@ internal sealed class Workspace<T>
 
     public Lanczos<T> Lanczos { get; }
 
+    /// <summary>Of the call in progress. Long loops give up when it has passed.</summary>
+    public Deadline Deadline { get; set; }
+
     public ref RandomStream Random => ref _random;
 
     /// <summary>The width of a block: the rank and a few guard vectors, in whole SIMD vectors.</summary>

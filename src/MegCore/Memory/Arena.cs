@@ -8,8 +8,8 @@ namespace MegCore.Memory;
 /// known before anything is allocated and all of them grow together.
 /// </summary>
 /// <remarks>
-/// They share one native allocation, which costs the garbage collector nothing. Pages that a low rank never reaches
-/// are never made resident.
+/// They share one native allocation, which costs the garbage collector nothing. Until it first grows, pages that
+/// a low rank does not reach are not made resident.
 /// </remarks>
 internal sealed unsafe class Arena : IDisposable
 {
@@ -88,8 +88,10 @@ internal sealed unsafe class Arena : IDisposable
 
     private double BytesAt(int width) => _declarations.Sum(declaration => declaration.BytesAt(width));
 
+    // The old memory is held until its contents have moved.
     private string? ObstacleAt(int width) =>
-        BytesAt(width) > AvailableBytes ? $"{AvailableBytes / 1e9:G3} GB are available"
+        BytesAt(width) + (Width > 0 ? BytesAt(Width) : 0) > AvailableBytes
+            ? $"{AvailableBytes / 1e9:G3} GB are available"
         : _declarations.Exists(declaration => declaration.IsTooLongAt(width)) ? "a block would pass 2^31 numbers"
         : null;
 

@@ -36,7 +36,7 @@ public readonly ref struct FactoredMatrix<T>
     /// <summary>n.</summary>
     public int Order => Vectors.Rows;
 
-    /// <summary>r. It can be 0 when the trace is only bounded.</summary>
+    /// <summary>r, which can be 0.</summary>
     public int Rank => Weights.Length;
 
     /// <summary>One entry of X, in O(r).</summary>

@@ -3,7 +3,7 @@ using System.Numerics;
 namespace MegCore;
 
 /// <summary>A smooth convex function f of a positive semidefinite matrix.</summary>
-/// <remarks>The solver calls it from one thread at a time, and only at feasible points.</remarks>
+/// <remarks>The solver calls it from one thread at a time, and only at feasible points and X = 0.</remarks>
 /// <typeparam name="T"><see cref="double"/> or <see cref="Complex"/>.</typeparam>
 public interface IObjective<T>
     where T : unmanaged, INumberBase<T>
@@ -15,8 +15,8 @@ public interface IObjective<T>
     double LowerBound => double.NegativeInfinity;
 
     /// <summary>
-    /// f₀, a typical size of f. It lets a solve end when the optimum is 0. If it is null or 0, the solver takes |f|
-    /// at a fixed feasible point.
+    /// f₀, a typical size of f. It lets a solve end when the optimum is 0. If it is null, the solver takes the
+    /// smaller |f| of X = 0 and a fixed feasible point, or 0 if f is not finite at X = 0.
     /// </summary>
     double? Scale => null;
 

@@ -42,6 +42,8 @@ public sealed class LinearObjective : ObjectiveBase<double>
     /// <inheritdoc/>
     public override double? GradientTrace => _sparseTrace + _lowRankTrace + (_rest is null ? 0 : _rest.GradientTrace);
 
+    internal override bool IsLinear => _rest is null;
+
     internal override bool HasUserCode => _rest?.HasUserCode ?? false;
 
     internal override double BatchesPerPass => _rest?.BatchesPerPass ?? 1;

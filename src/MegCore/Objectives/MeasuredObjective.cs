@@ -42,6 +42,8 @@ public abstract class MeasuredObjective<T> : ObjectiveBase<T>
     /// <inheritdoc/>
     public sealed override double? GradientTrace => Scalar.Dot<double>(_derivatives, _map.OfIdentity);
 
+    internal sealed override int? Split => _map.Split;
+
     /// <summary>
     /// Copies new values of y, in the order of the first ones, without allocating. A solver keeps its X, so its next
     /// solve starts warm. If the values are refused, the old ones stay.

@@ -38,6 +38,11 @@ public abstract class ObjectiveBase<T> : IObjective<T>
     /// <summary>Whether any of it is a user's code, whose gradient is then checked for symmetry.</summary>
     internal virtual bool HasUserCode => false;
 
+    internal virtual bool IsLinear => false;
+
+    /// <summary>The order of P, if f sees only Z in X = [[P, Z], [Z*, Q]].</summary>
+    internal virtual int? Split => null;
+
     /// <summary>For an estimator, how many of its evaluations cost as much as one of the objective.</summary>
     internal virtual double BatchesPerPass => 1;
 

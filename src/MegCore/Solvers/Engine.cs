@@ -132,10 +132,25 @@ internal sealed class Engine<T>
     {
         // If the objective throws half way, the next call must start again.
         _hasStart = false;
-        _hasStart = Method.TryStartCold();
+        _hasStart = TryStartOnAxis() || Method.TryStartCold();
         if (!_hasStart)
         {
-            throw new ObjectiveException("The objective is infinite at every starting point tried. Give a warm start.");
+            throw new ObjectiveException(
+                "The objective is infinite at every starting point tried. Lower the trace, or give a warm start.");
         }
+    }
+
+    /// <summary>
+    /// With no scale, as when all observations are 0, only an exact optimum passes. This X often is one.
+    /// </summary>
+    private bool TryStartOnAxis()
+    {
+        if (Scale.Value > 0 || double.IsInfinity(Position.Oracle.Objective.LowerBound))
+        {
+            return false;
+        }
+
+        _starter.PlaceOnAxis(Method);
+        return Position.TryRefresh() && Position.TrivialGap == 0;
     }
 }

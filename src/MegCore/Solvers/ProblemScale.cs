@@ -16,29 +16,36 @@ internal sealed class ProblemScale<T>(Position<T> position)
     /// <summary>The largest gap that counts as optimal at the current X.</summary>
     public double AllowedGap(double tolerance) => tolerance * Math.Max(Math.Abs(position.Current.Value), 1e-6 * Value);
 
-    /// <summary>
-    /// Asks the objective or, failing that, evaluates it at a fixed point, which moves its gradient there.
-    /// </summary>
+    /// <summary>Asks the objective or, failing that, evaluates it elsewhere, which moves its gradient there.</summary>
     public void Update()
     {
-        double given = position.Oracle.Objective.Scale ?? 0;
-        if (!(given >= 0 && double.IsFinite(given)))
+        double? given = position.Oracle.Objective.Scale;
+        if (given is { } scale && !(scale >= 0 && double.IsFinite(scale)))
         {
-            throw new ObjectiveException($"The objective's scale is {given}. It must be finite and not negative.");
+            throw new ObjectiveException($"The objective's scale is {scale}. It must be finite and not negative.");
         }
 
-        double found = given > 0 ? given : Math.Abs(EvaluateAtFixedPoint());
-        Value = double.IsFinite(found) ? found : 0;
+        Value = given ?? Measure();
     }
 
-    // The point depends on neither the seed nor a warm start, so `optimal` means the same in every run.
-    private double EvaluateAtFixedPoint()
+    // Too large a scale would make anything optimal, and f can be huge at either point, so the smaller one counts.
+    // Neither depends on the seed or a warm start, so `optimal` means the same in every run.
+    private double Measure()
     {
         Span<T> vector = _vector.Span;
         new RandomStream(0).Fill(vector);
         TensorPrimitives.Divide(vector.Reals(), Scalar.Norm<T>(vector), vector.Reals());
-        int rank = position.Constraint.IsBound ? 0 : 1;
-        ReadOnlySpan<double> weights = [position.Constraint.Trace];
-        return position.Oracle.Evaluate(new(new(vector, vector.Length, rank), weights[..rank]));
+        double size =
+            Math.Abs(position.Oracle.Evaluate(new(new(vector, vector.Length, 1), [position.Constraint.Trace])));
+
+        // A linear f is 0 at 0, and only in proportion to τ elsewhere. Any other may well be NaN there.
+        ObjectiveBase<T> objective = position.Oracle.Objective;
+        if (!objective.IsLinear)
+        {
+            double atZero = Math.Abs(objective.Evaluate(new(new([], vector.Length, 0), []), position.Work.Workers));
+            size = double.IsFinite(atZero) ? Math.Min(size, atZero) : 0;
+        }
+
+        return double.IsFinite(size) ? size : 0;
     }
 }

@@ -1,10 +1,11 @@
 using System.Numerics;
 using MegCore.Eigen;
+using MegCore.Memory;
 
 namespace MegCore.Solvers;
 
 /// <summary>One solve: steps until the certificate holds or something else ends it.</summary>
-internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, Deadline deadline, IProgress<StepReport>? progress)
+internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, IProgress<StepReport>? progress)
     where T : unmanaged, INumberBase<T>
 {
     public const int ConcludingLanczosSteps = 4096;
@@ -16,6 +17,7 @@ internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, Deadline deadl
     private const double SettledPressure = 1e5;
 
     private readonly Position<T> _position = engine.Position;
+    private readonly Deadline _deadline = engine.Position.Work.Deadline;
     private StallDetector _stall;
     private int _iterations;
     private int _failures;
@@ -41,9 +43,10 @@ internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, Deadline deadl
 
         if (status is not null)
         {
+            _position.Work.Deadline = _deadline.ForCertificate(_iterations);
             engine.Method.Conclude();
             int steps = Math.Max(LanczosSteps, ConcludingLanczosSteps);
-            _gap = engine.Certificate.Conclude(Allowed, engine.Scale.Value, steps, deadline);
+            _gap = engine.Certificate.Conclude(Allowed, engine.Scale.Value, steps);
         }
 
         return new SolveResult
@@ -54,13 +57,17 @@ internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, Deadline deadl
             Rank = _position.Current.Rank,
             Iterations = _iterations,
             GradientProducts = _position.Oracle.Products - earlierProducts,
-            Elapsed = deadline.Elapsed,
+            Elapsed = _deadline.Elapsed,
         };
     }
 
     private void Step()
     {
-        engine.Method.Step();
+        if (!engine.Method.TryStep())
+        {
+            return;
+        }
+
         _iterations++;
         if (!_position.IsSurveyed && rule.Tolerance > 0 && _iterations % engine.Method.StepsPerSurvey == 0)
         {
@@ -77,7 +84,7 @@ internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, Deadline deadl
 
     private readonly SolveStatus? ReasonToStop()
     {
-        if (deadline.IsCancelled)
+        if (_deadline.IsCancelled)
         {
             return SolveStatus.Cancelled;
         }
@@ -87,7 +94,7 @@ internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, Deadline deadl
             return SolveStatus.IterationLimit;
         }
 
-        if (deadline.IsNear(_iterations))
+        if (_deadline.IsNear(_iterations))
         {
             return SolveStatus.TimeLimit;
         }
@@ -98,8 +105,8 @@ internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, Deadline deadl
         }
 
         bool isStalled = _stall.IsStalled(_iterations);
-        bool isRankInTheWay = engine.Method.IsAtRankLimit && _position.GapEstimate > Allowed
-            && RankPressure.Of(_position) > (isStalled ? 1 : SettledPressure);
+        bool isRankInTheWay = engine.Method.PressureOfRankLimit is { } pressure && _position.GapEstimate > Allowed
+            && RankPressure.Of(_position) > (isStalled ? pressure : SettledPressure);
         return isRankInTheWay ? SolveStatus.RankLimit : isStalled ? SolveStatus.Stalled : null;
     }
 
@@ -110,7 +117,7 @@ internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, Deadline deadl
             return false;
         }
 
-        _gap = engine.Certificate.Attempt(Allowed, engine.Scale.Value, LanczosSteps, deadline);
+        _gap = engine.Certificate.Attempt(Allowed, engine.Scale.Value, LanczosSteps);
         if (IsCertified())
         {
             return true;

@@ -55,6 +55,9 @@ public sealed class Solver<T> : IDisposable
         }
     }
 
+    /// <summary>Ends the threads of a solver that was never disposed.</summary>
+    ~Solver() => _workers?.Dispose();
+
     /// <summary>X, as a view of the solver's memory that the next call changes.</summary>
     public FactoredMatrix<T> Solution
     {
@@ -79,9 +82,8 @@ public sealed class Solver<T> : IDisposable
         StoppingRule rule = default, IProgress<StepReport>? progress = null, CancellationToken cancellation = default)
     {
         rule.Validate(cancellation.CanBeCanceled);
-        using Call call = Begin();
-        SolveResult result =
-            new SolveLoop<T>(_engine, rule, new Deadline(rule.TimeLimit, cancellation), progress).Run();
+        using Call call = Begin(new Deadline(rule.TimeLimit, cancellation));
+        SolveResult result = new SolveLoop<T>(_engine, rule, progress).Run();
         _steps += result.Iterations;
         _canStep = true;
         return result;
@@ -96,7 +98,7 @@ public sealed class Solver<T> : IDisposable
             _engine.PrepareToStep();
         }
 
-        _engine.Method.Step();
+        _engine.Method.TryStep();
         _canStep = true;
         return _engine.Position.Report(++_steps);
     }
@@ -107,7 +109,7 @@ public sealed class Solver<T> : IDisposable
         using Call call = Begin();
         _engine.Synchronize();
         _engine.Position.Work.Lanczos.RenewRiskBudget();
-        double gap = _engine.Certificate.Conclude(0, _engine.Scale.Value, SolveLoop<T>.ConcludingLanczosSteps, default);
+        double gap = _engine.Certificate.Conclude(0, _engine.Scale.Value, SolveLoop<T>.ConcludingLanczosSteps);
         _canStep = true;
         return gap;
     }
@@ -116,9 +118,10 @@ public sealed class Solver<T> : IDisposable
     /// The distance from the lowest eigenvalue of ∇f(X) to the (r + 1)-th, or null at full rank. Where it is well
     /// above 0, strict complementarity holds and convergence is fast.
     /// </summary>
-    public double? EstimateEigengap()
+    /// <param name="timeLimit">After this long, the estimate so far is returned.</param>
+    public double? EstimateEigengap(TimeSpan? timeLimit = null)
     {
-        using Call call = Begin();
+        using Call call = Begin(new Deadline(timeLimit, CancellationToken.None));
         _engine.Synchronize();
         return _engine.EstimateEigengap();
     }
@@ -147,6 +150,7 @@ public sealed class Solver<T> : IDisposable
             _isDisposed = true;
             _workers.Dispose();
             _arena.Dispose();
+            GC.SuppressFinalize(this);
         }
     }
 
@@ -160,15 +164,15 @@ public sealed class Solver<T> : IDisposable
     /// <summary>
     /// Claims the solver and its objective. Unless the call says otherwise, the next step starts afresh.
     /// </summary>
-    private Call Begin()
+    private Call Begin(Deadline deadline = default)
     {
         ExclusiveUse.Scope solver = _use.Enter();
         try
         {
             ObjectDisposedException.ThrowIf(_isDisposed, this);
             var call =
-                new Call(_arena, solver, _objective.Enter(_workers, out bool isUnchanged), isUnchanged && _canStep);
-            _canStep = false;
+                new Call(this, solver, _objective.Enter(_workers, out bool isUnchanged), isUnchanged && _canStep);
+            (_canStep, _engine.Position.Work.Deadline) = (false, deadline);
             return call;
         }
         catch
@@ -179,7 +183,7 @@ public sealed class Solver<T> : IDisposable
     }
 
     private readonly ref struct Call(
-        Arena arena, ExclusiveUse.Scope solver, ExclusiveUse.Scope objective, bool isUpToDate)
+        Solver<T> owner, ExclusiveUse.Scope solver, ExclusiveUse.Scope objective, bool isUpToDate)
     {
         private readonly ExclusiveUse.Scope _solver = solver, _objective = objective;
 
@@ -190,8 +194,8 @@ public sealed class Solver<T> : IDisposable
             _objective.Dispose();
             _solver.Dispose();
 
-            // The arena's finalizer must not run while the call uses its memory.
-            GC.KeepAlive(arena);
+            // No finalizer may run while the call uses the threads and the memory.
+            GC.KeepAlive(owner);
         }
     }
 }

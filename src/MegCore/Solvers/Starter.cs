@@ -27,6 +27,17 @@ internal sealed class Starter<T>(Position<T> position)
         x.Weights.Fill(position.Constraint.Trace / rank);
     }
 
+    /// <summary>τ·e₁·e₁*.</summary>
+    public void PlaceOnAxis(IMethod method)
+    {
+        Iterate<T> x = position.Current;
+        x.Reshape(method.RankOfWarmStart(1), _work.WidthFor(method.RankOfWarmStart(1)));
+        Dense.SetIdentity(x.Block);
+        x.Weights.Clear();
+        x.Weights[0] = position.Constraint.Trace;
+        method.Adopt();
+    }
+
     /// <summary>
     /// V·diag(w)·V* for any V, cut to the rank that the method takes and scaled to a feasible trace. If it is
     /// refused, the current X stays. The arguments may be views of the current X.

@@ -71,6 +71,53 @@ public class EigensolverTests<T>
         Assert.That(lanczos.LowerBound(), Is.EqualTo(lowest).Within(1e-9 * setting.Norm));
     }
 
+    // About one start in a hundred million is this unlucky, which is well above the stated risk.
+    [Test]
+    public void LanczosIsNotFooledByAStartThatIsNearlyOrthogonalToTheLowestVector()
+    {
+        using var setting = new Setting("identity", isDense: false, seed: 1);
+        (Lanczos<T> lanczos, var hiding) = (setting.Work.Lanczos, new Hiding(overlap: 1e-9));
+        var nothing = new ReadOnlyBlock<T>([], Order, 0);
+        lanczos.Start(nothing);
+
+        for (int step = 0; step < 100; step++)
+        {
+            lanczos.Step(hiding, nothing);
+            Assert.That(lanczos.LowerBound(), Is.LessThanOrEqualTo(-1 + 1e-13));
+        }
+
+        Assert.That(lanczos.UpperBound(), Is.EqualTo(-1).Within(1e-12));
+    }
+
+    /// <summary>
+    /// Has the eigenvalue −1 at an eigenvector that it picks on seeing the start, and the rest in [0, 1].
+    /// </summary>
+    private sealed class Hiding(double overlap) : IOperator<T>
+    {
+        private Matrix? _matrix;
+
+        public void Apply(ReadOnlyBlock<T> block, Block<T> product)
+        {
+            if (_matrix is null)
+            {
+                // u lies in the plane of the first two axes, where the diagonal part is 0.
+                Complex a = Complex.CreateChecked(block[0, 0]), b = Complex.CreateChecked(block[1, 0]);
+                double length = double.Hypot(a.Magnitude, b.Magnitude), tilt = overlap / length;
+                Complex[] u =
+                [
+                    (Complex.Conjugate(b) + (tilt * a)) / length, ((tilt * b) - Complex.Conjugate(a)) / length,
+                    .. new Complex[Order - 2],
+                ];
+                _matrix = Matrix.From(
+                    Order, (i, j) => (i == j && i > 1 ? (double)i / Order : 0) - (u[i] * Complex.Conjugate(u[j])));
+            }
+
+            _matrix.Multiply(block, product);
+        }
+
+        public ReadOnlyBlock<T> Form() => throw new NotSupportedException();
+    }
+
     private sealed class Setting : IOperator<T>, IDisposable
     {
         private readonly Matrix _matrix;

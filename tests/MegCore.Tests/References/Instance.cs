@@ -31,8 +31,10 @@ internal sealed record Instance<T>(IObjective<T> Objective, Formula Formula, Tra
         Assert.That(result.Objective, Is.EqualTo(value).Within(100 * rounding));
         Assert.That(result.Gap, Is.GreaterThanOrEqualTo(gap - rounding).And.GreaterThanOrEqualTo(0));
         Assert.That(result.Rank, Is.EqualTo(solution.Rank));
-        if (result.Status == SolveStatus.Optimal && Objective.Scale is > 0 and double scale)
+        if (result.Status == SolveStatus.Optimal && Objective is not LinearObjective)
         {
+            double atZero = Math.Abs(Formula(new Matrix(solution.Order)).Value);
+            double scale = Objective.Scale ?? (double.IsFinite(atZero) ? atZero : 0);
             Assert.That(
                 result.Gap, Is.LessThanOrEqualTo(tolerance * Math.Max(Math.Abs(result.Objective), 1e-6 * scale)));
         }

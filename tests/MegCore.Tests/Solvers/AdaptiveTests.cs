@@ -88,7 +88,24 @@ public class AdaptiveTests(EigenPath path)
             new CompletionObjective(9, 9, [0, 1, 2], [4, 5, 5], [0, 0, 0]), TraceConstraint.EqualTo(3), path.Options());
 
         Assert.That(solver.Solve().Status, Is.EqualTo(SolveStatus.Optimal));
-        Assert.That(solver.Solution.Entry(1, 9 + 5), Is.Zero.Within(1e-6));
+        Assert.That(solver.Solution.Entry(1, 9 + 5), Is.Zero);
+    }
+
+    [Test]
+    public void NoiselessCompletionAtTheTrueNuclearNormIsQuick()
+    {
+        // Z = 3·u·vᵀ for unit vectors u and v has the nuclear norm 3.
+        var random = new Random(1);
+        double[] u = random.Gaussian(30), v = random.Gaussian(40);
+        double scale = 3 / Math.Sqrt(u.Sum(x => x * x) * v.Sum(x => x * x));
+        int[] seen = [.. Enumerable.Range(0, 1200).Where(_ => random.NextDouble() < 0.6)];
+        int[] rows = [.. seen.Select(k => k / 40)], columns = [.. seen.Select(k => k % 40)];
+        var objective =
+            new CompletionObjective(30, 40, rows, columns, [.. seen.Select(k => scale * u[k / 40] * v[k % 40])]);
+        using var solver = new Solver<double>(objective, TraceConstraint.EqualTo(6), path.Options());
+
+        Assert.That(solver.Solve(new() { MaxIterations = 200 }).Status, Is.EqualTo(SolveStatus.Optimal));
+        Assert.That(solver.Solution.Entry(0, 30), Is.EqualTo(scale * u[0] * v[0]).Within(1e-5));
     }
 
     [Test]

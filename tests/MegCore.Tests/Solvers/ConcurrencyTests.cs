@@ -95,6 +95,20 @@ public class ConcurrencyTests
     }
 
     [Test]
+    public void ASolverThatIsNeverDisposedEndsItsThreads()
+    {
+        static int CountThreads() => System.Diagnostics.Process.GetCurrentProcess().Threads.Count;
+        int before = CountThreads();
+        Action abandon = () => Problems[1]().CreateSolver(new() { Threads = 101 }).Step();
+        abandon();
+
+        GC.Collect();
+        GC.WaitForPendingFinalizers();
+
+        Assert.That(CountThreads, Is.LessThan(before + 50).After(10_000, 10));
+    }
+
+    [Test]
     public void UseAfterDisposalThrows()
     {
         Solver<double> solver = Instances.Sensing(12, 2).CreateSolver(new() { Threads = 2 });

@@ -1,3 +1,6 @@
+using System.Numerics.Tensors;
+using MegCore.Memory;
+using MegCore.Solvers;
 using MegCore.Tests.References;
 
 namespace MegCore.Tests.Solvers;
@@ -52,6 +55,48 @@ public class FaultTests
         Matrix cost = Matrix.From(12, (i, j) => i < j ? 1 : 0);
 
         AssertRefused(x => (cost.Dot(x), cost), "not Hermitian");
+    }
+
+    [Test]
+    public void AnObjectiveThatIsHugeAtMostFeasiblePointsDoesNotLoosenTheTolerance([Values(100, 2000)] double trace)
+    {
+        // Σ exp(Z) − 3·Z over an off-diagonal block is least where every entry is log 3.
+        static bool IsInBlock(int i, int j) => i < 3 && j >= 3;
+        Instance<double> instance = Instances.Own<double>(8, trace, x => (
+            Enumerable.Range(0, 64).Where(k => IsInBlock(k / 8, k % 8))
+                .Select(k => x[k / 8, k % 8].Real).Sum(z => Math.Exp(z) - (3 * z)),
+            Matrix.From(8, (i, j) => IsInBlock(i, j) ? Math.Exp(x[i, j].Real) - 3 : 0).HermitianPart()));
+        using Solver<double> solver = instance.CreateSolver();
+
+        SolveResult result = solver.Solve(new() { MaxIterations = 300 });
+
+        double excess = result.Objective - (15 * 3 * (1 - Math.Log(3)));
+        Assert.That(excess, Is.LessThan(result.Status == SolveStatus.Optimal ? 1e-5 : result.Gap));
+    }
+
+    [Test]
+    public void AStepThatIsTooLongIsNotBlamedOnTheRank()
+    {
+        using Solver<double> solver = _instance.CreateSolver(EigenPath.Dense.LowRank(4, stepSize: 100));
+
+        Assert.That(solver.Solve().Status, Is.EqualTo(SolveStatus.Stalled));
+    }
+
+    [Test]
+    public void VectorsThatHaveDriftedAreMendedBeforeTheProof(
+        [Values(1e-9, 6e-3)] double drift, [Values] EigenPath path)
+    {
+        using var arena = new Arena();
+        var objective = (ObjectiveBase<double>)_instance.Objective;
+        var engine = new Engine<double>(objective, _instance.Constraint, path.Options(), arena, Workers.CallingThread);
+        SolveResult Solve(int steps) => new SolveLoop<double>(engine, new() { MaxIterations = steps }, null).Run();
+        Solve(100);
+        Span<double> block = engine.Position.Current.Block.Elements;
+        TensorPrimitives.Multiply(block, 1 + drift, block);
+
+        SolveResult result = Solve(0);
+
+        _instance.AssertHonest(engine.Position.Current.Matrix, result);
     }
 
     [Test]
@@ -117,6 +162,8 @@ public class FaultTests
     private sealed class Faulty(IObjective<double> sound, Fault fault, int faultyCall) : IStochasticObjective<double>
     {
         public int Order { get; init; } = sound.Order;
+
+        public double? Scale => sound.Scale;
 
         public int Calls { get; private set; }
 

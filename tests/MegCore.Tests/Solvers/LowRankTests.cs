@@ -73,6 +73,33 @@ public class LowRankTests(EigenPath path)
         instance.AssertHonest(solver.Solution, result);
     }
 
+    [Test]
+    public void AStepThatIsCancelledHalfWayIsNotTaken()
+    {
+        using var source = new CancellationTokenSource();
+        Instance<double> plain = Instances.Sensing(20, 2);
+        int evaluations = 0;
+        Instance<double> cancelling = Instances.Own<double>(20, plain.Constraint.Trace, x =>
+        {
+            // Two evaluations find the scale, and two the start.
+            if (++evaluations == 4 + 3)
+            {
+                source.Cancel();
+            }
+
+            return plain.Formula(x);
+        });
+        using Solver<double> cut = cancelling.CreateSolver(path.LowRank(2, 1e-4));
+        using Solver<double> whole = plain.CreateSolver(path.LowRank(2, 1e-4));
+
+        SolveResult result = cut.Solve(cancellation: source.Token);
+        SolveResult expected = whole.Solve(new() { MaxIterations = 2 });
+
+        Assert.That((result.Status, result.Iterations), Is.EqualTo((SolveStatus.Cancelled, 2)));
+        Assert.That(result.Objective, Is.EqualTo(expected.Objective).Within(1e-4).Percent);
+        cancelling.AssertHonest(cut.Solution, result);
+    }
+
     // One matrix of this order would take 8 TB.
     [Test]
     public void FormsNoMatrixOfFullOrder()

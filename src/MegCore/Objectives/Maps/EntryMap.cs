@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using MegCore.Kernels;
 using MegCore.Memory;
 
@@ -19,6 +20,8 @@ internal sealed class EntryMap : MeasurementMap<double>
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(rows.Length, Array.MaxLength / 2);
         _entries = SparsePattern.FromCoordinates(order, order, rows, columns, out _callersIndices);
+        int firstColumn = Count > 0 ? TensorPrimitives.Min(columns) : 0;
+        Split = Count > 0 && TensorPrimitives.Max(rows) < firstColumn ? firstColumn : null;
         int[] from = new int[2 * Count], to = new int[2 * Count];
         for (int i = 0; i < Count; i++)
         {

@@ -28,6 +28,9 @@ internal abstract class MeasurementMap<T>(int order, int count)
 
     public int GroupCount => Count / GroupSize;
 
+    /// <summary>The order of P, if only Z is measured in X = [[P, Z], [Z*, Q]].</summary>
+    public int? Split { get; protected init; }
+
     /// <summary>A(I).</summary>
     public double[] OfIdentity { get; } = new double[count];
 

@@ -26,7 +26,7 @@ internal sealed class GapCertificate<T>(Position<T> position)
     /// <returns>
     /// A valid gap. If it is too large because of a direction that X has missed, the guards now hold it.
     /// </returns>
-    public double Attempt(double allowed, double scale, int maxSteps, in Deadline deadline)
+    public double Attempt(double allowed, double scale, int maxSteps)
     {
         if (IsSettledWithoutLanczos(allowed, scale, out double gap))
         {
@@ -41,8 +41,8 @@ internal sealed class GapCertificate<T>(Position<T> position)
         }
 
         ReadOnlyBlock<T> vectors = position.Current.Vectors;
-        gap = Bound(vectors, allowed, hopeless: allowed, maxSteps, deadline);
-        if (gap > allowed && _work.Lanczos.UpperBound() < position.Lowest && !deadline.HasPassed)
+        gap = Bound(vectors, allowed, hopeless: allowed, maxSteps);
+        if (gap > allowed && _work.Lanczos.UpperBound() < position.Lowest && !_work.Deadline.HasPassed)
         {
             _work.Lanczos.FindRitzVector(position.Oracle, vectors, _witness.Span);
             position.Suggest(_witness.Span);
@@ -54,24 +54,24 @@ internal sealed class GapCertificate<T>(Position<T> position)
     /// <summary>
     /// A valid gap that is at most <paramref name="allowed"/> or, time permitting, near the true one.
     /// </summary>
-    public double Conclude(double allowed, double scale, int maxSteps, in Deadline deadline)
+    public double Conclude(double allowed, double scale, int maxSteps)
     {
         if (IsSettledWithoutLanczos(allowed, scale, out double gap))
         {
             return gap;
         }
 
-        gap = Bound(position.Current.Vectors, allowed, double.PositiveInfinity, maxSteps, deadline);
+        gap = Bound(position.Current.Vectors, allowed, double.PositiveInfinity, maxSteps);
 
         // Far from the optimum V is far from invariant, and deflating it loosens the bound.
         double floor = GapAt(Math.Min(position.Lowest, _work.Lanczos.UpperBound()));
-        if (gap <= Math.Max(allowed, Tight * floor) || position.Current.Rank == 0 || deadline.HasPassed)
+        if (gap <= Math.Max(allowed, Tight * floor) || position.Current.Rank == 0 || _work.Deadline.HasPassed)
         {
             return gap;
         }
 
         ReadOnlyBlock<T> nothing = position.Current.Block.SliceColumns(0, 0);
-        return Math.Min(gap, Bound(nothing, allowed, double.PositiveInfinity, maxSteps, deadline));
+        return Math.Min(gap, Bound(nothing, allowed, double.PositiveInfinity, maxSteps));
     }
 
     private bool IsSettledWithoutLanczos(double allowed, double scale, out double gap)
@@ -104,7 +104,7 @@ internal sealed class GapCertificate<T>(Position<T> position)
     /// <summary>
     /// Runs Lanczos on the complement of some vectors, in growing stretches, until more would not pay.
     /// </summary>
-    private double Bound(ReadOnlyBlock<T> vectors, double allowed, double hopeless, int maxSteps, in Deadline deadline)
+    private double Bound(ReadOnlyBlock<T> vectors, double allowed, double hopeless, int maxSteps)
     {
         Lanczos<T> lanczos = _work.Lanczos;
         _deflation.Set(vectors, _work.Space.Images.SliceColumns(0, vectors.Columns));
@@ -112,7 +112,8 @@ internal sealed class GapCertificate<T>(Position<T> position)
         while (true)
         {
             int goal = Math.Min(maxSteps, lanczos.Steps + Math.Max(FirstSteps, lanczos.Steps / 8));
-            while (lanczos.Steps < goal && !lanczos.IsExhausted && (lanczos.Steps < FirstSteps || !deadline.HasPassed))
+            while (lanczos.Steps < goal && !lanczos.IsExhausted
+                && (lanczos.Steps < FirstSteps || !_work.Deadline.HasPassed))
             {
                 lanczos.Step(position.Oracle, vectors);
             }
@@ -121,7 +122,7 @@ internal sealed class GapCertificate<T>(Position<T> position)
             double gap = ProvenGap(_deflation.Join(lower), Math.Max(norm, Math.Abs(lower)));
             double best = ProvenGap(_deflation.Join(lanczos.UpperBound()), norm);
             if (gap <= allowed || best > hopeless || (gap <= Tight * best && Tight * best > allowed)
-                || lanczos.Steps >= maxSteps || lanczos.IsExhausted || deadline.HasPassed)
+                || lanczos.Steps >= maxSteps || lanczos.IsExhausted || _work.Deadline.HasPassed)
             {
                 return gap;
             }

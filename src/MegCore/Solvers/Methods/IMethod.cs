@@ -3,8 +3,8 @@ namespace MegCore.Solvers.Methods;
 /// <summary>A rule for moving a <see cref="Position{T}"/>. Whatever it does, the current X stays feasible.</summary>
 internal interface IMethod
 {
-    /// <summary>Whether the rank has reached what the options or the memory allow.</summary>
-    bool IsAtRankLimit { get; }
+    /// <summary>The <see cref="RankPressure"/> from which a stall is due to the rank. Null if it can grow.</summary>
+    double? PressureOfRankLimit { get; }
 
     /// <summary>
     /// 1 if each step surveys. Otherwise none does, and a solve concludes this often to see how it goes.
@@ -24,8 +24,8 @@ internal interface IMethod
     /// <summary>Forgets the values of f seen so far, since f has changed.</summary>
     void ForgetValues();
 
-    /// <summary>Moves to the next position.</summary>
-    void Step();
+    /// <summary>Moves to the next position, unless the deadline passes half way.</summary>
+    bool TryStep();
 
     /// <summary>Puts the method's answer in place of the last iterate, where they differ, and surveys there.</summary>
     void Conclude();

@@ -20,12 +20,14 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
     private readonly MirrorStep<T> _mirror = new(position);
     private readonly Curvature<T> _curvature = new(position);
     private readonly History<T> _history = new(position);
+    private readonly Balancer<T>? _balancer =
+        position.Oracle.Objective.Split is { } split ? new(position, split) : null;
 
     // γ·η, the Euclidean length of a step, which carries over when γ changes. It is 0 until known.
     private double _stride;
     private int _steps;
 
-    public bool IsAtRankLimit => ranks.IsExhausted;
+    public double? PressureOfRankLimit => ranks.IsExhausted ? 1 : null;
 
     public int StepsPerSurvey => 1;
 
@@ -35,7 +37,7 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
     {
         (_stride, _steps) = (0, 0);
         ranks.Restart(position.Current.Rank);
-        _history.Clear();
+        ForgetValues();
     }
 
     public bool TryStartCold()
@@ -57,9 +59,22 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
         }
     }
 
-    public void ForgetValues() => _history.Clear();
+    public void ForgetValues()
+    {
+        _history.Clear();
+        _balancer?.Restart();
+    }
 
-    public void Step()
+    public bool TryStep()
+    {
+        _balancer?.BalanceIfDue();
+        Step();
+        return true;
+    }
+
+    public void Conclude() => _history.ReturnToBest();
+
+    private void Step()
     {
         _history.Record();
         ranks.GrowUnderPressure();
@@ -81,8 +96,6 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
         _stride = _mirror.Distance > 0 && curvature > 0 ? _mirror.StrideFor(curvature) : 4 * _stride;
         position.Survey();
     }
-
-    public void Conclude() => _history.ReturnToBest();
 
     private bool TryFindTrial()
     {

@@ -19,8 +19,8 @@ internal sealed class PaperMethod<T>(Position<T> position, Starter<T> starter, I
 
     private long _steps;
 
-    // Noise reads as descent outside V, so a stochastic run cannot tell.
-    public bool IsAtRankLimit => !options.IsStochastic;
+    // Noise, or too long a step, also leaves descent outside V. Only an X that has settled shows the rank to be short.
+    public double? PressureOfRankLimit => options.IsStochastic ? null : 100;
 
     // A survey takes a few passes over the data.
     public int StepsPerSurvey =>
@@ -56,16 +56,15 @@ internal sealed class PaperMethod<T>(Position<T> position, Starter<T> starter, I
     {
     }
 
-    public void Step()
+    public bool TryStep()
     {
-        if (options.IsStochastic)
+        bool isTaken = options.IsStochastic ? TryStepOnEstimate(_steps + 1) : TryStepOnGradient(_steps + 1);
+        if (!isTaken)
         {
-            StepOnEstimate(_steps + 1);
+            position.Refresh();
         }
-        else
-        {
-            StepOnGradient(_steps + 1);
-        }
+
+        return isTaken;
     }
 
     public void Conclude()
@@ -77,30 +76,45 @@ internal sealed class PaperMethod<T>(Position<T> position, Starter<T> starter, I
         }
     }
 
-    private void StepOnGradient(long step)
+    private bool TryStepOnGradient(long step)
     {
         double ceiling = position.Current.Value + position.Noise + (2 * update.MassMovedAnyway(step) * position.Norm);
         double value = Try(step, _stepSizes.ForGradient(step, position.Norm));
         for (int halving = 0; !_stepSizes.IsGiven && value > ceiling && halving < MaxHalvings; halving++)
         {
+            if (_work.Deadline.HasPassed)
+            {
+                return false;
+            }
+
             position.Refresh();
             value = Try(step, _stepSizes.Halve());
         }
 
-        Commit(value);
+        if (!TryCommit(value))
+        {
+            return false;
+        }
+
         position.Accept();
         position.Survey();
+        return true;
     }
 
-    private void StepOnEstimate(long step)
+    private bool TryStepOnEstimate(long step)
     {
         _keeper?.Hide();
         double value = position.Oracle.Sample(position.Current.Matrix);
         RequireFinite(value);
         update.Propose(step, _stepSizes.ForEstimate(step, _stepSizes.IsGiven ? 0 : EstimateGradientNorm()));
-        Commit(value);
+        if (!TryCommit(value))
+        {
+            return false;
+        }
+
         position.AcceptUnseen();
         _keeper?.Observe();
+        return true;
     }
 
     private double Try(long step, double stepSize)
@@ -109,12 +123,19 @@ internal sealed class PaperMethod<T>(Position<T> position, Starter<T> starter, I
         return position.Oracle.Evaluate(position.Trial.Matrix);
     }
 
-    private void Commit(double value)
+    private bool TryCommit(double value)
     {
+        // The eigensolver may have been cut short.
+        if (_work.Deadline.HasPassed)
+        {
+            return false;
+        }
+
         RequireFinite(value);
         position.Trial.Value = value;
         update.Commit();
         _steps++;
+        return true;
     }
 
     private static void RequireFinite(double value)

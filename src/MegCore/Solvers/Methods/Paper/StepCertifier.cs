@@ -89,7 +89,7 @@ internal sealed class StepCertifier<T>(Workspace<T> work, SolverOptions options)
             work.Lanczos.Step(a, vectors);
         }
 
-        if (ritzValue >= threshold)
+        if (ritzValue >= threshold && !work.Deadline.HasPassed)
         {
             work.Lanczos.TryProveAbove(a, vectors, threshold, BlockEigensolver<T>.MaxCheckingSteps);
         }
