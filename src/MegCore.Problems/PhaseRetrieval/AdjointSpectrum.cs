@@ -3,7 +3,6 @@ using MegCore.Algebra;
 using MegCore.Eigen;
 using MegCore.Memory;
 using MegCore.Objectives.Maps;
-using MegCore.Solvers;
 
 namespace MegCore.Problems;
 

@@ -1,5 +1,5 @@
 using System.Numerics;
-using MegCore.Solvers;
+using MegCore.Memory;
 
 namespace MegCore.Problems;
 

@@ -1,8 +1,8 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 using MegCore.Algebra;
+using MegCore.Memory;
 using MegCore.Objectives.Maps;
-using MegCore.Solvers;
 
 namespace MegCore.Problems;
 
