@@ -14,6 +14,6 @@ public interface IStochasticObjective<T> : IObjective<T>
     /// <param name="x">X. Its memory is valid during this call only.</param>
     /// <param name="batchSize">The number of independent draws to average.</param>
     /// <param name="random">Derives from the solver's seed.</param>
-    /// <returns>A finite estimate of f(X). It is only reported.</returns>
+    /// <returns>A finite estimate of f(X). It is reported, and guides the step size if none is given.</returns>
     double Sample(FactoredMatrix<T> x, int batchSize, Random random);
 }

@@ -59,6 +59,19 @@ public class StochasticTests
         instance.AssertHonest(solver.Solution, result);
     }
 
+    [TestCase(double.PositiveInfinity, 1)]
+    [TestCase(1.0 / 8, 1.0 / 16)]
+    public void TheStepGrowsUntilItRaisesTheObjective(double harmful, double expected)
+    {
+        var boldness = new MegCore.Solvers.Methods.Boldness();
+        foreach (double noise in new Random(1).Gaussian(400))
+        {
+            boldness.Observe(100 + noise + (boldness.Value >= harmful ? 5 : 0));
+        }
+
+        Assert.That(boldness.Value, Is.EqualTo(expected));
+    }
+
     [Test]
     public void WithNoLimitARunStillEnds()
     {

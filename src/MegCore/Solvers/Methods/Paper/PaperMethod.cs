@@ -106,7 +106,7 @@ internal sealed class PaperMethod<T>(Position<T> position, Starter<T> starter, I
         _keeper?.Hide();
         double value = position.Oracle.Sample(position.Current.Matrix);
         RequireFinite(value);
-        update.Propose(step, _stepSizes.ForEstimate(step, _stepSizes.IsGiven ? 0 : EstimateGradientNorm()));
+        update.Propose(step, _stepSizes.ForEstimate(step, _stepSizes.IsGiven ? 0 : EstimateGradientNorm(), value));
         if (!TryCommit(value))
         {
             return false;

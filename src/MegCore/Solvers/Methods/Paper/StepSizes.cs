@@ -3,12 +3,10 @@ namespace MegCore.Solvers.Methods;
 /// <summary>η for the paper's algorithms: the user's schedule, or else found from the gradients.</summary>
 internal sealed class StepSizes(Schedule? given, int order)
 {
-    // Times log n, this is how far the first stochastic step moves the logarithm of a weight.
-    private const double Boldness = 2;
-
     private double _size;
     private bool _hasOvershot;
     private double _rootSumOfSquares;
+    private Boldness _boldness = new();
 
     public bool IsGiven => given is not null;
 
@@ -20,7 +18,7 @@ internal sealed class StepSizes(Schedule? given, int order)
         }
     }
 
-    public void Restart() => (_size, _hasOvershot, _rootSumOfSquares) = (0, false, 0);
+    public void Restart() => (_size, _hasOvershot, _rootSumOfSquares, _boldness) = (0, false, 0, new());
 
     /// <summary>For a full gradient of this norm. It starts at 1/‖G‖, and grows until it first overshoots.</summary>
     public double ForGradient(long step, double norm)
@@ -38,9 +36,11 @@ internal sealed class StepSizes(Schedule? given, int order)
     /// <summary>
     /// For an estimate of this norm: a multiple of 1/(G·√t), with G the root mean square norm so far.
     /// </summary>
-    public double ForEstimate(long step, double norm)
+    public double ForEstimate(long step, double norm, double value)
     {
         _rootSumOfSquares = double.Hypot(_rootSumOfSquares, norm);
-        return given?.At(step) ?? (Boldness * Math.Log(1 + order) / (_rootSumOfSquares > 0 ? _rootSumOfSquares : 1));
+        _boldness.Observe(value);
+        return given?.At(step)
+            ?? (2 * _boldness.Value * Math.Log(1 + order) / (_rootSumOfSquares > 0 ? _rootSumOfSquares : 1));
     }
 }
