@@ -36,7 +36,7 @@ public class OnlineTests
     [Test]
     public void ABadGradientLosesNothing()
     {
-        using var online = new OnlineSolver(50, 1, new() { Rank = 2 });
+        using var online = new OnlineSolver(50, 1, new() { Rank = 2, StepSize = 5 });
         online.Update(rows: [3], columns: [3], values: [-1]);
         double before = online.Solution.Entry(3, 3);
 
