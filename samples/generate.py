@@ -15,9 +15,22 @@ def write_ratings(users: int = 120, items: int = 200, rank: int = 3, density: fl
     biases = random.standard_normal((users, 1)) + random.standard_normal(items)
     liking = 3.2 + 0.3 * biases + 0.45 * taste + 0.25 * random.standard_normal((users, items))
     stars = np.clip(np.round(2 * liking) / 2, 0.5, 5)
-    seen = zip(*np.nonzero(random.random((users, items)) < density))
-    lines = [f"u{user + 1},i{item + 1},{stars[user, item]}\n" for user, item in seen]
-    (FOLDER / "ratings.csv").write_text("user,item,rating\n" + "".join(lines), encoding="utf-8")
+    draw = random.random((users, items))
+    for name, seen in (("ratings.csv", draw < density), ("ratings-test.csv", draw > 0.99)):
+        lines = [f"u{user + 1},i{item + 1},{stars[user, item]}\n" for user, item in np.argwhere(seen)]
+        (FOLDER / name).write_text("user,item,rating\n" + "".join(lines), encoding="utf-8")
+
+
+def write_sensors(hours: int = 72, sensors: int = 40, rank: int = 2) -> None:
+    """Readings of rank 2 with a little noise, of which 4% are gross errors and 3% are missing."""
+    random = np.random.default_rng(3)
+    shape = (hours, sensors)
+    readings = random.standard_normal((hours, rank)) @ random.standard_normal((rank, sensors))
+    readings += 0.01 * random.standard_normal(shape) + (random.random(shape) < 0.04) * random.uniform(-20, 20, shape)
+    cells = np.where(random.random(shape) < 0.03, "", np.char.mod("%.3f", readings))
+    rows = [["hour", *(f"s{sensor + 1}" for sensor in range(sensors))]]
+    rows += [[f"h{hour}", *row] for hour, row in enumerate(cells)]
+    (FOLDER / "sensors.csv").write_text("".join(",".join(row) + "\n" for row in rows), encoding="utf-8")
 
 
 def write_sensing(order: int = 16, rank: int = 2, count: int = 240) -> None:
@@ -57,6 +70,7 @@ def write_diffraction(height: int = 24, width: int = 32, count: int = 8) -> None
 
 if __name__ == "__main__":
     write_ratings()
+    write_sensors()
     write_sensing()
     write_counts()
     write_diffraction()

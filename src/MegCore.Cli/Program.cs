@@ -8,6 +8,8 @@ using MegCore.Formats;
 var root = new Command("megcore", "Solves convex problems over low-rank positive semidefinite matrices, with a proof.")
 {
     new CompleteCommand(),
+    new PredictCommand(),
+    new RpcaCommand(),
     new SenseCommand(),
     new PhaseCommand(),
     new TomographyCommand(),

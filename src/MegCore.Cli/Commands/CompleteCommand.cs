@@ -1,77 +1,126 @@
 using System.CommandLine;
+using MegCore.Cli.Completion;
 using MegCore.Cli.Solving;
 using MegCore.Formats;
 using MegCore.Problems;
 
 namespace MegCore.Cli.Commands;
 
-internal sealed class CompleteCommand : SolvingCommand<ObservedEntries, double>
+internal sealed class CompleteCommand : SolvingCommand<CompleteCommand.Ratings, double>
 {
-    private const string RowIds = "row_ids", ColumnIds = "column_ids";
-
     private readonly Option<double?> _nuclearNorm = OptionTypes.Positive(
-        "--nuclear-norm", "R", "The bound on the sum of the singular values of the low-rank part.");
+        "--nuclear-norm", "R", "The bound on the sum of the low-rank part's singular values. Default: by validation.");
 
     private readonly Option<Centering?> _center = OptionTypes.Choice<Centering>(
         "--center", "What to subtract from the values first. Default: biases.");
 
-    private readonly Option<string> _rowColumn = ColumnOption("--row-column", "row labels");
-    private readonly Option<string> _columnColumn = ColumnOption("--column-column", "column labels");
-    private readonly Option<string> _valueColumn = ColumnOption("--value-column", "values");
+    private readonly Option<CompletionLoss?> _loss = OptionTypes.Choice<CompletionLoss>(
+        "--loss", "Default: squared. huber resists outliers, and logistic is for values of 0 and 1, or -1 and 1.");
+
+    private readonly Option<double?> _delta = OptionTypes.Positive(
+        "--delta", "D", "The error at which Huber's loss turns linear. Default: from the spread of the values.");
+
+    private readonly Option<string> _test = new("--test")
+    {
+        HelpName = "FILE",
+        Description = "More entries in the same form, which are not fitted. The error on them is reported.",
+    };
+
+    private readonly ColumnOptions _columns = new();
 
     public CompleteCommand()
         : base(
             "complete",
             "Fill in a matrix from some of its entries, such as ratings.",
-            new("RATINGS") { Description = "Row, column and value in delimited text, or a Matrix Market file." })
-    {
-        _nuclearNorm.Required = true;
-        AddOptions(_nuclearNorm, _center, _rowColumn, _columnColumn, _valueColumn);
-    }
+            new("RATINGS") { Description = "Row, column and value in delimited text, or a Matrix Market file." }) =>
+        AddOptions(_nuclearNorm, _center, _loss, _delta, _test, _columns.Row, _columns.Column, _columns.Value);
 
-    protected override ObservedEntries Read(string path, ParseResult request)
+    protected override Ratings Read(string path, ParseResult request)
     {
-        ObservedEntries entries = EntriesReader.Read(
-            path, new(request.GetValue(_rowColumn), request.GetValue(_columnColumn), request.GetValue(_valueColumn)));
-        foreach (string note in entries.Notes)
+        if (request.GetValue(_delta) is not null && request.GetValue(_loss) != CompletionLoss.Huber)
         {
-            Console.Error.WriteLine($"note: {note}");
+            throw new UsageException("--delta needs --loss huber.");
         }
 
-        return entries;
+        if (request.GetValue(_nuclearNorm) is { } radius && !double.IsFinite(2 * radius))
+        {
+            throw new UsageException($"--nuclear-norm {radius} is too large.");
+        }
+
+        ColumnNames names = _columns.From(request);
+        ObservedEntries entries = EntriesReader.Read(path, names);
+        Output.PrintNotes(entries.Notes);
+        return new(entries, request.GetValue(_test) is { } test ? EntriesReader.Read(test, names) : null);
     }
 
-    protected override Problem<double> SetUp(ObservedEntries input, Session session)
+    protected override Problem<double> SetUp(Ratings input, Session session)
     {
-        ParseResult request = session.Request;
-        Centering centering = request.GetValue(_center) ?? Centering.Biases;
-        (int height, int width) = (input.RowLabels.Length, input.ColumnLabels.Length);
-        var problem = new CompletionProblem(height, width, input.Rows, input.Columns, input.Values, centering);
-        double radius = request.GetValue(_nuclearNorm)!.Value;
-        return double.IsFinite(2 * radius)
-            ? new(problem.Objective, CompletionProblem.NuclearNormAtMost(radius)) { SaveOwnArrays = Save }
-            : throw new UsageException($"--nuclear-norm {radius} is too large.");
-
-        void Save(NpzWriter file, FactoredMatrix<double> solution)
+        (ParseResult request, ObservedEntries entries) = (session.Request, input.Training);
+        var problem = new CompletionProblem(
+            entries.RowLabels.Length,
+            entries.ColumnLabels.Length,
+            entries.Rows,
+            entries.Columns,
+            entries.Values,
+            request.GetValue(_center) ?? Centering.Biases,
+            request.GetValue(_loss) ?? CompletionLoss.Squared,
+            request.GetValue(_delta));
+        TestSet? test = input.Test is null
+            ? null
+            : new(request.GetRequiredValue(_test), input.Test, entries, problem.BaselineAlone);
+        RadiusChoice? choice = request.GetValue(_nuclearNorm) is null ? ChooseRadius(problem, session) : null;
+        double radius = choice?.Radius ?? request.GetValue(_nuclearNorm)!.Value;
+        return new(problem.Objective, CompletionProblem.NuclearNormAtMost(radius))
         {
-            (double[] left, double[] right) = problem.Factorize(solution);
-            file.Write(RowIds, input.RowLabels);
-            file.Write(ColumnIds, input.ColumnLabels);
-            file.Write("left", left, height, solution.Rank);
-            file.Write("right", right, width, solution.Rank);
-            file.Write("center", OptionTypes.NameOf(centering));
-            file.Write("mean", problem.Baseline.Mean);
-            file.Write("row_biases", problem.Baseline.RowBiases);
-            file.Write("column_biases", problem.Baseline.ColumnBiases);
+            Start = choice?.Start,
+            Describe = solution =>
+            [
+                new("nuclear_norm", radius, "nuclear norm", $"{radius:g6}{(choice is null ? "" : " (by validation)")}"),
+                .. problem.Threshold is { } delta ? [Figure.Of("delta", delta)] : Array.Empty<Figure>(),
+                .. test?.Judge(problem.ModelOf(solution)) ?? [],
+            ],
+            SaveOwnArrays = (file, solution) =>
+            {
+                ModelFile.Write(file, problem.ModelOf(solution), entries);
+                WriteChoices(file, problem, radius, choice);
+            },
+        };
+    }
+
+    protected override IReadOnlyList<LabelledRows> LabelsOf(Ratings input) =>
+        [new(ModelFile.RowIds, input.Training.RowLabels), new(ModelFile.ColumnIds, input.Training.ColumnLabels)];
+
+    private static RadiusChoice ChooseRadius(CompletionProblem problem, Session session)
+    {
+        RadiusChoice choice = session.WithProgress(progress =>
+            problem.ChooseRadius(session.SolverOptions, session.Rule.TimeLimit, progress, session.Cancellation));
+        if (choice.WasCutShort)
+        {
+            Output.PrintNotes("the search for the nuclear norm was cut short, so a larger one may predict better");
+        }
+        else if (choice.Start is null)
+        {
+            Output.PrintNotes("no low-rank part did better than the baseline in validation, so it is kept negligible");
+        }
+
+        return choice;
+    }
+
+    private static void WriteChoices(NpzWriter file, CompletionProblem problem, double radius, RadiusChoice? choice)
+    {
+        file.Write("center", OptionTypes.NameOf(problem.Centering));
+        file.Write("nuclear_norm", radius);
+        if (problem.Threshold is { } delta)
+        {
+            file.Write("delta", delta);
+        }
+
+        if (choice is not null)
+        {
+            file.Write("path_radii", choice.Path.Select(point => point.Radius).ToArray());
+            file.Write("path_losses", choice.Path.Select(point => point.Loss).ToArray());
         }
     }
 
-    protected override IReadOnlyList<LabelledRows> LabelsOf(ObservedEntries input) =>
-        [new(RowIds, input.RowLabels), new(ColumnIds, input.ColumnLabels)];
-
-    private static Option<string> ColumnOption(string name, string content) => new(name)
-    {
-        HelpName = "NAME",
-        Description = $"The column of the file that holds the {content}: a name, or a position from 1.",
-    };
+    internal sealed record Ratings(ObservedEntries Training, ObservedEntries? Test);
 }

@@ -1,10 +1,11 @@
+using System.Text.RegularExpressions;
 using MegCore.Formats.Tables;
 using MegCore.Formats.Text;
 
 namespace MegCore.Formats.Entries;
 
-/// <summary>Reads a table with a row label, a column label and a value on each line.</summary>
-internal static class DelimitedEntries
+/// <summary>Reads a table with a row label, a column label and perhaps a value on each line.</summary>
+internal static partial class DelimitedEntries
 {
     private const int Row = 0;
     private const int Column = 1;
@@ -34,6 +35,28 @@ internal static class DelimitedEntries
         lines.NoteCount(missing, "empty or NA value", "skipped");
         return entries.Finish(rows.ToArray(), columns.ToArray());
     }
+
+    public static LabelPairs ReadPairs(TextLines lines, ColumnNames names, IEnumerable<string> knownLabels)
+    {
+        // With no value to go by, data is told by its labels: u99 is one if u7 is known.
+        HashSet<string> forms = [.. knownLabels.Select(FormOf)];
+        bool IsLabel(string field) => Numbers.IsNumber(field) || forms.Contains(FormOf(field));
+        var table = new Table(lines, [.. Roles(names).Take(Value).Select(role => role with { IsData = IsLabel })]);
+        (Labels rowLabels, Labels columnLabels) = (new(), new());
+        List<int> rows = [], columns = [];
+        while (table.MoveNext())
+        {
+            rows.Add(rowLabels.IndexOf(table.Label(Row)));
+            columns.Add(columnLabels.IndexOf(table.Label(Column)));
+        }
+
+        return new(rowLabels.ToArray(), columnLabels.ToArray(), [.. rows], [.. columns], lines.Notes);
+    }
+
+    private static string FormOf(string label) => Digits().Replace(label, "0");
+
+    [GeneratedRegex("[0-9]+")]
+    private static partial Regex Digits();
 
     private static ColumnRole[] Roles(ColumnNames names) =>
     [

@@ -10,28 +10,34 @@ public static class EntriesReader
 
     /// <summary>Reads a file, or standard input for "-". The content tells the format.</summary>
     /// <exception cref="InputException">The file is unreadable, malformed or ambiguous, or has no entries.</exception>
-    public static ObservedEntries Read(string path, ColumnNames? names = null)
+    public static ObservedEntries Read(string path, ColumnNames? names = null) =>
+        ReadEither(path, names ?? NoChoice, DelimitedEntries.Read, entries => entries);
+
+    /// <summary>Reads only the row and the column of each entry, which needs no value.</summary>
+    /// <param name="path">A file, or "-" for standard input.</param>
+    /// <param name="knownLabels">Labels that may occur. They tell a first pair from a header.</param>
+    /// <param name="names">The user's choice of columns.</param>
+    /// <exception cref="InputException">The file is unreadable, malformed or ambiguous, or has no pairs.</exception>
+    public static LabelPairs ReadPairs(string path, IEnumerable<string> knownLabels, ColumnNames? names = null) =>
+        ReadEither(
+            path,
+            names ?? NoChoice,
+            (lines, chosen) => DelimitedEntries.ReadPairs(lines, chosen, knownLabels),
+            all => new LabelPairs(all.RowLabels, all.ColumnLabels, all.Rows, all.Columns, all.Notes));
+
+    private static T ReadEither<T>(
+        string path, ColumnNames names, Func<TextLines, ColumnNames, T> readTable, Func<ObservedEntries, T> convert)
     {
         try
         {
-            return ReadEither(path, names ?? NoChoice);
+            using var lines = new TextLines(path);
+            return !MatrixMarketHeader.IsExpected(lines) ? readTable(lines, names)
+                : names == NoChoice ? convert(MatrixMarketEntries.Read(lines).Entries)
+                : throw new InputException(path, "this is a Matrix Market file, whose columns cannot be chosen");
         }
         catch (OutOfMemoryException fault)
         {
             throw new InputException(path, InputFile.Explain(fault));
         }
-    }
-
-    private static ObservedEntries ReadEither(string path, ColumnNames names)
-    {
-        using var lines = new TextLines(path);
-        if (!MatrixMarketHeader.IsExpected(lines))
-        {
-            return DelimitedEntries.Read(lines, names);
-        }
-
-        return names == NoChoice
-            ? MatrixMarketEntries.Read(lines)
-            : throw new InputException(path, "this is a Matrix Market file, whose columns cannot be chosen");
     }
 }

@@ -6,7 +6,9 @@ namespace MegCore.Formats.Entries;
 /// <summary>Reads a real Matrix Market file, and writes out the entries that its symmetry implies.</summary>
 internal static class MatrixMarketEntries
 {
-    public static ObservedEntries Read(TextLines lines)
+    /// <param name="lines">The file.</param>
+    /// <param name="allowsMissing">Whether a missing value is read as NaN instead of being refused.</param>
+    public static (ObservedEntries Entries, MatrixMarketHeader Header) Read(TextLines lines, bool allowsMissing = false)
     {
         var records = new Records(lines, Records.Blanks);
         var header = MatrixMarketHeader.Read(lines, records);
@@ -25,8 +27,10 @@ internal static class MatrixMarketEntries
 
             records.Require(fields);
             (int row, int column) = header.IsArray && places.MoveNext() ? places.Current : Place(records, header);
-            double value = header.Field == "pattern" ? 1 : numbers.Parse(records[^1], records.Line);
-            if (header.Field == "integer" && !double.IsInteger(value))
+            double value = header.Field == "pattern" ? 1
+                : allowsMissing && Numbers.IsMissingCell(records[^1]) ? double.NaN
+                : numbers.Parse(records[^1], records.Line);
+            if (header.Field == "integer" && !double.IsInteger(value) && !double.IsNaN(value))
             {
                 throw records.Error($"the banner says integer, but the value is {InputException.Quote(records[^1])}");
             }
@@ -52,7 +56,7 @@ internal static class MatrixMarketEntries
         numbers.Finish(semicolons: false);
         string[] labels = [.. Enumerable.Range(1, Math.Max(header.Rows, header.Columns))
             .Select(label => label.ToString(CultureInfo.InvariantCulture))];
-        return entries.Finish(labels[..header.Rows], labels[..header.Columns]);
+        return (entries.Finish(labels[..header.Rows], labels[..header.Columns]), header);
     }
 
     private static (int Row, int Column) Place(Records records, MatrixMarketHeader header) =>

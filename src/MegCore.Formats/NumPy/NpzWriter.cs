@@ -30,6 +30,10 @@ public sealed class NpzWriter(Stream stream) : IDisposable
     public void Write(string name, ReadOnlySpan<Complex> values, params int[] shape) =>
         WriteNumbers(name, $"{NativeOrder}c16", values, ShapeOf(values.Length, shape));
 
+    /// <summary>Writes a vector of int32 values.</summary>
+    public void WriteIndices(string name, ReadOnlySpan<int> values) =>
+        WriteNumbers(name, $"{NativeOrder}i4", values, [values.Length]);
+
     /// <summary>Writes a float64 scalar.</summary>
     public void Write(string name, double value) => WriteNumbers(name, $"{NativeOrder}f8", [value], []);
 

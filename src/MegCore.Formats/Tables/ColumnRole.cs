@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using MegCore.Formats.Text;
 
 namespace MegCore.Formats.Tables;
 
@@ -10,6 +11,9 @@ namespace MegCore.Formats.Tables;
 /// <param name="UsualNames">Its usual names, in lower case and with no punctuation.</param>
 internal sealed partial record ColumnRole(string Noun, string Option, string? Choice, string[] UsualNames)
 {
+    /// <summary>Whether a field shows that its line is data, and no header.</summary>
+    public Func<string, bool> IsData { get; init; } = Numbers.IsNumber;
+
     public bool IsUsualName(string name) => UsualNames.Contains(Simplify(name));
 
     public bool IsChosenName(string name) => string.Equals(name, Choice?.Trim(), StringComparison.OrdinalIgnoreCase);

@@ -39,12 +39,15 @@ internal sealed record TableLayout(SampleRow? Header, List<SampleRow> Data)
         return new TableLayout(header < 0 ? null : Fit(lines, rows[header], data[0]), data);
     }
 
+    /// <summary>What pandas writes for columns with no names.</summary>
+    public static bool IsNumbering(string[] fields) => fields.Index().All(field => field.Item == $"{field.Index}");
+
     private static string Nouns(ColumnRole[] roles) => string.Join(", ", roles.Select(role => role.Noun));
 
     // Only rows down to the first that could be data are candidates, so no entry is ever dropped as a title.
     private static int FindHeader(List<SampleRow> rows, ColumnRole[] roles)
     {
-        int data = rows.FindIndex(row => CouldBeData(row, roles.Length));
+        int data = rows.FindIndex(row => CouldBeData(row, roles));
         int named = rows.FindIndex(0, data < 0 ? rows.Count : data + 1, row => row.NamesColumns(roles));
         if (named >= 0 && !rows[named].IsComment)
         {
@@ -63,15 +66,12 @@ internal sealed record TableLayout(SampleRow? Header, List<SampleRow> Data)
         return unknown < 0 && data > 0 && rows[data - 1].NamesColumns(roles) ? data - 1 : unknown;
     }
 
-    private static bool CouldBeData(SampleRow row, int leastWidth) =>
-        !row.IsComment && row.Extent >= leastWidth && row.Fields.Any(Numbers.IsNumber);
+    private static bool CouldBeData(SampleRow row, ColumnRole[] roles) =>
+        !row.IsComment && row.Extent >= roles.Length && roles.Any(role => row.Fields.Any(role.IsData));
 
     // A field such as "4.5*" is likelier to be a spoilt value.
     private static bool CouldBeName(string text) =>
         text.TrimStart('-', '+', '(', '$') is not [>= '0' and <= '9', ..] && !Numbers.IsMissing(text);
-
-    // What pandas writes for columns with no names.
-    private static bool IsNumbering(string[] fields) => fields.Index().All(field => field.Item == $"{field.Index}");
 
     // Gives the header one name for each column of the data.
     private static SampleRow Fit(TextLines lines, SampleRow header, SampleRow first)

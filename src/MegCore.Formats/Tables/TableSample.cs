@@ -5,35 +5,33 @@ namespace MegCore.Formats.Tables;
 /// <summary>A table's separator, and its first rows as that separator splits them.</summary>
 internal sealed record TableSample(string Separator, List<SampleRow> Rows)
 {
-    private const int Size = 200;
-
     // In a tie the earlier wins, since the later ones are likelier to occur inside a field.
     private static readonly string[] Separators = ["\t", "::", ";", "|", ",", Records.Blanks];
 
     /// <summary>Takes the separator from a <c>sep=</c> line, or else the one that gives the likeliest table.</summary>
-    public static TableSample Take(TextLines lines, ColumnRole[] roles)
+    public static TableSample Take(TextLines lines, ColumnRole[] roles, int size = 200)
     {
         string first = lines.Preview(() => lines.MoveNext() ? lines.Current.Trim('"').ToString() : "");
         if (first.Length > 4 && first.StartsWith("sep=", StringComparison.OrdinalIgnoreCase))
         {
             lines.MoveNext();
-            return Split(lines, first[4..].StartsWith("::", StringComparison.Ordinal) ? "::" : first[4..5]);
+            return Split(lines, first[4..].StartsWith("::", StringComparison.Ordinal) ? "::" : first[4..5], size);
         }
 
-        TableSample[] samples = [.. Separators.Select(separator => Split(lines, separator))];
+        TableSample[] samples = [.. Separators.Select(separator => Split(lines, separator, size))];
         TableSample[] likely = Array.FindAll(
-            samples, sample => sample.MostRows(roles.Length, fields => fields.Any(Numbers.IsNumber)));
+            samples, sample => sample.MostRows(roles.Length, fields => roles.Any(role => fields.Any(role.IsData))));
         return likely.FirstOrDefault(sample => sample.Rows.Any(row => row.NamesColumns(roles)))
             ?? likely.FirstOrDefault(sample => sample.MostRows(roles.Length, fields => fields.All(Numbers.IsNumber)))
             ?? likely.FirstOrDefault()
             ?? samples.MaxBy(sample => sample.Agreement(roles.Length, _ => true))!;
     }
 
-    private static TableSample Split(TextLines lines, string separator) => lines.Preview(() =>
+    private static TableSample Split(TextLines lines, string separator, int size) => lines.Preview(() =>
     {
         var records = new Records(lines, separator);
         var rows = new List<SampleRow>();
-        while (rows.Count < Size && records.MoveNext())
+        while (rows.Count < size && records.MoveNext())
         {
             string[] fields = records.ToArray();
             bool isTorn = records.Fault is not null

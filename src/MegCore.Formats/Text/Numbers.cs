@@ -33,6 +33,10 @@ internal sealed partial class Numbers(TextLines lines)
         return false;
     }
 
+    /// <summary>Whether a cell of a whole matrix is missing. It cannot be left out, so NaN counts too.</summary>
+    public static bool IsMissingCell(ReadOnlySpan<char> text) =>
+        IsMissing(text) || text.TrimStart("+-").Equals("NaN", StringComparison.OrdinalIgnoreCase);
+
     /// <summary>A finite number, or an error at the given line.</summary>
     public double Parse(ReadOnlySpan<char> text, long line)
     {

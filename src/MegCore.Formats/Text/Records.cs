@@ -16,6 +16,9 @@ internal sealed class Records(TextLines lines, string separator)
     private char[] _text = new char[256];
     private int _length;
 
+    /// <summary>Whether a row of nothing but separators counts as a record.</summary>
+    public bool KeepsEmptyRows { get; init; }
+
     /// <summary>The line on which the current record begins.</summary>
     public long Line { get; private set; }
 
@@ -47,7 +50,7 @@ internal sealed class Records(TextLines lines, string separator)
             IsComment = lines.Current is ['#' or '%'] or ['#' or '%', ' ' or '\t' or '#' or '%', ..];
             _ends.Clear();
             Split(_splitsAtBlanks ? trimmed : lines.Current);
-            if (_length > 0 || Fault is not null)
+            if (_length > 0 || Fault is not null || (KeepsEmptyRows && Count > 1))
             {
                 return true;
             }

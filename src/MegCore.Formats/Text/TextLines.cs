@@ -5,11 +5,11 @@ using System.Text.Unicode;
 namespace MegCore.Formats.Text;
 
 /// <summary>The lines of a text file, whatever its encoding and line ends, with no allocation per line.</summary>
-internal sealed class TextLines(string path) : IDisposable
+internal sealed class TextLines(string path, Stream? opened = null) : IDisposable
 {
     private static readonly Encoding Windows1252 = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
-    private readonly Stream _stream = TextStream.Open(path);
+    private readonly Stream _stream = opened ?? TextStream.Open(path);
     private byte[] _bytes = new byte[1 << 16];
     private char[] _characters = [];
     private int _start;

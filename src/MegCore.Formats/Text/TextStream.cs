@@ -35,8 +35,8 @@ internal static class TextStream
         }
     }
 
-    // Standard input cannot seek, so the bytes that were looked at are served again.
-    private static ForwardStream Peek(Stream stream, out byte[] head)
+    /// <summary>Standard input cannot seek, so the bytes that were looked at are served again.</summary>
+    public static ForwardStream Peek(Stream stream, out byte[] head)
     {
         head = new byte[4];
         head = head[..stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false)];

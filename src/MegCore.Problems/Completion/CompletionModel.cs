@@ -29,10 +29,6 @@ public sealed class CompletionModel
     /// <summary>The loss that the model was fitted under.</summary>
     public CompletionLoss Loss { get; }
 
-    /// <summary>The same model with Z = 0, against which to judge this one.</summary>
-    public CompletionModel BaselineAlone =>
-        new(Baseline, new(new([], LowRank.RowCount, 0), new ReadOnlyBlock<double>([], LowRank.ColumnCount, 0)), Loss);
-
     /// <summary>
     /// The value at one entry or, under the logistic loss, the probability of a 1. A row or column that the fit never
     /// saw is null, and the baseline answers alone.

@@ -48,6 +48,9 @@ public sealed class CompletionProblem
     /// <summary>What was subtracted from the values or, under the logistic loss, added to the logit.</summary>
     public Baseline Baseline { get; }
 
+    /// <summary>The model with Z = 0, against which to judge a fit.</summary>
+    public CompletionModel BaselineAlone => ModelOf(new(new([], Objective.Order, 0), []));
+
     /// <summary>What the baseline holds.</summary>
     public Centering Centering { get; }
 
@@ -75,12 +78,7 @@ public sealed class CompletionProblem
     {
         rule.Validate(cancellation.CanBeCanceled);
         var stages = new Stages(options, rule.TimeLimit, progress, cancellation);
-        if (radius is null)
-        {
-            RadiusChoice choice = ChooseRadius(stages, options);
-            (radius, stages.Point) = (choice.Radius, choice.Start);
-        }
-
+        radius ??= ChooseRadius(stages, options).Radius;
         SolveResult result = stages.Finish(Objective, NuclearNormAtMost(radius.Value), rule);
         return new(ModelOf(stages.Point!.View), radius.Value, result);
     }

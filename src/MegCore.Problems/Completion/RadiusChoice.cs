@@ -2,10 +2,11 @@ namespace MegCore.Problems;
 
 /// <summary>The nuclear norm that did best on a validation split.</summary>
 /// <param name="Radius">R.</param>
-/// <param name="Start">The fit at R to the other entries, from which a solve on all of them is short.</param>
+/// <param name="Start">V and w of the fit at R to the other entries, a warm start for the fit to all.</param>
 /// <param name="Path">The radii that were tried, ascending. The first is 0, for the baseline alone.</param>
 /// <param name="WasCutShort">Whether the time limit or the cancellation ended the search.</param>
-public sealed record RadiusChoice(double Radius, StoredMatrix? Start, IReadOnlyList<PathPoint> Path, bool WasCutShort);
+public sealed record RadiusChoice(
+    double Radius, (double[] Vectors, double[] Weights)? Start, IReadOnlyList<PathPoint> Path, bool WasCutShort);
 
 /// <summary>One fit along the path of radii.</summary>
 /// <param name="Radius">R.</param>

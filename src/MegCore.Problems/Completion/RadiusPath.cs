@@ -43,15 +43,16 @@ internal sealed class RadiusPath(ValidationSplit split, Family family, Stages st
             radius *= 1 + growth;
         }
 
+        stages.Point = _bestFit;
         if (!stages.WasCutShort && Vertex() is { } between)
         {
-            stages.Point = _bestFit;
             Visit(between);
+            stages.Point = _bestFit;
         }
 
         // Where the baseline is best alone, a radius of 0 would leave nothing to solve.
         PathPoint[] path = [.. _path.OrderBy(point => point.Radius)];
-        return new(_best.Radius > 0 ? _best.Radius : negligible, _bestFit, path, stages.WasCutShort);
+        return new(_best.Radius > 0 ? _best.Radius : negligible, _bestFit?.Factors, path, stages.WasCutShort);
     }
 
     /// <summary>Fits at one radius, and returns the relative step to the next, or 0 if there is none.</summary>

@@ -55,7 +55,8 @@ internal sealed class Continuation
             double wanted = _rule.ThresholdFor(_rule.DeviationOf(noise, stage.Result.Rank));
             double factor = Math.Clamp(wanted / stage.Threshold, Fastest, previous is null ? Slowest : 1);
             double threshold = Math.Max(lowest, factor * stage.Threshold);
-            Stage next = Solve(threshold, previous is null ? _rule.UsualRatio : _rule.RatioFor(threshold, noise), stage);
+            double ratio = previous is null ? _rule.UsualRatio : _rule.RatioFor(threshold, noise);
+            Stage next = Solve(threshold, ratio, stage);
 
             // Where some cells cannot be recovered, a smaller δ gains nothing and makes the problem ever harder.
             if (next.Result.Status != SolveStatus.Optimal && stage.Result.Status == SolveStatus.Optimal)

@@ -8,9 +8,7 @@ internal sealed class NoiseRule(Entries cells)
 
     private readonly double _density = cells.Density;
 
-    /// <summary>
-    /// μ/δ in principal component pursuit, which recovers the low-rank part exactly as both tend to 0.
-    /// </summary>
+    /// <summary>μ/δ in principal component pursuit, whose recovery becomes exact as both tend to 0.</summary>
     public double UsualRatio => Math.Sqrt(_density * Math.Max(cells.RowCount, cells.ColumnCount));
 
     /// <summary>The spectral norm of independent noise of deviation 1 on the observed cells.</summary>

@@ -12,10 +12,11 @@ public sealed class RobustPcaPlan
     {
         (_cells, Threshold, Penalty) = (cells, threshold, penalty);
         Objective = new TracePenalty(cells.CreateObjective(CompletionLoss.Huber, threshold), penalty / 2);
-        (Constraint, Start, WasCutShort) = (TraceConstraint.AtMost(traceBound), stages.Point, stages.WasCutShort);
+        Constraint = TraceConstraint.AtMost(traceBound);
+        (Start, WasCutShort) = (stages.Point?.Factors, stages.WasCutShort);
     }
 
-    /// <summary>δ. A cell further than this from the low-rank part is an outlier.</summary>
+    /// <summary>δ. The sparse part is what lies further than this from the low-rank part.</summary>
     public double Threshold { get; }
 
     /// <summary>μ, the weight of the nuclear norm.</summary>
@@ -27,8 +28,8 @@ public sealed class RobustPcaPlan
     /// <summary>tr X ≤ τ, where τ is too large to matter. The certificate needs some bound.</summary>
     public TraceConstraint Constraint { get; }
 
-    /// <summary>The answer of the last stage, from which the solve is short.</summary>
-    public StoredMatrix? Start { get; }
+    /// <summary>V and w from the last stage, as a warm start.</summary>
+    public (double[] Vectors, double[] Weights)? Start { get; }
 
     /// <summary>Whether the time limit or the cancellation ended the stages, leaving δ and μ too high.</summary>
     public bool WasCutShort { get; }

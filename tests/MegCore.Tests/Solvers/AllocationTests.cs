@@ -1,4 +1,5 @@
 using System.Numerics;
+using MegCore.Problems;
 using MegCore.Tests.References;
 
 namespace MegCore.Tests.Solvers;
@@ -25,6 +26,23 @@ public class AllocationTests(Method method, EigenPath path, int threads)
     public void Completion([Values] Heap heap) =>
         AssertNoGarbage(
             method == Method.Exact ? Instances.Completion(20, 30, 2) : Instances.Completion(100, 150, 9), heap);
+
+    [Test]
+    public void CompletionUnderOtherLosses(
+        [Values(CompletionLoss.Huber, CompletionLoss.Logistic)] CompletionLoss loss, [Values] Heap heap)
+    {
+        var planted = new Planted(30, 40, rank: 2, missing: 0.5);
+        var objective = new CompletionObjective(30, 40, planted.Rows, planted.Columns, planted.Values, loss);
+        AssertNoGarbage(new Instance<double>(objective, null!, TraceConstraint.EqualTo(40)), heap);
+    }
+
+    [Test]
+    public void RobustPca([Values] Heap heap)
+    {
+        double[] cells = new Planted(30, 40, rank: 2, outliers: 0.05).Cells;
+        IObjective<double> objective = new RobustPcaProblem(30, 40, cells) { Threshold = 3 }.Plan().Objective;
+        AssertNoGarbage(new Instance<double>(objective, null!, TraceConstraint.EqualTo(40)), heap);
+    }
 
     [Test]
     public void Sensing([Values] Heap heap) => AssertNoGarbage(Instances.Sensing(30, 3), heap);

@@ -1,0 +1,95 @@
+using System.CommandLine;
+using MegCore.Cli.Completion;
+using MegCore.Formats;
+
+namespace MegCore.Cli.Commands;
+
+internal sealed class PredictCommand : Command
+{
+    private readonly Argument<string> _solution = new("SOLUTION.npz") { Description = "What 'complete --out' saved." };
+
+    private readonly Argument<string?> _pairs = new("PAIRS")
+    {
+        Description = "Row and column in delimited text.",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
+
+    private readonly Option<long?> _top = OptionTypes.Whole(
+        "--top", "N", "Instead of PAIRS, list each row's best N columns among those that it has no value for.", 1);
+
+    private readonly Option<string[]> _rows = new("--row")
+    {
+        HelpName = "LABEL",
+        Description = "A row to list the best columns of. It may be repeated. Default: every row.",
+    };
+
+    private readonly Option<bool> _includeSeen = new("--include-seen")
+    {
+        Description = "Let --top list the columns that a row has a value for too.",
+    };
+
+    private readonly ColumnOptions _columns = new();
+
+    public PredictCommand()
+        : base("predict", "Print entries of a completed matrix, or the best columns for a row, as CSV.")
+    {
+        Add(_solution);
+        Add(_pairs);
+        Array.ForEach<Option>([_top, _rows, _includeSeen, _columns.Row, _columns.Column], Add);
+        SetAction(Run);
+    }
+
+    private static IEnumerable<Query> Listed(ModelFile saved, string path, ColumnNames names)
+    {
+        LabelPairs pairs = EntriesReader.ReadPairs(path, saved.Rows.Labels.Concat(saved.Columns.Labels), names);
+        int?[] rows = saved.Rows.Find(pairs.RowLabels, pairs.Rows);
+        int?[] columns = saved.Columns.Find(pairs.ColumnLabels, pairs.Columns);
+        Output.PrintNotes(pairs.Notes.Concat(LabelIndex.DescribeUnknown(rows, columns)));
+        return rows.Select((row, k) =>
+            new Query(pairs.RowLabels[pairs.Rows[k]], pairs.ColumnLabels[pairs.Columns[k]], row, columns[k]));
+    }
+
+    private static IEnumerable<Query> Best(ModelFile saved, string[] labels, int count, ILookup<int, int>? seen)
+    {
+        Output.PrintNotes(labels.Where(label => saved.Rows.Find(label) is null)
+            .Select(label => $"the fit never saw the row '{label}', so the baseline ranks its columns"));
+        return
+            from label in labels
+            let row = saved.Rows.Find(label)
+            from column in saved.Model.TopColumns(row, count, row is { } known ? seen?[known] : null)
+            select new Query(label, saved.Columns.Labels[column], row, column);
+    }
+
+    private void Run(ParseResult request)
+    {
+        (string path, string? pairs) = (request.GetRequiredValue(_solution), request.GetValue(_pairs));
+        (int? top, string[] rows) = ((int?)request.GetValue(_top), request.GetValue(_rows) ?? []);
+        if (pairs is null == top is null || (top is null && (rows.Length > 0 || request.GetValue(_includeSeen))))
+        {
+            throw new UsageException("Give either a file of pairs, or --top N and perhaps --row LABEL.");
+        }
+
+        using NpzReader file = NpzReader.Open(path);
+        var saved = ModelFile.Read(path, file);
+        IEnumerable<Query> queries = pairs is not null
+            ? Listed(saved, pairs, _columns.From(request))
+            : Best(
+                saved,
+                rows.Length > 0 ? rows : saved.Rows.Labels,
+                top!.Value,
+                request.GetValue(_includeSeen) ? null : ModelFile.ReadObserved(file));
+
+        using Stream output = Console.OpenStandardOutput();
+        using var csv = new CsvWriter(output);
+        csv.Write("row", "column", "prediction");
+        csv.EndRow();
+        foreach (Query query in queries)
+        {
+            csv.Write(query.RowLabel, query.ColumnLabel);
+            csv.Write(saved.Model.Predict(query.Row, query.Column));
+            csv.EndRow();
+        }
+    }
+
+    private readonly record struct Query(string RowLabel, string ColumnLabel, int? Row, int? Column);
+}

@@ -1,0 +1,133 @@
+using System.CommandLine;
+using MegCore.Cli.Completion;
+using MegCore.Cli.Solving;
+using MegCore.Formats;
+using MegCore.Problems;
+
+namespace MegCore.Cli.Commands;
+
+internal sealed class RpcaCommand : SolvingCommand<RpcaCommand.Files, double>
+{
+    private readonly Option<string> _lowRank = PartOption("--low-rank", "low-rank");
+    private readonly Option<string> _sparse = PartOption("--sparse", "sparse");
+
+    private readonly Option<double?> _delta = OptionTypes.Positive(
+        "--delta", "D", "The error beyond which the sparse part takes over. Default: found from the noise.");
+
+    private readonly Option<double?> _mu = OptionTypes.Positive(
+        "--mu", "MU", "The weight of the nuclear norm. A larger one gives a lower rank. Default: follows --delta.");
+
+    private readonly Option<Reply?> _header = OptionTypes.Choice<Reply>(
+        "--header", "Whether the first row of a text file names the columns. Default: by its content.");
+
+    private readonly Option<Reply?> _rowLabels = OptionTypes.Choice<Reply>(
+        "--row-labels", "Whether the first column of a text file names the rows. Default: by its content.");
+
+    private readonly Option<Unlisted?> _unlisted = OptionTypes.Choice<Unlisted>(
+        "--unlisted", "The cells that a Matrix Market file does not list. Default: missing, but zero in a pattern.");
+
+    public RpcaCommand()
+        : base(
+            "rpca",
+            "Split a matrix into a low-rank part and sparse outliers (robust PCA).",
+            new("MATRIX") { Description = "A .npy, Matrix Market or delimited text file. Cells may be missing." }) =>
+        AddOptions(_lowRank, _sparse, _delta, _mu, _header, _rowLabels, _unlisted);
+
+    private enum Reply
+    {
+        Yes,
+        No,
+    }
+
+    private enum Unlisted
+    {
+        Missing,
+        Zero,
+    }
+
+    protected override Files Read(string path, ParseResult request)
+    {
+        (string? lowRank, string? sparse) = (request.GetValue(_lowRank), request.GetValue(_sparse));
+        (PartFile? lowRankFile, PartFile? sparseFile) = (PartFile.At(lowRank), PartFile.At(sparse));
+        if (lowRank is not null && sparse is not null && Path.GetFullPath(lowRank) == Path.GetFullPath(sparse))
+        {
+            throw new UsageException("--low-rank and --sparse name the same file.");
+        }
+
+        DenseMatrix matrix = MatrixReader.Read(path, new(
+            request.GetValue(_header)?.Equals(Reply.Yes),
+            request.GetValue(_rowLabels)?.Equals(Reply.Yes),
+            request.GetValue(_unlisted)?.Equals(Unlisted.Zero)));
+        Output.PrintNotes(matrix.Notes);
+        return new(matrix, lowRankFile, sparseFile);
+    }
+
+    protected override Problem<double> SetUp(Files input, Session session)
+    {
+        if (session.SolverOptions.Method != Method.Adaptive)
+        {
+            throw new UsageException("rpca only bounds the trace, so it needs --method adaptive.");
+        }
+
+        (int height, int width, double[] cells) = input.Matrix;
+        var problem = new RobustPcaProblem(height, width, cells)
+        {
+            Threshold = session.Request.GetValue(_delta),
+            Penalty = session.Request.GetValue(_mu),
+        };
+        RobustPcaPlan plan = session.WithProgress(
+            progress => problem.Plan(session.SolverOptions, session.Rule.TimeLimit, progress, session.Cancellation));
+        if (plan.WasCutShort && problem is { Threshold: null, Penalty: null })
+        {
+            Output.PrintNotes("the stages were cut short, so delta may be above the noise, and the split coarse");
+        }
+
+        RobustPcaParts? parts = null;
+        RobustPcaParts Split(FactoredMatrix<double> solution) => parts ??= plan.Split(solution);
+        return new(plan.Objective, plan.Constraint)
+        {
+            Start = plan.Start,
+            Describe = solution => Describe(plan, Split(solution), cells),
+            SaveOwnArrays = (file, solution) =>
+            {
+                ModelFile.WriteFactors(file, Split(solution).LowRank);
+                file.Write("sparse", Split(solution).Sparse, height, width);
+                file.Write("delta", plan.Threshold);
+                file.Write("mu", plan.Penalty);
+            },
+            SaveOwnFiles = solution =>
+            {
+                input.LowRank?.Write(input.Matrix with { Cells = Split(solution).LowRank.ToArray() });
+                input.Sparse?.Write(input.Matrix with { Cells = Split(solution).Sparse });
+            },
+        };
+    }
+
+    private static Figure[] Describe(RobustPcaPlan plan, RobustPcaParts parts, double[] cells)
+    {
+        // The tail of the noise reaches a little past δ, but not past 2δ.
+        int outliers = parts.Sparse.Count(cell => Math.Abs(cell) > plan.Threshold);
+        int observed = cells.Count(cell => !double.IsNaN(cell));
+        return
+        [
+            Figure.Of("delta", plan.Threshold, "g4"),
+            Figure.Of("mu", plan.Penalty, "g4"),
+            new("outliers", outliers, "outliers", $"{outliers} of {observed} cells"),
+        ];
+    }
+
+    private static Option<string> PartOption(string name, string part) => new(name)
+    {
+        HelpName = "FILE",
+        Description = $"Save the {part} part as .npy, .mtx, .tsv or CSV, by the name's ending.",
+    };
+
+    internal sealed record Files(DenseMatrix Matrix, PartFile? LowRank, PartFile? Sparse);
+
+    internal sealed record PartFile(string Name, AtomicFile File)
+    {
+        public static PartFile? At(string? name) => name is null ? null : new(name, AtomicFile.Create(name));
+
+        public void Write(DenseMatrix part) => File.Write(stream => MatrixWriter.Write(stream, Name, part));
+    }
+}

@@ -1,0 +1,26 @@
+namespace MegCore.Cli.Completion;
+
+/// <summary>Finds the user's labels among a model's rows or columns.</summary>
+internal sealed class LabelIndex(string[] labels)
+{
+    private readonly Dictionary<string, int> _places =
+        labels.Index().DistinctBy(label => label.Item).ToDictionary(label => label.Item, label => label.Index);
+
+    public string[] Labels => labels;
+
+    /// <summary>Null for a label that the fit never saw.</summary>
+    public int? Find(string label) => _places.TryGetValue(label, out int place) ? place : null;
+
+    /// <summary>The same for each of another file's indices into its own labels.</summary>
+    public int?[] Find(string[] otherLabels, int[] indices)
+    {
+        int?[] places = Array.ConvertAll(otherLabels, Find);
+        return Array.ConvertAll(indices, index => places[index]);
+    }
+
+    /// <summary>A note on the pairs that fall back on the baseline, if there are any.</summary>
+    public static IEnumerable<string> DescribeUnknown(int?[] rows, int?[] columns) =>
+        rows.Zip(columns).Count(pair => pair.First is null || pair.Second is null) is > 0 and int count
+            ? [$"{count} of {rows.Length} pairs have a label that the fit never saw, so the baseline predicts them"]
+            : [];
+}

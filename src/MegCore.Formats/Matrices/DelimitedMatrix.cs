@@ -1,0 +1,114 @@
+using MegCore.Formats.Tables;
+using MegCore.Formats.Text;
+
+namespace MegCore.Formats.Matrices;
+
+/// <summary>Reads a matrix with a row on each line.</summary>
+internal sealed class DelimitedMatrix
+{
+    // Rows can be very long, so few of them are looked at to find the layout.
+    private const int SampleSize = 20;
+
+    private static readonly ColumnRole Cell = new("cell", "", null, []);
+
+    private readonly TextLines _lines;
+    private readonly Records _records;
+    private readonly Numbers _numbers;
+    private readonly GridEdges _edges;
+    private readonly List<double> _cells = [];
+    private readonly List<string> _labels = [];
+    private readonly int _firstField, _width;
+    private int _emptyRows;
+
+    private DelimitedMatrix(TextLines lines, string separator, GridEdges edges)
+    {
+        (_lines, _edges, _numbers) = (lines, edges, new(lines));
+        _records = new(lines, separator) { KeepsEmptyRows = !edges.HasRowLabels };
+        _firstField = edges.HasRowLabels ? 1 : 0;
+        _width = edges.First.Fields.Length - _firstField;
+    }
+
+    public static DenseMatrix Read(TextLines lines, MatrixLayout layout)
+    {
+        var sample = TableSample.Take(lines, [Cell, Cell], SampleSize);
+        var reader = new DelimitedMatrix(lines, sample.Separator, GridEdges.Find(lines, sample.Rows, layout));
+        reader.ReadRows();
+        reader._numbers.Finish(semicolons: sample.Separator == ";");
+        return reader.Finish();
+    }
+
+    private void ReadRows()
+    {
+        // A row of empty cells keeps its place, unless nothing follows it: spreadsheets pad their ends with those.
+        int pending = 0;
+        while (_records.MoveNext())
+        {
+            if (_records.IsComment || _records.Line <= _edges.Top)
+            {
+                continue;
+            }
+
+            if (_records.Fault is null && Enumerable.Range(0, _records.Count).All(field => _records[field].IsEmpty))
+            {
+                pending++;
+                continue;
+            }
+
+            _cells.AddRange(Enumerable.Repeat(double.NaN, checked(pending * _width)));
+            (_emptyRows, pending) = (_emptyRows + pending, 0);
+            ReadRow();
+        }
+
+        _lines.NoteCount(_emptyRows, "row", "with only separators kept, as missing");
+        _lines.NoteCount(pending, "row", "with only separators dropped from the end");
+    }
+
+    private void ReadRow()
+    {
+        string? fault = _records.Fault
+            ?? (_records.Count != _firstField + _width ? Table.WidthMismatch(_records.Count, _edges.First)
+            : _cells.Count > Limits.Entries - _width ? $"there are more cells than the limit of {Limits.Entries}"
+            : null);
+        if (fault is not null)
+        {
+            throw _records.Error(fault);
+        }
+
+        if (_edges.HasRowLabels)
+        {
+            _labels.Add(_records[0].ToString());
+        }
+
+        for (int field = _firstField; field < _records.Count; field++)
+        {
+            ReadOnlySpan<char> text = _records[field];
+            _cells.Add(Numbers.IsMissingCell(text) ? double.NaN : _numbers.Parse(text, _records.Line));
+        }
+    }
+
+    private DenseMatrix Finish()
+    {
+        // Separators at the ends of the lines make columns with no name and no value.
+        int height = _width > 0 ? _cells.Count / _width : 0, width = _width;
+        while (width > 0 && _edges.First.Fields[_firstField + width - 1].Length == 0
+            && string.IsNullOrEmpty(_edges.Header?[_firstField + width - 1])
+            && Enumerable.Range(0, height).All(row => double.IsNaN(_cells[(row * _width) + width - 1])))
+        {
+            width--;
+        }
+
+        _lines.NoteCount(_width - width, "empty column", "dropped from the end");
+        double[] cells = new double[height * width];
+        for (int row = 0; row < height; row++)
+        {
+            _cells.CopyTo(row * _width, cells, row * width, width);
+        }
+
+        return new(height, width, cells)
+        {
+            RowLabels = _edges.HasRowLabels ? [.. _labels] : null,
+            Header = _edges.Header?[..(_firstField + width)],
+            Notes = _lines.Notes,
+        };
+    }
+}

@@ -1,0 +1,91 @@
+using MegCore.Formats.Tables;
+using MegCore.Formats.Text;
+using static MegCore.Formats.InputException;
+
+namespace MegCore.Formats.Matrices;
+
+/// <summary>What stands above and to the left of a matrix in delimited text.</summary>
+/// <param name="Header">A name for each field of a row, if there is a header.</param>
+/// <param name="First">The first row of data that holds anything.</param>
+/// <param name="Top">The last line above the data, or 0.</param>
+/// <param name="HasRowLabels">Whether the first field of each row is its name.</param>
+internal sealed record GridEdges(string[]? Header, SampleRow First, long Top, bool HasRowLabels)
+{
+    public static GridEdges Find(TextLines lines, List<SampleRow> sample, MatrixLayout layout)
+    {
+        List<SampleRow> rows = sample.FindAll(row => !row.IsComment);
+        int titles = rows.Any(row => row.Extent > 1) ? rows.TakeWhile(IsTitle).Count() : 0;
+        lines.NoteCount(titles, "line", "above the matrix skipped");
+        long top = titles > 0 ? rows[titles - 1].Line : 0;
+        rows = rows.Count > 0 ? rows[titles..] : throw new InputException(lines.Path, "the file is empty");
+
+        SampleRow? header = layout.HasHeader ?? IsHeader(lines, rows) ? rows[0] : null;
+        List<SampleRow> data = header is null ? rows : rows[1..];
+        SampleRow first = data.Count > 0
+            ? data[0]
+            : throw lines.Error(rows[0].Line, "there are names, but no row of numbers follows");
+
+        // R writes no name above the row labels.
+        string[]? names = header?.Fields.Length == first.Fields.Length - 1 && first.Extent == first.Fields.Length
+            ? ["", .. header.Fields]
+            : header?.Fields;
+        if (names is not null && names.Length != first.Fields.Length)
+        {
+            names = header!.Extent <= first.Fields.Length && first.Extent <= header.Extent
+                ? [.. names.Concat(Enumerable.Repeat("", first.Fields.Length)).Take(first.Fields.Length)]
+                : throw lines.Error(first.Line, Table.WidthMismatch(first.Fields.Length, header));
+        }
+
+        bool seemsLabelled =
+            AreMostlyNames(data.Select(row => row.Fields[0])) || (names is not null && NamesLabels(names[0]));
+        bool hasLabels = layout.HasRowLabels ?? (first.Fields.Length > 1 && seemsLabelled);
+        if (header is not null && layout.HasHeader is null)
+        {
+            lines.Notes.Add($"line {header.Line} was read as the names of the columns; see --header");
+        }
+
+        if (hasLabels && layout.HasRowLabels is null)
+        {
+            lines.Notes.Add($"the first column, from {Quote(first.Fields[0])}, was read as labels; see --row-labels");
+        }
+
+        return new(names, first, header?.Line ?? top, hasLabels);
+    }
+
+    private static bool IsName(string field) => !Numbers.IsNumber(field) && !Numbers.IsMissingCell(field);
+
+    // One spoilt value must get its error, not turn its row or column into names.
+    private static bool AreMostlyNames(IEnumerable<string> fields) =>
+        fields.Count(IsName) > fields.Count(field => Numbers.IsNumber(field) && !Numbers.IsMissingCell(field));
+
+    private static bool IsTitle(SampleRow row) => row.Extent == 1 && IsName(row.Fields[0]);
+
+    private static bool NamesLabels(string corner) =>
+        ColumnRole.IsBookkeeping(corner) || corner.Equals("id", StringComparison.OrdinalIgnoreCase);
+
+    private static bool IsHeader(TextLines lines, List<SampleRow> rows)
+    {
+        string[] fields = rows[0].Fields;
+        bool labelsFollow = AreMostlyNames(rows.Skip(1).Select(row => row.Fields[0]));
+        if (AreMostlyNames(fields.Skip(fields.Length > 1 ? 1 : 0))
+            || (NamesLabels(fields[0]) && fields.Length > 2 && TableLayout.IsNumbering(fields[1..]))
+            || (fields[0].Length == 0 && labelsFollow)
+            || (IsName(fields[0]) && !labelsFollow && NamesLabels(fields[0])))
+        {
+            return true;
+        }
+
+        // Whole numbers that count up are names if the rows below hold fractions, and otherwise in doubt.
+        string[] values = fields[(IsName(fields[0]) ? 1 : 0)..rows[0].Extent];
+        bool countsUp = values.Length > 2 && int.TryParse(values[0], out int start)
+            && values.Index().All(value => value.Item == $"{start + value.Index}");
+        bool fractionsFollow = rows.Skip(1).Any(
+            row => row.Fields.Any(field => Numbers.IsNumber(field) && field.AsSpan().ContainsAny('.', ',')));
+        if (countsUp && !fractionsFollow)
+        {
+            lines.Notes.Add($"line {rows[0].Line} was read as data; if it numbers the columns, give --header yes");
+        }
+
+        return countsUp && fractionsFollow;
+    }
+}

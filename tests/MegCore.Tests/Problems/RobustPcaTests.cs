@@ -1,0 +1,107 @@
+using MegCore.Problems;
+using MegCore.Tests.References;
+
+namespace MegCore.Tests.Problems;
+
+public class RobustPcaTests
+{
+    private static readonly Dictionary<string, (Planted Planted, int Rank, double Error)> Cases = new()
+    {
+        ["no outliers"] = (new(50, 60, 2), 2, 1e-4),
+        ["a fifth are outliers"] = (new(100, 100, 2, outliers: 0.2), 2, 1e-4),
+        ["outliers of 1e30"] = (new(60, 60, 2, outliers: 0.05, outlierSize: 1e30), 2, 1e-4),
+        ["missing cells"] = (new(100, 90, 3, missing: 0.3, outliers: 0.05), 3, 1e-4),
+        ["singular values over three decades"] = (new(90, 90, 4, outliers: 0.05, decay: 0.1), 4, 1e-5),
+        ["noise"] = (new(100, 100, 3, noise: 0.1, outliers: 0.05), 3, 0.07),
+        ["faint noise and missing cells"] = (new(100, 100, 2, noise: 1e-3, missing: 0.2, outliers: 0.05), 2, 7e-4),
+        ["too narrow to recover exactly"] = (new(300, 14, 2, outliers: 0.05), 2, 0.3),
+    };
+
+    private static IEnumerable<string> Names => Cases.Keys;
+
+    [Test]
+    public void FiveHundredSquareAtRankTenIsRecoveredWithNothingGiven()
+    {
+        var planted = new Planted(500, 500, rank: 10, outliers: 0.05);
+
+        RobustPcaFit fit = Solve(planted);
+
+        Assert.That((fit.Result.Status, fit.Result.Rank), Is.EqualTo((SolveStatus.Optimal, 10)));
+        Assert.That(ErrorOf(planted, fit), Is.LessThan(1e-5));
+        Assert.That(fit.Parts.Sparse.Zip(planted.Errors, (a, b) => Math.Abs(a - b)).Max(), Is.LessThan(1e-4));
+    }
+
+    [Test]
+    public void TheLowRankPartIsRecovered([ValueSource(nameof(Names))] string name)
+    {
+        (Planted planted, int rank, double error) = Cases[name];
+
+        RobustPcaFit fit = Solve(planted);
+
+        Assert.That((fit.Result.Status, fit.Result.Rank), Is.EqualTo((SolveStatus.Optimal, rank)));
+        Assert.That(ErrorOf(planted, fit), Is.LessThan(error));
+        Assert.That(fit.Parts.Sparse.Where((_, cell) => double.IsNaN(planted.Cells[cell])), Is.All.Zero);
+    }
+
+    [Test]
+    public void TheScaleOfTheDataDoesNotMatter([Values(1e-60, 1e60)] double scale)
+    {
+        var planted = new Planted(40, 40, 2, noise: 0.05, outliers: 0.05);
+
+        RobustPcaFit scaled = new RobustPcaProblem(40, 40, Array.ConvertAll(planted.Cells, y => scale * y)).Solve();
+
+        Assert.That(scaled.Result.Status, Is.EqualTo(SolveStatus.Optimal));
+        Assert.That(scaled.Threshold / scale, Is.EqualTo(Solve(planted).Threshold).Within(0.1).Percent);
+    }
+
+    // With δ above every residual, the singular values 5 and 2 are soft-thresholded by μ.
+    [TestCase(1.5, new[] { 2.1, 2.8, 0, 0, 0, -0.5 })]
+    [TestCase(6, new double[] { 0, 0, 0, 0, 0, 0 })]
+    public void AGivenThresholdAndPenaltyAreKept(double penalty, double[] expected)
+    {
+        RobustPcaFit fit = new RobustPcaProblem(2, 3, [3, 4, 0, 0, 0, -2]) { Threshold = 9, Penalty = penalty }.Solve();
+
+        Assert.That((fit.Threshold, fit.Penalty, fit.Result.Status), Is.EqualTo((9, penalty, SolveStatus.Optimal)));
+        Assert.That(fit.Parts.LowRank.ToArray(), Is.EqualTo(expected).Within(1e-4));
+    }
+
+    [TestCase(1, 1, new double[] { 7 })]
+    [TestCase(2, 2, new double[] { 0, 0, 0, 0 })]
+    [TestCase(3, 3, new double[] { 0, 0, 0, 0, 9, 0, 0, 0, 0 })]
+    [TestCase(2, 3, new[] { 1, 2, double.NaN, double.NaN, double.NaN, double.NaN })]
+    public void DegenerateMatricesEndWithAProof(int height, int width, double[] cells) =>
+        Assert.That(new RobustPcaProblem(height, width, cells).Solve().Result.Status, Is.EqualTo(SolveStatus.Optimal));
+
+    [Test]
+    public void BalancingKeepsTheProductAndReachesTheNuclearNorm()
+    {
+        // diag(5, 2), with its factors sheared and scaled against each other.
+        var z = new LowRankMatrix(new([10, 1, 0, 1], 2, 2), new([0.5, 0, -0.2, 2], 2, 2));
+
+        StoredMatrix balanced = Balancing.Balance(z);
+
+        Assert.That(new LowRankMatrix(balanced.View, 2).ToArray(), Is.EqualTo([5.0, 0, 0, 2]).Within(1e-13));
+        Assert.That(balanced.Factors.Vectors.Sum(x => x * x), Is.EqualTo(2 * 7).Within(1e-4));
+    }
+
+    [Test]
+    public void BadDataIsRefused()
+    {
+        Action[] calls =
+        [
+            () => _ = new RobustPcaProblem(2, 2, [1, 2, 3]),
+            () => _ = new RobustPcaProblem(1, 2, [1, double.PositiveInfinity]),
+            () => _ = new RobustPcaProblem(1, 2, [double.NaN, -double.NaN]),
+            () => _ = new RobustPcaProblem(1, 2, [1, 1e200]),
+            () => new RobustPcaProblem(1, 2, [1, 2]) { Penalty = 0 }.Solve(),
+        ];
+
+        Assert.That(calls, Has.All.Matches(Throws.InstanceOf<ArgumentException>()));
+    }
+
+    private static RobustPcaFit Solve(Planted planted) =>
+        new RobustPcaProblem(planted.Height, planted.Width, planted.Cells).Solve();
+
+    private static double ErrorOf(Planted planted, RobustPcaFit fit) =>
+        planted.ErrorOf((row, column) => fit.Parts.LowRank[row, column]);
+}
