@@ -107,10 +107,10 @@ public class CompletionCommandTests
 
         Run run = Run.Of("rpca", Sensors, "--json", "--out", saved, "--low-rank", lowRank, "--sparse", sparse);
 
-        // The sample has noise of 0.01, and 4% of its 2797 cells are outliers.
+        // The sample has noise of 0.01, and 146 outliers, of which a few are missing or tiny.
         Assert.That((run.ExitCode, run["rank"]), Is.EqualTo((0, 2)));
         Assert.That(run["delta"], Is.InRange(0.02, 0.03));
-        Assert.That(run["outliers"], Is.InRange(90, 135));
+        Assert.That(run["outliers"], Is.InRange(136, 156));
         Python.Run(CheckRobustPca, saved, Sensors, lowRank, sparse);
     }
 

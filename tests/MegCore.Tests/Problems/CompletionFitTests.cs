@@ -117,7 +117,7 @@ public class CompletionFitTests
     public void UnknownLabelsFallBackOnTheBiases()
     {
         var model = new CompletionModel(
-            new(3, [0.5], [0.1, 0.3, 0.2]), new(new([2], 1, 1), new([1, -1, 0], 3, 1)), CompletionLoss.Squared);
+            new(3, [0.5], [0.1, 0.3, 0.2]), new(new([2], 1, 1), right: new([1, -1, 0], 3, 1)), CompletionLoss.Squared);
 
         double[] predictions =
             [model.Predict(0, 0), model.Predict(0, null), model.Predict(null, 1), model.Predict(null, null)];

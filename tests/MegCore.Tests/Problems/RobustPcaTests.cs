@@ -76,7 +76,7 @@ public class RobustPcaTests
     public void BalancingKeepsTheProductAndReachesTheNuclearNorm()
     {
         // diag(5, 2), with its factors sheared and scaled against each other.
-        var z = new LowRankMatrix(new([10, 1, 0, 1], 2, 2), new([0.5, 0, -0.2, 2], 2, 2));
+        var z = new LowRankMatrix(new([10, 1, 0, 1], 2, 2), right: new([0.5, 0, -0.2, 2], 2, 2));
 
         StoredMatrix balanced = Balancing.Balance(z);
 
