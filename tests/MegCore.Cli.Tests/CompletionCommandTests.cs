@@ -114,6 +114,16 @@ public class CompletionCommandTests
         Python.Run(CheckRobustPca, saved, Sensors, lowRank, sparse);
     }
 
+    [Test]
+    public void ALimitAlsoEndsThePreparation(
+        [Values("complete samples/ratings.csv", "rpca samples/sensors.csv")] string command,
+        [Values("--time-limit 0", "--max-iterations 1")] string limit)
+    {
+        Run run = Run.Of($"{command} {limit} --json".Split());
+
+        Assert.That((run.ExitCode, (bool?)run.Json["cut_short"]), Is.EqualTo((2, true)));
+    }
+
     [TestCase("complete samples/ratings.csv --loss logistic", "ratings.csv: The logistic loss needs .* entry 1 is")]
     [TestCase("complete samples/ratings.csv --delta 1", "--delta needs --loss huber")]
     [TestCase("complete samples/ratings.csv --test absent.csv", "absent.csv: ")]

@@ -42,6 +42,36 @@ public class DocumentationTests
     }
 
     [Test]
+    public void Recommendations()
+    {
+        (int userCount, int filmCount) = (30, 40);
+        var planted = new Planted(userCount, filmCount, rank: 1, missing: 0.3);
+        (int[] users, int[] films, double[] stars) = (planted.Rows, planted.Columns, planted.Values);
+
+        CompletionFit fit = new CompletionProblem(userCount, filmCount, users, films, stars).Solve();
+        double rating = fit.Model.Predict(row: 7, column: 2);
+        int[] favourites = fit.Model.TopColumns(row: 7, count: 5);
+
+        double[] truth = planted.Truth[(7 * filmCount)..(8 * filmCount)];
+        Assert.That(rating, Is.EqualTo(truth[2]).Within(0.1));
+        Assert.That(favourites, Has.Length.EqualTo(5).And.Contains(Array.IndexOf(truth, truth.Max())));
+    }
+
+    [Test]
+    public void RobustPca()
+    {
+        (int height, int width) = (40, 50);
+        var planted = new Planted(height, width, rank: 1, outliers: 0.03);
+        double[] cells = planted.Cells;
+
+        RobustPcaFit fit = new RobustPcaProblem(height, width, cells).Solve();
+        double[] clean = fit.Parts.LowRank.ToArray(), errors = fit.Parts.Sparse;
+
+        Assert.That(clean, Is.EqualTo(planted.Truth).Within(1e-3));
+        Assert.That(errors, Is.EqualTo(planted.Errors).Within(1e-3));
+    }
+
+    [Test]
     public void Service()
     {
         // Each measurement of X = t·e₀·e₀ᵀ is t·a₀·b₀.

@@ -35,6 +35,9 @@ internal sealed class CompleteCommand : SolvingCommand<CompleteCommand.Ratings, 
             new("RATINGS") { Description = "Row, column and value in delimited text, or a Matrix Market file." }) =>
         AddOptions(_nuclearNorm, _center, _loss, _delta, _test, _columns.Row, _columns.Column, _columns.Value);
 
+    private static Figure CutShort =>
+        new("cut_short", true, "", "(the search was cut short, so a larger one may predict better)");
+
     protected override Ratings Read(string path, ParseResult request)
     {
         if (request.GetValue(_delta) is not null && request.GetValue(_loss) != CompletionLoss.Huber)
@@ -76,6 +79,7 @@ internal sealed class CompleteCommand : SolvingCommand<CompleteCommand.Ratings, 
             Describe = solution =>
             [
                 new("nuclear_norm", radius, "nuclear norm", $"{radius:g6}{(choice is null ? "" : " (by validation)")}"),
+                .. choice is { WasCutShort: true } ? [CutShort] : Array.Empty<Figure>(),
                 .. problem.Threshold is { } delta ? [Figure.Of("delta", delta)] : Array.Empty<Figure>(),
                 .. test?.Judge(problem.ModelOf(solution)) ?? [],
             ],
@@ -93,12 +97,8 @@ internal sealed class CompleteCommand : SolvingCommand<CompleteCommand.Ratings, 
     private static RadiusChoice ChooseRadius(CompletionProblem problem, Session session)
     {
         RadiusChoice choice = session.WithProgress(progress =>
-            problem.ChooseRadius(session.SolverOptions, session.Rule.TimeLimit, progress, session.Cancellation));
-        if (choice.WasCutShort)
-        {
-            Output.PrintNotes("the search for the nuclear norm was cut short, so a larger one may predict better");
-        }
-        else if (choice.Start is null)
+            problem.ChooseRadius(session.SolverOptions, session.Rule, progress, session.Cancellation));
+        if (choice is { Start: null, WasCutShort: false })
         {
             Output.PrintNotes("no low-rank part did better than the baseline in validation, so it is kept negligible");
         }

@@ -76,18 +76,16 @@ internal sealed class RpcaCommand : SolvingCommand<RpcaCommand.Files, double>
             Penalty = session.Request.GetValue(_mu),
         };
         RobustPcaPlan plan = session.WithProgress(
-            progress => problem.Plan(session.SolverOptions, session.Rule.TimeLimit, progress, session.Cancellation));
-        if (plan.WasCutShort && problem is { Threshold: null, Penalty: null })
-        {
-            Output.PrintNotes("the stages were cut short, so delta may be above the noise, and the split coarse");
-        }
-
+            progress => problem.Plan(session.SolverOptions, session.Rule, progress, session.Cancellation));
+        Figure[] warning = plan.WasCutShort && problem is { Threshold: null, Penalty: null }
+            ? [new("cut_short", true, "", "(the stages were cut short, so delta may be far above the noise)")]
+            : [];
         RobustPcaParts? parts = null;
         RobustPcaParts Split(FactoredMatrix<double> solution) => parts ??= plan.Split(solution);
         return new(plan.Objective, plan.Constraint)
         {
             Start = plan.Start,
-            Describe = solution => Describe(plan, Split(solution), cells),
+            Describe = solution => [.. Describe(plan, Split(solution), cells), .. warning],
             SaveOwnArrays = (file, solution) =>
             {
                 ModelFile.WriteFactors(file, Split(solution).LowRank);

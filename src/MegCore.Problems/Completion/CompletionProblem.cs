@@ -7,6 +7,8 @@ namespace MegCore.Problems;
 /// </summary>
 public sealed class CompletionProblem
 {
+    private const double ShareOfTime = 0.6;
+
     private readonly Entries _observations;
     private readonly Family _family;
 
@@ -77,23 +79,23 @@ public sealed class CompletionProblem
         CancellationToken cancellation = default)
     {
         rule.Validate(cancellation.CanBeCanceled);
-        var stages = new Stages(options, rule.TimeLimit, progress, cancellation);
+        var stages = new Stages(options, rule, progress, cancellation) { ShareOfTime = ShareOfTime };
         radius ??= ChooseRadius(stages, options).Radius;
-        SolveResult result = stages.Finish(Objective, NuclearNormAtMost(radius.Value), rule);
-        return new(ModelOf(stages.Point!.View), radius.Value, result);
+        SolveResult result = stages.Finish(Objective, NuclearNormAtMost(radius.Value));
+        return new(ModelOf(stages.Point!.View), radius.Value, result, stages.WasCutShort);
     }
 
     /// <summary>The first half of <see cref="Solve"/>: fits nine tenths of the entries, judged on the rest.</summary>
     /// <param name="options">The solver's. Its seed also decides the validation split.</param>
-    /// <param name="timeLimit">The time for the whole job, of which this takes at most 60%.</param>
+    /// <param name="rule">Its limits count: 60% of its time in all, and its iterations for each solve.</param>
     /// <param name="progress">Is called after each step of each solve.</param>
     /// <param name="cancellation">Ends the search with the best radius so far.</param>
     public RadiusChoice ChooseRadius(
         SolverOptions? options = null,
-        TimeSpan? timeLimit = null,
+        StoppingRule rule = default,
         IProgress<StepReport>? progress = null,
         CancellationToken cancellation = default) =>
-        ChooseRadius(new Stages(options, timeLimit, progress, cancellation), options);
+        ChooseRadius(new Stages(options, rule, progress, cancellation) { ShareOfTime = ShareOfTime }, options);
 
     /// <summary>The completed matrix that a solver's X stands for.</summary>
     public CompletionModel ModelOf(FactoredMatrix<double> solution)

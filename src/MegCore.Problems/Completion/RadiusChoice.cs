@@ -4,7 +4,7 @@ namespace MegCore.Problems;
 /// <param name="Radius">R.</param>
 /// <param name="Start">V and w of the fit at R to the other entries, a warm start for the fit to all.</param>
 /// <param name="Path">The radii that were tried, ascending. The first is 0, for the baseline alone.</param>
-/// <param name="WasCutShort">Whether the time limit or the cancellation ended the search.</param>
+/// <param name="WasCutShort">Whether a limit or the cancellation ended the search.</param>
 public sealed record RadiusChoice(
     double Radius, (double[] Vectors, double[] Weights)? Start, IReadOnlyList<PathPoint> Path, bool WasCutShort);
 

@@ -59,7 +59,7 @@ internal sealed class Continuation
             Stage next = Solve(threshold, ratio, stage);
 
             // Where some cells cannot be recovered, a smaller δ gains nothing and makes the problem ever harder.
-            if (next.Result.Status != SolveStatus.Optimal && stage.Result.Status == SolveStatus.Optimal)
+            if (stage.IsProven && !next.IsProven && !_stages.WasCutShort)
             {
                 break;
             }
@@ -100,5 +100,8 @@ internal sealed class Continuation
     }
 
     private sealed record Stage(
-        double Threshold, double Penalty, StoredMatrix Point, double[] Residuals, SolveResult Result);
+        double Threshold, double Penalty, StoredMatrix Point, double[] Residuals, SolveResult Result)
+    {
+        public bool IsProven => Result.Status == SolveStatus.Optimal;
+    }
 }

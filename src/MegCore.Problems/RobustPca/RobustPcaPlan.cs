@@ -31,7 +31,7 @@ public sealed class RobustPcaPlan
     /// <summary>V and w from the last stage, as a warm start.</summary>
     public (double[] Vectors, double[] Weights)? Start { get; }
 
-    /// <summary>Whether the time limit or the cancellation ended the stages, leaving δ and μ too high.</summary>
+    /// <summary>Whether a limit or the cancellation ended the stages, leaving δ and μ too high.</summary>
     public bool WasCutShort { get; }
 
     /// <summary>The two parts that a solver's X stands for.</summary>

@@ -9,6 +9,9 @@ public sealed class RobustPcaProblem
     // The entries and their indices, in the several orders that the objective and the stages keep.
     private const long BytesPerCell = 160;
 
+    // The last stage leaves little for the final solve to do.
+    private const double ShareOfTime = 0.9;
+
     private readonly Entries _cells;
 
     /// <summary>Copies the matrix.</summary>
@@ -55,22 +58,23 @@ public sealed class RobustPcaProblem
         CancellationToken cancellation = default)
     {
         rule.Validate(cancellation.CanBeCanceled);
-        var stages = new Stages(options, rule.TimeLimit, progress, cancellation);
+        var stages = new Stages(options, rule, progress, cancellation) { ShareOfTime = ShareOfTime };
         RobustPcaPlan plan = Plan(stages);
-        SolveResult result = stages.Finish(plan.Objective, plan.Constraint, rule);
-        return new(plan.Split(stages.Point!.View), plan.Threshold, plan.Penalty, result);
+        SolveResult result = stages.Finish(plan.Objective, plan.Constraint);
+        return new(plan.Split(stages.Point!.View), plan.Threshold, plan.Penalty, result, plan.WasCutShort);
     }
 
     /// <summary>The first half of <see cref="Solve"/>: lowers δ and μ in stages.</summary>
     /// <param name="options">The solver's.</param>
-    /// <param name="timeLimit">The time for the whole job, of which this takes at most 60%.</param>
+    /// <param name="rule">Its limits count: 90% of its time in all, and its iterations for each solve.</param>
     /// <param name="progress">Is called after each step of each solve.</param>
     /// <param name="cancellation">Ends the stages where they are.</param>
     public RobustPcaPlan Plan(
         SolverOptions? options = null,
-        TimeSpan? timeLimit = null,
+        StoppingRule rule = default,
         IProgress<StepReport>? progress = null,
-        CancellationToken cancellation = default) => Plan(new Stages(options, timeLimit, progress, cancellation));
+        CancellationToken cancellation = default) =>
+        Plan(new Stages(options, rule, progress, cancellation) { ShareOfTime = ShareOfTime });
 
     private static void RequireMemory(int count)
     {

@@ -14,6 +14,11 @@ internal sealed class TracePenalty(ObjectiveBase<double> rest, double weight) : 
 
     internal override bool HasUserCode => rest.HasUserCode;
 
+    internal override double BatchesPerPass => rest.BatchesPerPass;
+
+    internal override ObjectiveBase<double>? CreateEstimator(int? batchSize, Random random) =>
+        rest.CreateEstimator(batchSize, random) is { } estimator ? new TracePenalty(estimator, weight) : null;
+
     internal override void Reserve(int threads) => rest.Reserve(threads);
 
     internal override double Evaluate(FactoredMatrix<double> x, Workers workers) =>

@@ -12,7 +12,8 @@ public class CompletionFitTests
         var planted = new Planted(40, 50, rank: 2, missing: 0.4);
         double[] values = Array.ConvertAll(planted.Values, value => scale * value);
 
-        CompletionFit fit = new CompletionProblem(40, 50, planted.Rows, planted.Columns, values, Centering.None).Solve();
+        CompletionFit fit =
+            new CompletionProblem(40, 50, planted.Rows, planted.Columns, values, Centering.None).Solve();
 
         Assert.That(fit.Result.Status, Is.EqualTo(SolveStatus.Optimal));
         Assert.That(planted.ErrorOf((i, j) => fit.Model.Predict(i, j) / scale), Is.LessThan(1e-4));
@@ -26,7 +27,7 @@ public class CompletionFitTests
 
         CompletionFit fit = problem.Solve();
 
-        double[] radii = [30, 45, 60, 75, 90, 105, 120];
+        double[] radii = [30, 45, 60, 75, 90, 105, 120, 200];
         double[] errors = Array.ConvertAll(radii, radius => ErrorOf(planted, problem.Solve(radius)));
         Assert.That(Math.Min(errors[0], errors[^1]), Is.GreaterThan(1.1 * errors.Min()), "The best is inside.");
         Assert.That(ErrorOf(planted, fit), Is.LessThan(1.05 * errors.Min()));

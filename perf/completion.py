@@ -1,0 +1,67 @@
+"""Runs `complete` and `rpca` with no option, on one thread, and judges their answers with NumPy."""
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from compare import RATINGS, run_megcore
+
+
+def complete_ratings(seed: int, folder: Path) -> None:
+    """Holds out a tenth of the ratings, which neither the choice of the radius nor the fit sees."""
+    header, *lines = RATINGS.read_text(encoding="utf-8").splitlines(keepends=True)
+    shuffled = np.random.default_rng(seed).permutation(len(lines))
+    for name, part in (("test", shuffled[:len(lines) // 10]), ("training", shuffled[len(lines) // 10:])):
+        (folder / name).write_text(header + "".join(lines[k] for k in sorted(part)), encoding="utf-8")
+
+    summary = run_megcore(["complete", str(folder / "training")], folder / "solution.npz")
+    saved = np.load(folder / "solution.npz")
+    test = np.loadtxt(folder / "test", str, delimiter=",", skiprows=1)
+
+    def pick(labels: str, column: int, array: str) -> np.ndarray:
+        """The array's row for each test label, or zeros for an unknown one."""
+        places = {label: place for place, label in enumerate(saved[labels])}
+        padded = np.insert(saved[array], len(places), 0, axis=0)
+        return np.asarray(padded[[places.get(label, -1) for label in test[:, column]]])
+
+    residuals = test[:, 2].astype(float) - saved["mean"]
+    residuals -= pick("row_ids", 0, "row_biases") + pick("column_ids", 1, "column_biases")
+    low_rank = (pick("row_ids", 0, "left") * pick("column_ids", 1, "right")).sum(1)
+    biases, model = (np.sqrt(np.mean(errors ** 2)) for errors in (residuals, residuals - low_rank))
+    print(f"| {seed} | {summary['nuclear_norm']:.0f} | {summary['rank']} | {summary['solve_seconds']:.1f} s "
+          f"| {model:.4f} | {biases:.4f} | {biases - model:.4f} |", flush=True)
+
+
+def split_planted(outliers: float, noise: float, missing: float, folder: Path) -> None:
+    """The planted entries have a deviation of 1, and the outliers are uniform in ±10."""
+    random, order, rank = np.random.default_rng(0), 500, 10
+    truth = random.standard_normal((order, rank)) @ random.standard_normal((rank, order)) / np.sqrt(rank)
+    matrix = truth + noise * random.standard_normal(truth.shape)
+    matrix += (random.random(truth.shape) < outliers) * random.uniform(-10, 10, truth.shape)
+    matrix[random.random(truth.shape) < missing] = np.nan
+    np.save(folder / "matrix.npy", matrix)
+
+    summary = run_megcore(["rpca", str(folder / "matrix.npy")], folder / "solution.npz")
+    saved = np.load(folder / "solution.npz")
+    error = np.linalg.norm(saved["left"] @ saved["right"].T - truth) / np.linalg.norm(truth)
+    print(f"| {outliers:.0%} | {noise} | {missing:.0%} | {summary['rank']} | {summary['solve_seconds']:.1f} s "
+          f"| {error:.1e} |", flush=True)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        print("| Outliers | Noise | Missing | Rank | Time | Relative error |\n|---|---|---|---|---|---|")
+        for outliers, noise, missing in ((0.05, 0, 0), (0.2, 0, 0), (0.05, 0, 0.3), (0.05, 0.1, 0)):
+            split_planted(outliers, noise, missing, Path(folder))
+
+        if not RATINGS.exists():
+            print(f"Completion is skipped: {RATINGS} is absent.")
+            return
+
+        print("\n| Split | R | Rank | Time | Test RMSE | Biases alone | Gain |\n|---|---|---|---|---|---|---|")
+        for seed in range(3):
+            complete_ratings(seed, Path(folder))
+
+
+if __name__ == "__main__":
+    main()
