@@ -14,21 +14,27 @@ public abstract class MeasuredObjective<T> : ObjectiveBase<T>
 {
     private readonly MeasurementMap<T> _map;
     private readonly ILoss _loss;
+    private readonly Conversion? _convert;
     private readonly double[] _observations;
 
     // A(X), until the loss turns it into its derivative d. The gradient is A*(d).
     private readonly double[] _derivatives;
     private double _scale;
 
-    internal MeasuredObjective(MeasurementMap<T> map, ILoss loss, ReadOnlySpan<double> observations)
+    internal MeasuredObjective(
+        MeasurementMap<T> map, ILoss loss, ReadOnlySpan<double> observations, Conversion? convert = null)
         : base(map.Order)
     {
         _map = map;
         _loss = loss;
+        _convert = convert;
         _observations = new double[map.Count];
         _derivatives = new double[map.Count];
         ReplaceObservations(observations);
     }
+
+    /// <summary>Turns what the caller has, such as counts, into what the loss compares, such as frequencies.</summary>
+    internal delegate void Conversion(ReadOnlySpan<double> given, Span<double> observations);
 
     /// <summary>m, the number of measurements.</summary>
     public int Count => _map.Count;
@@ -44,6 +50,8 @@ public abstract class MeasuredObjective<T> : ObjectiveBase<T>
 
     internal sealed override int? Split => _map.Split;
 
+    internal sealed override bool IsBarrier => _loss.IsBarrier;
+
     /// <summary>
     /// Copies new values of y, in the order of the first ones, without allocating. A solver keeps its X, so its next
     /// solve starts warm. If the values are refused, the old ones stay.
@@ -53,6 +61,13 @@ public abstract class MeasuredObjective<T> : ObjectiveBase<T>
         Require.Length(observations.Length, Count, nameof(observations));
         Require.Finite(observations);
         using ExclusiveUse.Scope scope = Enter(Workers.CallingThread, out _);
+        if (_convert is not null)
+        {
+            // The derivatives are stale from here on, so their storage is free.
+            _convert(observations, _derivatives);
+            observations = _derivatives;
+        }
+
         _scale = _loss.ScaleOf(observations);
         _map.Arrange(observations, _observations);
     }

@@ -43,6 +43,9 @@ public abstract class ObjectiveBase<T> : IObjective<T>
     /// <summary>The order of P, if f sees only Z in X = [[P, Z], [Z*, Q]].</summary>
     internal virtual int? Split => null;
 
+    /// <summary>Whether f rises to +∞ at some singular X, so that its curvature has no bound.</summary>
+    internal virtual bool IsBarrier => false;
+
     /// <summary>For an estimator, how many of its evaluations cost as much as one of the objective.</summary>
     internal virtual double BatchesPerPass => 1;
 

@@ -10,7 +10,7 @@ namespace MegCore;
 /// </summary>
 /// <remarks>
 /// The first letter of a setting belongs to the most significant bit, of an outcome and of an index of X. A bit 0 in
-/// an outcome is the eigenvalue +1.
+/// an outcome is the eigenvalue +1. The observations that can be replaced are the counts.
 /// </remarks>
 public sealed class TomographyObjective : MeasuredObjective<Complex>
 {
@@ -20,8 +20,6 @@ public sealed class TomographyObjective : MeasuredObjective<Complex>
     // A probability is computed to within about 1e-16, and one that rounds to 0 must not make f infinite.
     private const double SmallestFrequency = 1e-15;
 
-    private readonly TomographyLoss _loss;
-
     /// <summary>Copies the counts.</summary>
     /// <param name="settings">Any settings, such as "XZY", with a letter for each of the q qubits.</param>
     /// <param name="counts">For each setting in turn, the counts of the outcomes 0 to 2^q − 1.</param>
@@ -29,12 +27,8 @@ public sealed class TomographyObjective : MeasuredObjective<Complex>
     /// <exception cref="InsufficientMemoryException">There are too many qubits or settings.</exception>
     public TomographyObjective(
         IReadOnlyList<string> settings, ReadOnlySpan<double> counts, TomographyLoss loss = TomographyLoss.Likelihood)
-        : base(CreateMap(settings, counts.Length), CreateLoss(loss), counts)
+        : base(CreateMap(settings, counts.Length), CreateLoss(loss), counts, CreateConversion(settings, loss))
     {
-        _loss = loss;
-        double[] frequencies = new double[counts.Length];
-        Normalize(counts, frequencies);
-        ReplaceObservations(frequencies);
     }
 
     /// <summary>tr X = 1.</summary>
@@ -73,29 +67,30 @@ public sealed class TomographyObjective : MeasuredObjective<Complex>
                 $"There are {counts} counts for {settings.Count} settings of {order} outcomes.", nameof(counts));
     }
 
-    private void Normalize(ReadOnlySpan<double> counts, Span<double> frequencies)
+    private static Conversion CreateConversion(IReadOnlyList<string> settings, TomographyLoss loss)
     {
-        if (TensorPrimitives.IndexOfMin(counts) is int least && counts[least] < 0)
-        {
-            throw new ArgumentException($"Count {least} is {counts[least]}, which is negative.", nameof(counts));
-        }
+        int groups = loss == TomographyLoss.Squared ? settings.Count : 1;
+        return (counts, frequencies) => Normalize(counts, frequencies, counts.Length / groups);
+    }
 
-        int group = _loss == TomographyLoss.Squared ? Order : counts.Length;
-        for (int first = 0; first < counts.Length; first += group)
+    /// <summary>Divides each run of <paramref name="length"/> counts by its sum.</summary>
+    private static void Normalize(ReadOnlySpan<double> counts, Span<double> frequencies, int length)
+    {
+        for (int first = 0; first < counts.Length; first += length)
         {
-            if (TensorPrimitives.Sum(counts.Slice(first, group)) is not (> 0 and < double.PositiveInfinity) and var sum)
+            double total = TensorPrimitives.Sum(counts.Slice(first, length));
+            for (int i = first; i < first + length; i++)
             {
-                string whose = group == counts.Length ? "" : $" of setting {first / group}";
-                throw new ArgumentException($"The counts{whose} add up to {sum}.", nameof(counts));
+                double frequency = counts[i] >= 0
+                    ? counts[i] / total
+                    : throw new ArgumentException($"Count {i} is {counts[i]}, which is negative.", nameof(counts));
+                frequencies[i] = frequency >= SmallestFrequency ? frequency : 0;
             }
-        }
 
-        for (int first = 0; first < counts.Length; first += group)
-        {
-            double total = TensorPrimitives.Sum(counts.Slice(first, group));
-            for (int i = first; i < first + group; i++)
+            if (total is 0 or double.PositiveInfinity)
             {
-                frequencies[i] = counts[i] / total is >= SmallestFrequency and double frequency ? frequency : 0;
+                string whose = length == counts.Length ? "" : $" of setting {first / length}";
+                throw new ArgumentException($"The counts{whose} add up to {total}.", nameof(counts));
             }
         }
     }

@@ -1,6 +1,7 @@
 using System.Numerics;
 using MegCore.Eigen;
 using MegCore.Memory;
+using MegCore.Solvers.Methods;
 
 namespace MegCore.Solvers;
 
@@ -34,7 +35,10 @@ internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, IProgress<Step
         long earlierProducts = _position.Oracle.Products;
         engine.Synchronize();
         _position.Work.Lanczos.RenewRiskBudget();
-        _stall = new StallDetector(_position.Current.Value, engine.Method.StepsPerSurvey);
+
+        // Beside a barrier the gap overstates f − f* by orders of magnitude. Under a tail, f never ceases to fall.
+        bool anyFallCounts = _position.Oracle.Objective.IsBarrier && engine.Method is AdaptiveMethod<T>;
+        _stall = new StallDetector(_position.Current.Value, engine.Method.StepsPerSurvey, anyFallCounts);
         SolveStatus? status;
         while ((status = ReasonToStop()) is null && !TryCertify())
         {

@@ -3,7 +3,7 @@ namespace MegCore.Solvers;
 /// <summary>
 /// Notices when a solve has gone long without progress. Each kind of progress can happen only finitely often.
 /// </summary>
-internal struct StallDetector(double value, int stepsPerSurvey)
+internal struct StallDetector(double value, int stepsPerSurvey, bool anyFallCounts)
 {
     private const double Improvement = 0.9;
 
@@ -18,7 +18,8 @@ internal struct StallDetector(double value, int stepsPerSurvey)
     public void ObserveStep(int iteration, double value, double estimate, double noise)
     {
         bool hasNarrowed = estimate < Improvement * _estimate;
-        if (hasNarrowed || value < _value - ((1 - Improvement) * estimate) - (10 * noise))
+        double fall = anyFallCounts ? 0 : (1 - Improvement) * estimate;
+        if (hasNarrowed || value < _value - fall - (10 * noise))
         {
             (_lastProgress, _value) = (iteration, Math.Min(_value, value));
             _estimate = hasNarrowed ? estimate : _estimate;

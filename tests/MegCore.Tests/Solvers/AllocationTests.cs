@@ -1,6 +1,7 @@
 using System.Numerics;
 using MegCore.Problems;
 using MegCore.Tests.References;
+using MegCore.Tests.Tomography;
 
 namespace MegCore.Tests.Solvers;
 
@@ -51,11 +52,22 @@ public class AllocationTests(Method method, EigenPath path, int threads)
     public void Linear([Values] Heap heap) => AssertNoGarbage(Instances.Linear(50, 2), heap);
 
     [Test]
+    public void Tomography([Values] Heap heap)
+    {
+        var objective = new TomographyObjective(Laboratory.AllSettings(4), Observations(81 * 16));
+        AssertNoGarbage(new Instance<Complex>(objective, null!, TomographyObjective.UnitTrace), heap);
+    }
+
+    [Test]
     public void ComplexUserObjective([Values] Heap heap) =>
         AssertNoGarbage(new Instance<Complex>(new WeightedDiagonal(40), null!, TraceConstraint.EqualTo(1)), heap);
 
     internal static long Allocated(Heap heap) =>
         heap == Heap.Managed ? GC.GetAllocatedBytesForCurrentThread() : NativeAllocations.Count;
+
+    // None is negative, so they serve as counts too.
+    private static double[] Observations(int count, int seed = 0) =>
+        Array.ConvertAll(new Random(seed).Gaussian(count), Math.Abs);
 
     private SolverOptions[] Variants() => method switch
     {
@@ -82,7 +94,7 @@ public class AllocationTests(Method method, EigenPath path, int threads)
         using Solver<T> solver = instance.CreateSolver(options with { Threads = threads });
         using var source = new CancellationTokenSource();
         var measured = instance.Objective as MeasuredObjective<T>;
-        double[] observations = new Random(1).Gaussian(measured?.Count ?? 0);
+        double[] observations = Observations(measured?.Count ?? 0, seed: 1);
         var observer = new Observer(report => _ = solver.Solution.Weights[0]);
         var rule =
             new StoppingRule { MaxIterations = method == Method.Adaptive ? 100 : 3, TimeLimit = TimeSpan.FromHours(1) };

@@ -56,6 +56,44 @@ public class TomographyObjectiveTests
         instance.AssertHonest(solver.Solution, result);
     }
 
+    // The optimum lies close to where a rare outcome becomes impossible and the gradient has no bound.
+    [Test]
+    public void AStrayCountDoesNotStallTheSolve([Values(200, 100_000, 1_000_000)] int shots)
+    {
+        double[] counts = [.. Laboratory.Probabilities(Settings, Ghz(noise: 0)).Select(p => Math.Round(shots * p))];
+        counts[^2] = counts[^5] = 1;
+
+        Assert.That(StatusesOverSeeds(new(Settings, counts), tolerance: 1e-9), Is.All.EqualTo(SolveStatus.Optimal));
+    }
+
+    [Test]
+    public void ASlowDescentIsNotTakenForAStall()
+    {
+        string[] settings = [.. Settings.Where((_, i) => i % 4 == 0)];
+        double[] counts = Laboratory.Sample(settings, Ghz(noise: 0.001), shots: 10_000, new Random(1));
+
+        Assert.That(StatusesOverSeeds(new(settings, counts), tolerance: 1e-7), Is.All.EqualTo(SolveStatus.Optimal));
+    }
+
+    [Test]
+    public void AnUnreachableToleranceStalls() => Assert.That(
+        StatusesOverSeeds(new(Settings, Counts(shots: 100)), tolerance: 1e-18), Is.All.EqualTo(SolveStatus.Stalled));
+
+    [Test]
+    public void NewCountsReplaceTheOldUnlessRefused([Values] TomographyLoss loss)
+    {
+        var objective = new TomographyObjective(Settings, Laboratory.Probabilities(Settings, Ghz(noise: 0)), loss);
+        using var solver = new Solver<Complex>(objective, TomographyObjective.UnitTrace);
+        solver.Solve();
+
+        objective.ReplaceObservations(Counts(shots: 50));
+        Assert.That(() => objective.ReplaceObservations([.. Counts(shots: 9)[1..], -1]), Throws.ArgumentException);
+        SolveResult result = solver.Solve();
+
+        Assert.That(result.Status, Is.EqualTo(SolveStatus.Optimal));
+        Laboratory.Fit(Settings, Counts(shots: 50), loss).AssertHonest(solver.Solution, result);
+    }
+
     [Test]
     public void ThePapersMethodsApproachTheSameState(
         [Values(Method.Exact, Method.LowRank, Method.Stochastic)] Method method)
@@ -104,6 +142,17 @@ public class TomographyObjectiveTests
     public void WhatCannotFitIsRefusedAtOnce(int qubits, int settingCount) => Assert.That(
         () => new TomographyObjective([.. Enumerable.Repeat(new string('X', qubits), settingCount)], [1]),
         Throws.TypeOf<InsufficientMemoryException>().With.Message.Contains($"{qubits} qubits need"));
+
+    private static SolveStatus[] StatusesOverSeeds(TomographyObjective objective, double tolerance) =>
+    [
+        .. Enumerable.Range(0, 10).Select(seed =>
+        {
+            using var solver = new Solver<Complex>(objective, TomographyObjective.UnitTrace, new() { Seed = seed });
+            return solver.Solve(new() { Tolerance = tolerance }).Status;
+        }),
+    ];
+
+    private static Matrix Ghz(double noise) => Laboratory.State([1, 0, 0, 0, 0, 0, 0, Complex.ImaginaryOne], noise);
 
     private static double[] Counts(int shots) =>
         Laboratory.Sample(Settings, Laboratory.State(Lopsided, 0.05), shots, new Random(shots));

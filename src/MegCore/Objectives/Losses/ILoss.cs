@@ -5,6 +5,9 @@ internal interface ILoss
 {
     double LowerBound { get; }
 
+    /// <summary>Whether the loss rises to +∞ as a measurement falls to 0, like a logarithm.</summary>
+    bool IsBarrier => false;
+
     /// <summary>f₀ for these observations.</summary>
     /// <exception cref="ArgumentException">The loss cannot work with them.</exception>
     double ScaleOf(ReadOnlySpan<double> observations);

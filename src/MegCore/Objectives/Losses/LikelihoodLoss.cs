@@ -8,6 +8,8 @@ internal sealed class LikelihoodLoss : ILoss
 {
     public double LowerBound => 0;
 
+    public bool IsBarrier => true;
+
     public double ScaleOf(ReadOnlySpan<double> observations) => TensorPrimitives.Sum(observations);
 
     public double Differentiate(Span<double> measurements, ReadOnlySpan<double> observations) =>

@@ -22,6 +22,7 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
     private readonly History<T> _history = new(position);
     private readonly Balancer<T>? _balancer =
         position.Oracle.Objective.Split is { } split ? new(position, split) : null;
+    private readonly FloorShare _floorShare = new(position.Oracle.Objective.IsBarrier);
 
     // γ·η, the Euclidean length of a step, which carries over when γ changes. It is 0 until known.
     private double _stride;
@@ -37,6 +38,7 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
     {
         (_stride, _steps) = (0, 0);
         ranks.Restart(position.Current.Rank);
+        _floorShare.Restart();
         ForgetValues();
     }
 
@@ -88,13 +90,19 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
         double curvature = _curvature.FromValues(_mirror);
         _history.KeepIfBest();
         position.Accept();
-        if (!_curvature.IsClearOfNoise(curvature))
+
+        // Values of a logarithm understate how much steeper it has become.
+        if (position.Oracle.Objective.IsBarrier || !_curvature.IsClearOfNoise(curvature))
         {
             curvature = _curvature.FromGradients(_mirror);
         }
 
         _stride = _mirror.Distance > 0 && curvature > 0 ? _mirror.StrideFor(curvature) : 4 * _stride;
+        double earlierNorm = position.Norm;
         position.Survey();
+
+        // Here it is η that carries over.
+        _stride *= _floorShare.Adapt(earlierNorm, position.Norm);
     }
 
     private bool TryFindTrial()
@@ -107,7 +115,7 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
         Iterate<T> trial = position.Trial;
         for (int attempt = 0; attempt < MaxTrials; attempt++)
         {
-            _mirror.Take(_stride, ranks.Allowed);
+            _mirror.Take(_stride, _floorShare.Value, ranks.Allowed);
             trial.Reshape(_mirror.Weights.Length, Math.Min(_work.Space.Size, _work.WidthFor(_mirror.Weights.Length)));
             _mirror.Weights.CopyTo(trial.Weights);
             _work.Space.Rotate(

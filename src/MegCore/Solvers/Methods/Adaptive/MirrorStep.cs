@@ -43,12 +43,12 @@ internal sealed class MirrorStep<T>(Position<T> position)
     /// <summary>The Barzilai–Borwein stride, given ⟨X⁺ − X, G⁺ − G⟩.</summary>
     public double StrideFor(double curvature) => _floor * (Distance / curvature);
 
-    public void Take(double stride, int allowedRank)
+    public void Take(double stride, double floorShare, int allowedRank)
     {
         int size = _work.Space.Size;
         Span<double> oldWeights = _oldWeights.First(size), oldLogs = _oldLogs.First(size);
         Span<double> newWeights = _newWeights.First(size), newLogs = _newLogs.First(size);
-        _floor = ChooseFloor(stride);
+        _floor = floorShare * MeanWeight(stride);
         StepSize = stride / _floor;
         oldWeights.Clear();
         position.Current.Weights.CopyTo(oldWeights);
@@ -69,8 +69,8 @@ internal sealed class MirrorStep<T>(Position<T> position)
         Distance = MeasureDistance(oldWeights, oldLogs, newWeights, newLogs);
     }
 
-    /// <summary>γ: the mean weight, of X or, under a trace bound, of where the step is likely to land.</summary>
-    private double ChooseFloor(double stride)
+    /// <summary>The mean weight, of X or, under a trace bound, of where the step is likely to land.</summary>
+    private double MeanWeight(double stride)
     {
         Iterate<T> x = position.Current;
         double landing = stride * (x.Rank == 0 ? position.Norm : -position.Lowest);
