@@ -69,6 +69,7 @@ Task("bench")
     .Description("Compares with the baselines, then runs the benchmarks, or those that --filter matches.")
     .Does(() => Run(Python, "perf/compare.py"))
     .Does(() => Run(Python, "-B", "perf/completion.py"))
+    .Does(() => Run(Python, "-B", "perf/tomography.py"))
     .Does(() => Run(
         "dotnet", "run", "--project", "perf/MegCore.Benchmarks", "-c", "Release", "--",
         "--artifacts", "artifacts/benchmarks", "--filter", filter == "" ? "*" : filter));

@@ -10,7 +10,7 @@ internal sealed class CountsTests : FileFixture
     private static readonly double[] PlainCounts = [0, 3, 0, 0.5, 0, 0, 7, 0];
 
     [TestCase(Plain)]
-    [TestCase("""{"a": {"counts": [1]}, "counts": {"xy": {"1 1": 5e-1, "01": 3.0, "00": -0}, "ZZ": {"10": 7}}}""")]
+    [TestCase("""{"a": {"counts": [1]}, "counts": {"ZZ": {"10": 7}, "xy": {"1 1": 5e-1, "01": 3.0, "00": -0}}}""")]
     [TestCase("""/* run 4 */ {"\u0063ounts": {"X\u0059": {"\u00301": 3, "11": 0.5,}, "ZZ": {"10": 7}}, "\ud800": 1}""")]
     public void AbsentOutcomesCountZero(string text)
     {
@@ -40,7 +40,7 @@ internal sealed class CountsTests : FileFixture
     [Test]
     public void OutcomesCanBeReversedAndEmptySettingsAreSkipped()
     {
-        string path = Folder.Write("data", """{"counts": {"XXX": {}, "XYZ": {"110": 2}, "ZZZ": {"000": 0}}}""");
+        string path = Folder.Write("data", """{"counts": {"XXX": {}, "XYZ": {"110": 2}, "ZZZ": {"000": -0}}}""");
 
         PauliCounts read = CountsReader.Read(path, reverseOutcomes: true);
 

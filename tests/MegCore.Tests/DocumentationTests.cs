@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 using System.Text.RegularExpressions;
 using MegCore.Problems;
@@ -97,6 +98,21 @@ public class DocumentationTests
         }
 
         Assert.That(answers, Is.EqualTo(traces).Within(1e-3));
+    }
+
+    [Test]
+    public void Tomography()
+    {
+        var objective = new TomographyObjective(["X", "Y", "Z"], [50, 50, 90, 10, 70, 30]);
+        using var solver = new Solver<Complex>(objective, TomographyObjective.UnitTrace);
+        SolveResult result = solver.Solve();
+
+        var state = new DensityMatrix(solver.Solution);
+        double fidelity = state.FidelityTo(DensityMatrix.FromAmplitudes([1, Complex.ImaginaryOne]));
+
+        // The Bloch vector (0, 0.8, 0.4) lies inside the ball, so it fits exactly.
+        Assert.That(result.Status, Is.EqualTo(SolveStatus.Optimal));
+        Assert.That(fidelity, Is.EqualTo(0.9).Within(1e-5));
     }
 
     [Test]

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Numerics;
+using MegCore.Cli.Plots;
 using MegCore.Cli.Solving;
 using MegCore.Formats;
 using MegCore.Problems;
@@ -44,16 +45,6 @@ internal sealed class TomographyCommand : SolvingCommand<TomographyCommand.Exper
             { Shape: [int n, _] } => DensityMatrix.FromEntries(new(data.Target.Values, n, n)),
             _ => DensityMatrix.FromAmplitudes(data.Target.Values),
         });
-
-        double allSettings = Math.Pow(3, data.Settings[0].Length);
-        string[] doubts = data.Settings.Length < allSettings
-            ? [$"with {data.Settings.Length} of the {allSettings} settings, other states may fit as well"]
-            : [];
-        foreach (string note in data.Notes.Concat(doubts))
-        {
-            Console.Error.WriteLine($"note: {note}");
-        }
-
         return new(data, target);
     }
 
@@ -61,9 +52,17 @@ internal sealed class TomographyCommand : SolvingCommand<TomographyCommand.Exper
     {
         TomographyLoss loss = session.Request.GetValue(_loss) ?? TomographyLoss.Likelihood;
         var objective = new TomographyObjective(input.Data.Settings, input.Data.Counts, loss);
+        (int settings, int qubits) = (input.Data.Settings.Length, input.Data.Settings[0].Length);
+        Output.PrintNotes(input.Data.Notes);
+        if (settings < Math.Pow(3, qubits))
+        {
+            Output.PrintNotes($"with {settings} of the {Math.Pow(3, qubits)} settings, other states may fit as well");
+        }
+
         return new(objective, TomographyObjective.UnitTrace)
         {
             Describe = solution => Describe(new(solution), input.Target),
+            Depict = solution => Depict(new(solution), qubits),
             SaveOwnArrays = (file, solution) =>
             {
                 file.Write("loss", OptionTypes.NameOf(loss));
@@ -79,6 +78,12 @@ internal sealed class TomographyCommand : SolvingCommand<TomographyCommand.Exper
     private static Figure[] Describe(DensityMatrix state, DensityMatrix? target) => target is null
         ? [Figure.Of("purity", state.Purity)]
         : [Figure.Of("purity", state.Purity), Figure.Of("fidelity", state.FidelityTo(target))];
+
+    private static MatrixPicture Depict(DensityMatrix state, int qubits) => new(
+        "Density matrix",
+        state.Order,
+        (row, column) => state[row, column],
+        index => index.ToString($"b{qubits}", provider: null));
 
     internal sealed record Experiment(PauliCounts Data, DensityMatrix? Target);
 }

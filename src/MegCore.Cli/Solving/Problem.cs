@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Text.Json.Nodes;
+using MegCore.Cli.Plots;
 using MegCore.Formats;
 
 namespace MegCore.Cli.Solving;
@@ -19,6 +20,9 @@ internal sealed record Problem<T>(IObjective<T> Objective, TraceConstraint Const
 
     /// <summary>Writes the command's own output files.</summary>
     public Action<FactoredMatrix<T>>? SaveOwnFiles { get; init; }
+
+    /// <summary>A matrix for --plot to draw below the gap and the spectrum.</summary>
+    public Func<FactoredMatrix<T>, MatrixPicture>? Depict { get; init; }
 }
 
 /// <summary>One item of a summary: a key and a value for JSON, and a label and a text for a person.</summary>

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Numerics;
+using MegCore.Cli.Plots;
 using MegCore.Formats;
 
 namespace MegCore.Cli.Solving;
@@ -34,6 +35,7 @@ internal abstract class SolvingCommand<TInput, T> : Command
         _options.Validate(request);
         string path = request.GetRequiredValue(_input);
         AtomicFile? output = request.GetValue(_options.Out) is { } target ? AtomicFile.Create(target, path) : null;
+        AtomicFile? plot = request.GetValue(_options.Plot) is { } picture ? AtomicFile.Create(picture, path) : null;
         TInput input = Read(path, request);
         WarmStartFile<T>? start = request.GetValue(_options.WarmStart) is { } file ? new(file, LabelsOf(input)) : null;
 
@@ -50,8 +52,9 @@ internal abstract class SolvingCommand<TInput, T> : Command
             solver.WarmStart(new(vectors, problem.Objective.Order, weights.Length), weights);
         }
 
-        SolveResult result =
-            session.WithProgress(progress => solver.Solve(session.Rule, progress, session.Cancellation));
+        GapHistory? history = plot is null ? null : new(() => session.Elapsed);
+        SolveResult result = session.WithProgress(
+            progress => solver.Solve(session.Rule, history?.Before(progress) ?? progress, session.Cancellation));
         Figure[] figures =
         [
             .. PaperFigures.Of(solver, session.SolverOptions, result, problem.Constraint.Trace),
@@ -64,6 +67,8 @@ internal abstract class SolvingCommand<TInput, T> : Command
         {
             output?.Write(stream => SolutionFile.Write(stream, problem, solver.Solution, result));
             problem.SaveOwnFiles?.Invoke(solver.Solution);
+            plot?.Write(stream =>
+                PlotFile.Write(stream, summary, history!, solver.Solution, problem.Depict?.Invoke(solver.Solution)));
         }
         finally
         {

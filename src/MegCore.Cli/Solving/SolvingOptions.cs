@@ -36,6 +36,9 @@ internal sealed class SolvingOptions
 
     public Option<string> Out { get; } = new("--out") { HelpName = "FILE.npz", Description = "Save the solution." };
 
+    public Option<string> Plot { get; } =
+        new("--plot") { HelpName = "FILE.svg", Description = "Draw the gap against time, and the spectrum." };
+
     public Option<bool> Json { get; } = new("--json") { Description = "Print the summary as one JSON object." };
 
     public Option<bool> Quiet { get; } = new("--quiet") { Description = "Show no progress." };
@@ -44,8 +47,8 @@ internal sealed class SolvingOptions
 
     public Option[] All =>
     [
-        _tolerance, _maxIterations, _timeLimit, _rank, _maxRank, WarmStart, _threads, _seed, Out, Json, Quiet,
-        _method, .. Paper.All,
+        _tolerance, _maxIterations, _timeLimit, _rank, _maxRank, WarmStart, _threads, _seed, Out, Plot, Json,
+        Quiet, _method, .. Paper.All,
     ];
 
     /// <summary>Refuses options that contradict each other, before any file is read.</summary>
@@ -55,6 +58,8 @@ internal sealed class SolvingOptions
         string? conflict =
             request.GetValue(_tolerance) == 0 && !hasLimit ? "--tol 0 needs --max-iterations or --time-limit."
             : request.GetValue(_rank) > request.GetValue(_maxRank) ? "--rank is above --max-rank."
+            : request.GetValue(Plot)?.EndsWith(".svg", StringComparison.OrdinalIgnoreCase) == false
+                ? "--plot writes SVG, so the name must end in .svg."
             : Paper.FindConflict(
                 request,
                 request.GetValue(_method) ?? Method.Adaptive,

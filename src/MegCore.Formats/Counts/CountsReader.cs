@@ -49,39 +49,58 @@ public static class CountsReader
             throw json.Error($"{names.Length} settings of {qubits} qubits have {outcomes} outcomes, too many to hold");
         }
 
-        List<string> settings = [];
+        // The members of an object have no order, so theirs must not reach the last bits of an answer.
+        string[] sorted = [.. names.Order(StringComparer.Ordinal)];
         double[] counts = new double[outcomes];
-        bool[] isListed = new bool[order];
         foreach (string name in names)
         {
-            Span<double> row = counts.AsSpan(settings.Count * order, order);
-            if (!json.MoveNext() || !json.MoveNext() || json.Token != JsonTokenType.StartObject)
+            int place = Array.BinarySearch(sorted, name, StringComparer.Ordinal);
+            ReadRow(ref json, name, reverseOutcomes, counts.AsSpan(place * order, order));
+        }
+
+        return counts.AsSpan().ContainsAnyExcept(0) ? SkipEmpty(sorted, counts) : throw start.Error("every count is 0");
+    }
+
+    private static void ReadRow(ref JsonText json, string name, bool reverseOutcomes, scoped Span<double> row)
+    {
+        if (!json.MoveNext() || !json.MoveNext() || json.Token != JsonTokenType.StartObject)
+        {
+            throw json.Error($"the counts of setting '{name}' must be laid out as in {Layout}");
+        }
+
+        Span<bool> isListed = stackalloc bool[row.Length];
+        while (json.MoveNext())
+        {
+            int outcome = ReadOutcome(json, name.Length, reverseOutcomes);
+            if (isListed[outcome])
             {
-                throw json.Error($"the counts of setting '{name}' must be laid out as in {Layout}");
+                throw json.Error($"setting '{name}' has the outcome {json.Quoted} twice");
             }
 
-            Array.Clear(isListed);
-            while (json.MoveNext())
-            {
-                int outcome = ReadOutcome(json, qubits, reverseOutcomes);
-                isListed[outcome] = isListed[outcome]
-                    ? throw json.Error($"setting '{name}' has the outcome {json.Quoted} twice")
-                    : json.MoveNext();
-                row[outcome] = json.Number("a count") is >= 0 and double count
-                    ? Math.Abs(count)
-                    : throw json.Error($"setting '{name}' has the negative count {json.Quoted}");
-            }
+            isListed[outcome] = true;
+            json.MoveNext();
+            row[outcome] = json.Number("a count") is >= 0 and double count
+                ? count
+                : throw json.Error($"setting '{name}' has the negative count {json.Quoted}");
+        }
+    }
 
-            if (row.ContainsAnyExcept(0))
+    private static PauliCounts SkipEmpty(string[] settings, double[] counts)
+    {
+        int order = counts.Length / settings.Length, kept = 0;
+        for (int index = 0; index < settings.Length; index++)
+        {
+            if (counts.AsSpan(index * order, order).ContainsAnyExcept(0))
             {
-                settings.Add(name);
+                Array.Copy(counts, index * order, counts, kept * order, order);
+                settings[kept++] = settings[index];
             }
         }
 
-        int empty = settings.Count > 0 ? names.Length - settings.Count : throw start.Error("every count is 0");
-        Array.Resize(ref counts, settings.Count * order);
+        int empty = settings.Length - kept;
+        Array.Resize(ref counts, kept * order);
         string[] notes = empty == 0 ? [] : [$"{empty} setting{(empty == 1 ? "" : "s")} without counts skipped"];
-        return new([.. settings], counts, null, notes);
+        return new(settings[..kept], counts, null, notes);
     }
 
     private static string[] ReadSettings(JsonText json)
