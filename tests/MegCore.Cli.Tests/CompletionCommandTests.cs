@@ -124,6 +124,17 @@ public class CompletionCommandTests
         Assert.That((run.ExitCode, (bool?)run.Json["cut_short"]), Is.EqualTo((2, true)));
     }
 
+    [Test]
+    public void APartNeverReplacesTheInput()
+    {
+        using var folder = new TemporaryFolder();
+        string input = folder.Write("matrix.csv", "1,2\n3,4\n");
+
+        Run.Of("rpca", input, "--low-rank", input).AssertRefusal("matrix.csv");
+
+        Assert.That(File.ReadAllText(input), Is.EqualTo("1,2\n3,4\n"));
+    }
+
     [TestCase("complete samples/ratings.csv --loss logistic", "ratings.csv: The logistic loss needs .* entry 1 is")]
     [TestCase("complete samples/ratings.csv --delta 1", "--delta needs --loss huber")]
     [TestCase("complete samples/ratings.csv --test absent.csv", "absent.csv: ")]

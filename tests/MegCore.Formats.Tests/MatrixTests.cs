@@ -12,6 +12,7 @@ internal sealed class MatrixTests : FileFixture
     [TestCase("# made by savetxt\n1.5e0 2 -3\n4 nan 6\n")]
     [TestCase("1,5;2;-3\r\n4;#N/A;6\r\n")]
     [TestCase("Readings,,\n\na,b,c\n1.5,2,-3\n4,,6\n")]
+    [TestCase("Readings,,\n,,\n1.5,2,-3\n4,,6\n")]
     [TestCase("0,1,2\n1.5,2,-3\n4,,6\n")]
     [TestCase(",0,1,2\n0,1.5,2,-3\n1,4,,6\n")]
     [TestCase("town\t2001\t2002\t2003\nAb\t1.5\t2\t-3\nCd\t4\t\t6\n")]
@@ -39,6 +40,13 @@ internal sealed class MatrixTests : FileFixture
     [TestCase(Banner + "coordinate pattern symmetric\n2 2 1\n2 1\n", new double[] { 0, 1, 1, 0 })]
     public void NoCellIsLostOrMoved(string text, double[] cells) =>
         Assert.That(ReadMatrix(text).Cells, Is.EqualTo(cells));
+
+    [TestCase("1,2\n,\n3,4\n", "1 row with only separators kept")]
+    [TestCase("0,1,2\n3,4,5\n", "give --header yes")]
+    [TestCase(",a,b\nx,1,2\nTotal,1,2\n", "'Total' was read as data")]
+    [TestCase(Banner + "coordinate real general\n1 2 1\n1 2 7\n", "1 unlisted cell taken as missing")]
+    public void ADoubtGetsANote(string text, string note) =>
+        Assert.That(ReadMatrix(text).Notes, Has.Some.Contains(note));
 
     [Test]
     public void TheUserHasTheLastWord()

@@ -48,7 +48,7 @@ internal sealed class RpcaCommand : SolvingCommand<RpcaCommand.Files, double>
     protected override Files Read(string path, ParseResult request)
     {
         (string? lowRank, string? sparse) = (request.GetValue(_lowRank), request.GetValue(_sparse));
-        (PartFile? lowRankFile, PartFile? sparseFile) = (PartFile.At(lowRank), PartFile.At(sparse));
+        (PartFile? lowRankFile, PartFile? sparseFile) = (PartFile.At(lowRank, path), PartFile.At(sparse, path));
         if (lowRank is not null && sparse is not null && Path.GetFullPath(lowRank) == Path.GetFullPath(sparse))
         {
             throw new UsageException("--low-rank and --sparse name the same file.");
@@ -78,7 +78,7 @@ internal sealed class RpcaCommand : SolvingCommand<RpcaCommand.Files, double>
         RobustPcaPlan plan = session.WithProgress(
             progress => problem.Plan(session.SolverOptions, session.Rule, progress, session.Cancellation));
         Figure[] warning = plan.WasCutShort && problem is { Threshold: null, Penalty: null }
-            ? [new("cut_short", true, "", "(the stages were cut short, so delta may be far above the noise)")]
+            ? [new("cut_short", true, "", "(a limit or too hard a stage kept delta above the noise: see --delta)")]
             : [];
         RobustPcaParts? parts = null;
         RobustPcaParts Split(FactoredMatrix<double> solution) => parts ??= plan.Split(solution);
@@ -124,7 +124,8 @@ internal sealed class RpcaCommand : SolvingCommand<RpcaCommand.Files, double>
 
     internal sealed record PartFile(string Name, AtomicFile File)
     {
-        public static PartFile? At(string? name) => name is null ? null : new(name, AtomicFile.Create(name));
+        public static PartFile? At(string? name, string input) =>
+            name is null ? null : new(name, AtomicFile.Create(name, input));
 
         public void Write(DenseMatrix part) => File.Write(stream => MatrixWriter.Write(stream, Name, part));
     }

@@ -1,3 +1,4 @@
+using MegCore.Cli.Solving;
 using MegCore.Formats;
 using MegCore.Problems;
 
@@ -36,6 +37,7 @@ internal sealed record ModelFile(CompletionModel Model, LabelIndex Rows, LabelIn
 
     public static ModelFile Read(string path, NpzReader file)
     {
+        SolutionFile.RequireKnownVersion(path, file);
         if (!file.Contains(RowIds))
         {
             throw new InputException(path, $"there is no array '{RowIds}', so this is not from 'complete --out'");

@@ -9,6 +9,16 @@ internal static class SolutionFile
     public const long FormatVersion = 1;
     public const string VersionArray = "format_version", VectorsArray = "vectors", WeightsArray = "weights";
 
+    public static void RequireKnownVersion(string path, NpzReader file)
+    {
+        if (file.Contains(VersionArray) && file.ReadVector(VersionArray) is not [FormatVersion] and var version)
+        {
+            throw new InputException(
+                path,
+                $"its format version is {string.Join(", ", version)}, but this MegCore reads only {FormatVersion}");
+        }
+    }
+
     public static void Write<T>(Stream stream, Problem<T> problem, FactoredMatrix<T> solution, SolveResult result)
         where T : unmanaged, INumberBase<T>
     {

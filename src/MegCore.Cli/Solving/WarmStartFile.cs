@@ -17,13 +17,7 @@ internal sealed class WarmStartFile<T>
     {
         _path = path;
         using NpzReader file = NpzReader.Open(path);
-        if (file.Contains(VersionArray) && file.ReadVector(VersionArray) is not [FormatVersion] and var version)
-        {
-            throw new InputException(
-                path,
-                $"its format version is {string.Join(", ", version)}, but this MegCore reads only {FormatVersion}");
-        }
-
+        RequireKnownVersion(path, file);
         (int[] shape, _vectors) = file.ReadScalars<T>(VectorsArray);
         _weights = file.ReadVector(WeightsArray);
         _order = shape switch

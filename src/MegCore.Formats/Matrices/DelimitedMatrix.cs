@@ -98,6 +98,14 @@ internal sealed class DelimitedMatrix
         }
 
         _lines.NoteCount(_width - width, "empty column", "dropped from the end");
+        foreach (string? last in new[] { _labels.LastOrDefault(), _edges.Header?.LastOrDefault() })
+        {
+            if (last?.ToLowerInvariant() is "total" or "totals" or "grand total" or "sum")
+            {
+                _lines.Notes.Add($"'{last}' was read as data; remove it if it only adds up the rest");
+            }
+        }
+
         double[] cells = new double[height * width];
         for (int row = 0; row < height; row++)
         {

@@ -16,7 +16,6 @@ internal sealed record GridEdges(string[]? Header, SampleRow First, long Top, bo
         List<SampleRow> rows = sample.FindAll(row => !row.IsComment);
         int titles = rows.Any(row => row.Extent > 1) ? rows.TakeWhile(IsTitle).Count() : 0;
         lines.NoteCount(titles, "line", "above the matrix skipped");
-        long top = titles > 0 ? rows[titles - 1].Line : 0;
         rows = rows.Count > 0 ? rows[titles..] : throw new InputException(lines.Path, "the file is empty");
 
         SampleRow? header = layout.HasHeader ?? IsHeader(lines, rows) ? rows[0] : null;
@@ -49,7 +48,8 @@ internal sealed record GridEdges(string[]? Header, SampleRow First, long Top, bo
             lines.Notes.Add($"the first column, from {Quote(first.Fields[0])}, was read as labels; see --row-labels");
         }
 
-        return new(names, first, header?.Line ?? top, hasLabels);
+        // Empty rows between a title and the numbers are spacing, not data.
+        return new(names, first, header?.Line ?? (titles > 0 ? first.Line - 1 : 0), hasLabels);
     }
 
     private static bool IsName(string field) => !Numbers.IsNumber(field) && !Numbers.IsMissingCell(field);

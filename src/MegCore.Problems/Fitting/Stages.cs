@@ -17,8 +17,8 @@ internal sealed class Stages(
     /// <summary>The stages' part of the time limit. The rest is kept for the solve that counts.</summary>
     public required double ShareOfTime { get; init; }
 
-    /// <summary>Whether the caller's limits or cancellation ended a stage.</summary>
-    public bool WasCutShort { get; private set; }
+    /// <summary>Whether the stages ended before their goal, as they do at the caller's limits or cancellation.</summary>
+    public bool WasCutShort { get; set; }
 
     /// <summary>Solves one stage, by the adaptive method.</summary>
     public SolveResult Approach(IObjective<double> objective, TraceConstraint constraint, double tolerance)

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using MegCore.Objectives.Losses;
+using MegCore.Objectives.Maps;
 
 namespace MegCore.Problems;
 
@@ -13,6 +14,7 @@ internal sealed class Continuation
     private const double LowestThreshold = 1e-5, Cap = 1e6;
 
     private readonly Entries _cells, _capped;
+    private readonly EntryMap _map;
     private readonly Stages _stages;
     private readonly NoiseRule _rule;
     private readonly double _unit;
@@ -20,6 +22,7 @@ internal sealed class Continuation
     public Continuation(Entries cells, Stages stages)
     {
         (_cells, _stages, _rule, _unit) = (cells, stages, new(cells), Robust.PositiveDeviation(cells.Values));
+        _map = CompletionObjective.CreateMap(cells.RowCount, cells.ColumnCount, cells.Rows, cells.Columns);
 
         // An outlier pulls with δ whatever its size, but one such as 1e30 would drown every other digit of f.
         double cap = Cap * _unit;
@@ -61,6 +64,7 @@ internal sealed class Continuation
             // Where some cells cannot be recovered, a smaller δ gains nothing and makes the problem ever harder.
             if (stage.IsProven && !next.IsProven && !_stages.WasCutShort)
             {
+                _stages.WasCutShort = true;
                 break;
             }
 
@@ -79,13 +83,10 @@ internal sealed class Continuation
 
     private Stage Solve(double threshold, double ratio, Stage? previous)
     {
-        // A solve's own moves upset the balance, so a short one from a balanced start finishes the work.
         RobustPcaPlan plan = CreatePlan(_capped, threshold, ratio * threshold, previous);
-        _stages.Approach(plan.Objective, plan.Constraint, Math.Sqrt(StoppingRule.DefaultTolerance));
-        _stages.Point = Balancing.Balance(new(_stages.Point!.View, _cells.RowCount));
         SolveResult result = _stages.Approach(plan.Objective, plan.Constraint, StoppingRule.DefaultTolerance);
 
-        double[] residuals = _capped.Sample(new LowRankMatrix(_stages.Point.View, _cells.RowCount));
+        double[] residuals = _capped.Sample(new LowRankMatrix(_stages.Point!.View, _cells.RowCount));
         TensorPrimitives.Subtract(_capped.Values, residuals, residuals);
         return new(threshold, plan.Penalty, _stages.Point, residuals, result);
     }
@@ -96,7 +97,7 @@ internal sealed class Continuation
         double trace = start is null ? 0 : TensorPrimitives.Sum(start.Point.View.Weights);
         double bound = trace + (2 * new HuberLoss(threshold).ScaleOf(start?.Residuals ?? _capped.Values) / penalty);
         _stages.Point = start?.Point;
-        return new(cells, threshold, penalty, bound > 0 ? bound : _unit, _stages);
+        return new(cells, _map, threshold, penalty, bound > 0 ? bound : _unit, _stages);
     }
 
     private sealed record Stage(

@@ -10,6 +10,6 @@ public sealed record RobustPcaParts(LowRankMatrix LowRank, double[] Sparse);
 /// <param name="Threshold">δ, given or chosen.</param>
 /// <param name="Penalty">μ, given or chosen.</param>
 /// <param name="Result">The status and the proven gap for that δ and μ.</param>
-/// <param name="WasCutShort">Whether a limit or the cancellation ended the stages early.</param>
+/// <param name="WasCutShort">Whether a limit, the cancellation or too hard a stage left δ above the noise.</param>
 public sealed record RobustPcaFit(
     RobustPcaParts Parts, double Threshold, double Penalty, SolveResult Result, bool WasCutShort);

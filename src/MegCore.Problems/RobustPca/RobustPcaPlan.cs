@@ -1,5 +1,7 @@
 using MegCore.Algebra;
 using MegCore.Objectives;
+using MegCore.Objectives.Losses;
+using MegCore.Objectives.Maps;
 
 namespace MegCore.Problems;
 
@@ -8,10 +10,12 @@ public sealed class RobustPcaPlan
 {
     private readonly Entries _cells;
 
-    internal RobustPcaPlan(Entries cells, double threshold, double penalty, double traceBound, Stages stages)
+    // The stages hand one map on from plan to plan, since it is large and dear to build.
+    internal RobustPcaPlan(
+        Entries cells, EntryMap map, double threshold, double penalty, double traceBound, Stages stages)
     {
         (_cells, Threshold, Penalty) = (cells, threshold, penalty);
-        Objective = new TracePenalty(cells.CreateObjective(CompletionLoss.Huber, threshold), penalty / 2);
+        Objective = new TracePenalty(new Misfit(map, threshold, cells.Values), penalty / 2);
         Constraint = TraceConstraint.AtMost(traceBound);
         (Start, WasCutShort) = (stages.Point?.Factors, stages.WasCutShort);
     }
@@ -31,7 +35,7 @@ public sealed class RobustPcaPlan
     /// <summary>V and w from the last stage, as a warm start.</summary>
     public (double[] Vectors, double[] Weights)? Start { get; }
 
-    /// <summary>Whether a limit or the cancellation ended the stages, leaving δ and μ too high.</summary>
+    /// <summary>Whether a limit, the cancellation or too hard a stage left δ above the noise.</summary>
     public bool WasCutShort { get; }
 
     /// <summary>The two parts that a solver's X stands for.</summary>
@@ -50,4 +54,7 @@ public sealed class RobustPcaPlan
 
         return new(lowRank, sparse);
     }
+
+    private sealed class Misfit(EntryMap map, double threshold, double[] values)
+        : MeasuredObjective<double>(map, new HuberLoss(threshold), values);
 }

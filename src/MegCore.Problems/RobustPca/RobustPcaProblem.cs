@@ -7,7 +7,7 @@ namespace MegCore.Problems;
 public sealed class RobustPcaProblem
 {
     // The entries and their indices, in the several orders that the objective and the stages keep.
-    private const long BytesPerCell = 160;
+    private const long BytesPerCell = 200;
 
     // The last stage leaves little for the final solve to do.
     private const double ShareOfTime = 0.9;

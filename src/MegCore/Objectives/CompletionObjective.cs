@@ -40,7 +40,8 @@ public sealed class CompletionObjective : MeasuredObjective<double>
         _ => throw new ArgumentOutOfRangeException(nameof(loss)),
     };
 
-    private static EntryMap CreateMap(int rowCount, int columnCount, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns)
+    internal static EntryMap CreateMap(
+        int rowCount, int columnCount, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(rowCount);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(columnCount);

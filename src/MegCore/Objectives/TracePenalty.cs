@@ -14,6 +14,8 @@ internal sealed class TracePenalty(ObjectiveBase<double> rest, double weight) : 
 
     internal override bool HasUserCode => rest.HasUserCode;
 
+    internal override int? Split => rest.Split;
+
     internal override double BatchesPerPass => rest.BatchesPerPass;
 
     internal override ObjectiveBase<double>? CreateEstimator(int? batchSize, Random random) =>

@@ -73,15 +73,15 @@ public class RobustPcaTests
         Assert.That(new RobustPcaProblem(height, width, cells).Solve().Result.Status, Is.EqualTo(SolveStatus.Optimal));
 
     [Test]
-    public void BalancingKeepsTheProductAndReachesTheNuclearNorm()
+    public void StagesThatTheRankCapHoldsBackSaySo()
     {
-        // diag(5, 2), with its factors sheared and scaled against each other.
-        var z = new LowRankMatrix(new([10, 1, 0, 1], 2, 2), right: new([0.5, 0, -0.2, 2], 2, 2));
+        var planted = new Planted(90, 90, 4, outliers: 0.05, decay: 0.1);
+        var problem = new RobustPcaProblem(90, 90, planted.Cells);
 
-        StoredMatrix balanced = Balancing.Balance(z);
+        RobustPcaFit capped = problem.Solve(new() { MaxRank = 2 });
 
-        Assert.That(new LowRankMatrix(balanced.View, 2).ToArray(), Is.EqualTo([5.0, 0, 0, 2]).Within(1e-13));
-        Assert.That(balanced.Factors.Vectors.Sum(x => x * x), Is.EqualTo(2 * 7).Within(1e-4));
+        Assert.That((capped.Result.Status, capped.Result.Rank), Is.EqualTo((SolveStatus.Optimal, 2)));
+        Assert.That((capped.WasCutShort, problem.Solve().WasCutShort), Is.EqualTo((true, false)));
     }
 
     [Test]
