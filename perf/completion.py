@@ -1,10 +1,25 @@
-"""Runs `complete` and `rpca` with no option, on one thread, and judges their answers with NumPy."""
+"""Runs `complete` and `rpca` with no option, on one thread, and judges their answers with NumPy.
+
+The time is the CPU time of the whole process, from its start to the saved solution.
+"""
+import os
+import subprocess
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from compare import RATINGS, run_megcore
+from compare import RATINGS, ROOT, run_megcore
+
+
+def run_timed(command: str, data: Path) -> tuple[dict[str, Any], Any, float]:
+    """The summary, the saved arrays and the seconds."""
+    before = os.times()
+    summary = run_megcore([command, str(data)], data.with_suffix(".npz"))
+    after = os.times()
+    seconds = after.children_user + after.children_system - before.children_user - before.children_system
+    return summary, np.load(data.with_suffix(".npz")), seconds
 
 
 def complete_ratings(seed: int, folder: Path) -> None:
@@ -14,8 +29,7 @@ def complete_ratings(seed: int, folder: Path) -> None:
     for name, part in (("test", shuffled[:len(lines) // 10]), ("training", shuffled[len(lines) // 10:])):
         (folder / name).write_text(header + "".join(lines[k] for k in sorted(part)), encoding="utf-8")
 
-    summary = run_megcore(["complete", str(folder / "training")], folder / "solution.npz")
-    saved = np.load(folder / "solution.npz")
+    summary, saved, seconds = run_timed("complete", folder / "training")
     test = np.loadtxt(folder / "test", str, delimiter=",", skiprows=1)
 
     def pick(labels: str, column: int, array: str) -> np.ndarray:
@@ -28,7 +42,7 @@ def complete_ratings(seed: int, folder: Path) -> None:
     residuals -= pick("row_ids", 0, "row_biases") + pick("column_ids", 1, "column_biases")
     low_rank = (pick("row_ids", 0, "left") * pick("column_ids", 1, "right")).sum(1)
     biases, model = (np.sqrt(np.mean(errors ** 2)) for errors in (residuals, residuals - low_rank))
-    print(f"| {seed} | {summary['nuclear_norm']:.0f} | {summary['rank']} | {summary['solve_seconds']:.1f} s "
+    print(f"| {seed} | {summary['nuclear_norm']:.0f} | {summary['rank']} | {seconds:.1f} s "
           f"| {model:.4f} | {biases:.4f} | {biases - model:.4f} |", flush=True)
 
 
@@ -41,14 +55,14 @@ def split_planted(outliers: float, noise: float, missing: float, folder: Path) -
     matrix[random.random(truth.shape) < missing] = np.nan
     np.save(folder / "matrix.npy", matrix)
 
-    summary = run_megcore(["rpca", str(folder / "matrix.npy")], folder / "solution.npz")
-    saved = np.load(folder / "solution.npz")
+    summary, saved, seconds = run_timed("rpca", folder / "matrix.npy")
     error = np.linalg.norm(saved["left"] @ saved["right"].T - truth) / np.linalg.norm(truth)
-    print(f"| {outliers:.0%} | {noise} | {missing:.0%} | {summary['rank']} | {summary['solve_seconds']:.1f} s "
-          f"| {error:.1e} |", flush=True)
+    print(f"| {outliers:.0%} | {noise} | {missing:.0%} | {summary['rank']} | {seconds:.1f} s | {error:.1e} |", flush=True)
 
 
 def main() -> None:
+    # The first launch may build.
+    subprocess.run([ROOT / "megcore", "info"], stdout=subprocess.DEVNULL, check=True)
     with tempfile.TemporaryDirectory() as folder:
         print("| Outliers | Noise | Missing | Rank | Time | Relative error |\n|---|---|---|---|---|---|")
         for outliers, noise, missing in ((0.05, 0, 0), (0.2, 0, 0), (0.05, 0, 0.3), (0.05, 0.1, 0)):

@@ -17,7 +17,7 @@ internal sealed class Stages(
     /// <summary>The stages' part of the time limit. The rest is kept for the solve that counts.</summary>
     public required double ShareOfTime { get; init; }
 
-    /// <summary>Whether the stages ended before their goal, as they do at the caller's limits or cancellation.</summary>
+    /// <summary>Whether the stages ended before their goal, as at the caller's limits or cancellation.</summary>
     public bool WasCutShort { get; set; }
 
     /// <summary>Solves one stage, by the adaptive method.</summary>
