@@ -36,9 +36,16 @@ internal static class PlotFile
         figure.Save(stream, SaveOptions.DisableFormatting);
     }
 
-    // Not every viewer knows dominant-baseline.
-    private static XElement Export(PlotModel model, int height) => XElement.Parse(SvgExporter.ExportToString(
-        model, PanelWidth, height, isDocument: false, useVerticalTextAlignmentWorkaround: true));
+    private static XElement Export(PlotModel model, int height)
+    {
+        // Not every viewer knows dominant-baseline.
+        XElement panel = XElement.Parse(SvgExporter.ExportToString(
+            model, PanelWidth, height, isDocument: false, useVerticalTextAlignmentWorkaround: true));
+
+        // OxyPlot leaves no space between a title and a subtitle.
+        panel.Descendants().Last(text => text.Value == model.Title).SetAttributeValue("dy", -4);
+        return panel;
+    }
 
     // Each export numbers its clipping paths from 1.
     private static void MakeClipNamesUnique(XElement[] panels)
