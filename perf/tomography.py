@@ -17,7 +17,11 @@ Complexes = NDArray[np.complex128]
 Counts = dict[str, NDArray[np.int64]]
 
 QUBITS, SHOTS, NOISE = 8, 1000, 0.02
-BRAS = {"X": np.array([[1, 1], [1, -1]]) / 2**0.5, "Y": np.array([[1, -1j], [1, 1j]]) / 2**0.5, "Z": np.eye(2)}
+BRAS: dict[str, Complexes] = {
+    "X": np.array([[1, 1], [1, -1]]) / 2**0.5,
+    "Y": np.array([[1, -1j], [1, 1j]]) / 2**0.5,
+    "Z": np.array([[1, 0], [0, 1]]),
+}
 
 
 def rotate(block: Complexes, gate: Complexes, qubit: int) -> Complexes:
