@@ -70,6 +70,7 @@ Task("bench")
     .Does(() => Run(Python, "perf/compare.py"))
     .Does(() => Run(Python, "-B", "perf/completion.py"))
     .Does(() => Run(Python, "-B", "perf/tomography.py"))
+    .Does(() => Run(Python, "perf/phase.py"))
     .Does(() => Run(
         "dotnet", "run", "--project", "perf/MegCore.Benchmarks", "-c", "Release", "--",
         "--artifacts", "artifacts/benchmarks", "--filter", filter == "" ? "*" : filter));

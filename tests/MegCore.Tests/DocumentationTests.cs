@@ -73,6 +73,21 @@ public class DocumentationTests
     }
 
     [Test]
+    public void PhaseRetrieval()
+    {
+        (int height, int width) = (4, 5);
+        var optics = Phase.Optics.Of($"{height}x{width}", oversampling: 8);
+        Complex[] masks = optics.Masks!, truth = Phase.Optics.RandomVector(new Random(1), height * width);
+        double[] intensities = optics.Intensities(truth);
+
+        var problem = PhaseRetrievalProblem.FromDiffraction(height, width, masks, intensities);
+        (Complex[] image, SolveResult result) = problem.Solve();
+
+        Assert.That(result.Status, Is.EqualTo(SolveStatus.Optimal));
+        Assert.That(Phase.Optics.Error(image, truth), Is.LessThan(1e-5));
+    }
+
+    [Test]
     public void Service()
     {
         // Each measurement of X = t·e₀·e₀ᵀ is t·a₀·b₀.

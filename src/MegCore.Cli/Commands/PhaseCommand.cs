@@ -31,7 +31,7 @@ internal sealed class PhaseCommand : SolvingCommand<PhaseCommand.Input, Complex>
 
     protected override Input Read(string path, ParseResult request)
     {
-        PictureFile? picture = request.GetValue(_picture) is { } target ? new(target) : null;
+        PictureFile? picture = request.GetValue(_picture) is { } target ? new(target, path) : null;
         var data = PhaseData.Read(path);
         return picture is null || data.SignalShape.Length == 2
             ? new(data, picture)
@@ -44,6 +44,18 @@ internal sealed class PhaseCommand : SolvingCommand<PhaseCommand.Input, Complex>
         return SetUp(input, session, (loss, trace) => data.IsDiffraction
             ? PhaseRetrievalProblem.FromDiffraction(data.Height, data.Width, data.Design, data.Intensities, loss, trace)
             : PhaseRetrievalProblem.FromVectors<Complex>(data.Width, data.Design, data.Intensities, loss, trace));
+    }
+
+    // Real vectors see nothing of Im X, so a complex solve could never pin it down.
+    protected override ExitCode Solve(Job job) =>
+        job.Input.Data.HasRealVectors ? Solve(job, SetUpReal) : base.Solve(job);
+
+    private Problem<double> SetUpReal(Input input, Session session)
+    {
+        PhaseData data = input.Data;
+        double[] a = Array.ConvertAll(data.Design, entry => entry.Real);
+        return SetUp(input, session, (loss, trace) =>
+            PhaseRetrievalProblem.FromVectors<double>(data.Width, a, data.Intensities, loss, trace));
     }
 
     private Problem<T> SetUp<T>(Input input, Session session, Func<PhaseLoss, double?, PhaseRetrievalProblem<T>> create)

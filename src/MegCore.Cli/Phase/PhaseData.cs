@@ -14,6 +14,8 @@ internal sealed record PhaseData(int[] SignalShape, Complex[] Design, double[] I
 
     public int Width => SignalShape[^1];
 
+    public bool HasRealVectors => !IsDiffraction && Array.TrueForAll(Design, entry => entry.Imaginary == 0);
+
     public static PhaseData Read(string path)
     {
         using NpzReader file = NpzReader.Open(path);

@@ -9,11 +9,11 @@ internal sealed class PictureFile
     private readonly AtomicFile _file;
     private readonly bool _isPng;
 
-    public PictureFile(string path)
+    public PictureFile(string path, string input)
     {
         _isPng = path.EndsWith(".png", StringComparison.OrdinalIgnoreCase);
         _file = _isPng || path.EndsWith(".pgm", StringComparison.OrdinalIgnoreCase)
-            ? AtomicFile.Create(path)
+            ? AtomicFile.Create(path, input)
             : throw new UsageException("--picture needs a name that ends in .png or .pgm.");
     }
 

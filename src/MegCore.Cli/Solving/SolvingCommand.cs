@@ -30,19 +30,20 @@ internal abstract class SolvingCommand<TInput, T> : Command
     /// <summary>The labels of V's rows, by which a warm start is matched to the input.</summary>
     protected virtual IReadOnlyList<LabelledRows> LabelsOf(TInput input) => [];
 
-    private ExitCode Run(ParseResult request)
+    /// <summary>A command whose input decides the scalar passes another set-up here.</summary>
+    protected virtual ExitCode Solve(Job job) => Solve(job, SetUp);
+
+    protected ExitCode Solve<TScalar>(Job job, Func<TInput, Session, Problem<TScalar>> setUp)
+        where TScalar : unmanaged, INumberBase<TScalar>
     {
-        _options.Validate(request);
-        string path = request.GetRequiredValue(_input);
-        AtomicFile? output = request.GetValue(_options.Out) is { } target ? AtomicFile.Create(target, path) : null;
-        AtomicFile? plot = request.GetValue(_options.Plot) is { } picture ? AtomicFile.Create(picture, path) : null;
-        TInput input = Read(path, request);
-        WarmStartFile<T>? start = request.GetValue(_options.WarmStart) is { } file ? new(file, LabelsOf(input)) : null;
+        (ParseResult request, string path, TInput input, AtomicFile? output, AtomicFile? plot) = job;
+        WarmStartFile<TScalar>? start =
+            request.GetValue(_options.WarmStart) is { } file ? new(file, LabelsOf(input)) : null;
 
         using var session = new Session(_options, request, start?.Rank);
-        Problem<T> problem = Blame.On(path, () => SetUp(input, session));
-        using Solver<T> solver = Blame.OnOptions(
-            () => new Solver<T>(problem.Objective, problem.Constraint, session.SolverOptions));
+        Problem<TScalar> problem = Blame.On(path, () => setUp(input, session));
+        using Solver<TScalar> solver = Blame.OnOptions(
+            () => new Solver<TScalar>(problem.Objective, problem.Constraint, session.SolverOptions));
         if (start is not null)
         {
             start.ApplyTo(solver);
@@ -77,4 +78,16 @@ internal abstract class SolvingCommand<TInput, T> : Command
 
         return result.Status == SolveStatus.Optimal ? ExitCode.Success : ExitCode.StoppedShort;
     }
+
+    private ExitCode Run(ParseResult request)
+    {
+        _options.Validate(request);
+        string path = request.GetRequiredValue(_input);
+        AtomicFile? output = request.GetValue(_options.Out) is { } target ? AtomicFile.Create(target, path) : null;
+        AtomicFile? plot = request.GetValue(_options.Plot) is { } picture ? AtomicFile.Create(picture, path) : null;
+        return Solve(new(request, path, Read(path, request), output, plot));
+    }
+
+    /// <summary>A request whose input has been read, and whose outputs can be written.</summary>
+    protected sealed record Job(ParseResult Request, string Path, TInput Input, AtomicFile? Output, AtomicFile? Plot);
 }

@@ -30,15 +30,18 @@ internal sealed class Refinement<T>
 
     public Deadline Deadline { get; }
 
-    public RecoveredSignal<T> Approach(Solver<T> solver, T[] start) =>
-        Solve(solver, start, Math.Min(_rule.MaxIterations ?? int.MaxValue, MaxApproachingSteps));
-
-    public RecoveredSignal<T> Finish(Solver<T> solver, T[] start) => Solve(solver, start, _rule.MaxIterations);
-
-    private RecoveredSignal<T> Solve(Solver<T> solver, T[] start, int? steps)
+    public RecoveredSignal<T> Approach(Solver<T> solver, T[] start) => Solve(solver, start, _rule with
     {
-        TimeSpan? left = _rule.TimeLimit - Deadline.Elapsed;
-        StoppingRule rule = _rule with { MaxIterations = steps, TimeLimit = left?.Ticks < 0 ? TimeSpan.Zero : left };
+        Tolerance = _rule.Tolerance > 0 ? _rule.Tolerance : StoppingRule.DefaultTolerance,
+        MaxIterations = Math.Min(_rule.MaxIterations ?? int.MaxValue, MaxApproachingSteps),
+    });
+
+    public RecoveredSignal<T> Finish(Solver<T> solver, T[] start) => Solve(solver, start, _rule);
+
+    private RecoveredSignal<T> Solve(Solver<T> solver, T[] start, StoppingRule rule)
+    {
+        TimeSpan? left = rule.TimeLimit - Deadline.Elapsed;
+        rule = rule with { TimeLimit = left?.Ticks < 0 ? TimeSpan.Zero : left };
         solver.WarmStart(new(start, start.Length, 1), [1]);
         SolveResult result = solver.Solve(rule, _progress, _cancellation);
         (_iterations, _products) = (_iterations + result.Iterations, _products + result.GradientProducts);

@@ -50,7 +50,8 @@ public class PhaseMapTests
 
     // These are large enough for every thread to get a part, and there are more threads than masks.
     [Test]
-    public void TheAdjointIsTheAdjoint([Values("64x128", "101x66", "1x9001", "300")] string shape, [Values(1, 4)] int threads)
+    public void TheAdjointIsTheAdjoint(
+        [Values("64x128", "101x66", "1x9001", "300")] string shape, [Values(1, 4)] int threads)
     {
         var random = new Random(2);
         int[] sides = Array.ConvertAll(shape.Split('x'), int.Parse);

@@ -9,7 +9,9 @@ public class PhaseRetrievalTests
 {
     [Test]
     public void ExactDataGivesTheSignal(
-        [Values("1x1", "1x37", "6x7", "30")] string shape, [Values] PhaseLoss loss, [Values(1e-40, 1, 1e40)] double unit)
+        [Values("1x1", "1x37", "6x7", "30")] string shape,
+        [Values] PhaseLoss loss,
+        [Values(1e-40, 1, 1e40)] double unit)
     {
         var optics = Optics.Of(shape, oversampling: 8);
         Complex[] truth = [.. Optics.RandomVector(new Random(1), optics.Order).Select(value => unit * value)];
@@ -89,9 +91,8 @@ public class PhaseRetrievalTests
         Instance<Complex> instance = optics.Instance(NoisyCounts(optics), loss, trace: 30);
         foreach (SolverOptions options in new[] { new(), EigenPath.Iterative.Options(), EigenPath.Dense.Stochastic(2) })
         {
-            // Compiling a method allocates, so another solver makes the same calls first.
-            CountGarbage(options);
-            Assert.That(CountGarbage(options), Is.Zero, $"{options}");
+            // The runtime allocates once as it compiles a method or rebinds a call. Garbage would come in every run.
+            Assert.That(Enumerable.Range(0, 3).Select(_ => CountGarbage(options)), Has.Some.Zero, $"{options}");
         }
 
         long CountGarbage(SolverOptions options)

@@ -10,6 +10,8 @@ internal sealed class PoissonLoss : ILoss
 {
     public double LowerBound => 0;
 
+    public bool IsBarrier => true;
+
     public double ScaleOf(ReadOnlySpan<double> observations)
     {
         int lowest = TensorPrimitives.IndexOfMin(observations);
