@@ -7,6 +7,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,14 +18,10 @@ Complexes = NDArray[np.complex128]
 Counts = dict[str, NDArray[np.int64]]
 
 QUBITS, SHOTS, NOISE = 8, 1000, 0.02
-BRAS: dict[str, Complexes] = {
-    "X": np.array([[1, 1], [1, -1]]) / 2**0.5,
-    "Y": np.array([[1, -1j], [1, 1j]]) / 2**0.5,
-    "Z": np.array([[1, 0], [0, 1]]),
-}
+BRAS = {"X": np.array([[1, 1], [1, -1]]) / 2**0.5, "Y": np.array([[1, -1j], [1, 1j]]) / 2**0.5, "Z": np.eye(2)}
 
 
-def rotate(block: Complexes, gate: Complexes, qubit: int) -> Complexes:
+def rotate(block: Complexes, gate: NDArray[Any], qubit: int) -> Complexes:
     rotated: Complexes = (gate @ block.reshape(2**qubit, 2, -1)).reshape(block.shape)
     return rotated
 

@@ -23,6 +23,14 @@ public class PlotTests
     }
 
     [Test]
+    public void PreparatorySolvesAreDrawnEvenWhenQuiet()
+    {
+        (_, XElement[] panels) = Plot("rpca samples/sensors.csv --quiet".Split());
+
+        Assert.That(panels[0].Descendants(Svg + "polyline").Where(HasColor("rgb(128,128,128)")), Is.Not.Empty);
+    }
+
+    [Test]
     public void ALongSolveIsThinnedOut()
     {
         (_, XElement[] panels) = Plot("tomography samples/counts.json --tol 0 --max-iterations 5000".Split());

@@ -24,7 +24,7 @@ internal static class Charts
             DefaultFont = "sans-serif",
             Background = OxyColors.White,
             Culture = CultureInfo.InvariantCulture,
-            PlotMargins = new(72, 4, 20, 44),
+            PlotMargins = new(76, 4, 20, 44),
         };
         Array.ForEach(axes, model.Axes.Add);
         return model;
@@ -33,17 +33,18 @@ internal static class Charts
     public static PlotModel Gap(GapHistory history, SolveResult result, TimeSpan elapsed)
     {
         // A logarithmic axis has no place for 0.
-        var estimates = new LineSeries { Title = "line: estimates", Color = Blue, MarkerFill = Blue };
-        estimates.Points.AddRange(history.Points.Where(p => p.Gap > 0).Select(p => new DataPoint(p.Seconds, p.Gap)));
-        estimates.MarkerType = estimates.Points.Count == 1 ? MarkerType.Circle : MarkerType.None;
+        DataPoint[] points = [.. history.Points.Where(p => p.Gap > 0).Select(p => new DataPoint(p.Seconds, p.Gap))];
+        double split = history.LatestStart;
+        LineSeries earlier = Line("grey: preparatory solves", OxyColors.Gray, points.Where(p => p.X < split));
+        LineSeries estimates = Line("blue: estimates", Blue, points.Where(p => p.X >= split));
         LineSeries proof = Dots("dot: proven", Red, 5, [new(elapsed.TotalSeconds, result.Gap)]);
 
         // The set-up can take longer than all the steps, so the axis starts at the first of them.
-        double end = elapsed.TotalSeconds, start = estimates.Points is [var first, ..] ? first.X : 0;
+        double end = elapsed.TotalSeconds, start = points is [var first, ..] ? first.X : 0;
         double room = 0.04 * (end - start);
         var time = new LinearAxis { Title = "seconds", Minimum = Math.Max(0, start - room), Maximum = end + room };
         string title = $"Gap {result.Gap:g3} at step {result.Iterations}: {OptionTypes.NameOf(result.Status)}";
-        return Chart(title, time, "gap", estimates, proof);
+        return Chart(title, time, "gap", earlier, estimates, proof);
     }
 
     public static PlotModel Spectrum(double[] weights, double tail)
@@ -55,6 +56,14 @@ internal static class Charts
         var rest = new LineSeries { Title = "line: all the others", Color = Red, LineStyle = LineStyle.Dash };
         rest.Points.AddRange(tail > 0 ? [new(index.Minimum, tail), new(index.Maximum, tail)] : []);
         return Chart($"Spectrum: rank {weights.Length}", index, "eigenvalue", values, rest);
+    }
+
+    private static LineSeries Line(string title, OxyColor color, IEnumerable<DataPoint> points)
+    {
+        var series = new LineSeries { Title = title, Color = color, MarkerFill = color };
+        series.Points.AddRange(points);
+        series.MarkerType = series.Points.Count == 1 ? MarkerType.Circle : MarkerType.None;
+        return series;
     }
 
     private static LineSeries Dots(string title, OxyColor color, double size, IEnumerable<DataPoint> points)
@@ -83,7 +92,7 @@ internal static class Charts
             Maximum = 1.001 * Math.Pow(10, Math.Clamp(Math.Ceiling(decades.Max() + margin), -299, 308)),
             StringFormat = "0e0",
             IntervalLength = 30,
-            AxisTitleDistance = 18,
+            AxisTitleDistance = 22,
             MajorGridlineStyle = LineStyle.Solid,
             MinorTickSize = 0,
         };

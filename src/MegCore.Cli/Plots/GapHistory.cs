@@ -1,7 +1,9 @@
+using System.Diagnostics;
+
 namespace MegCore.Cli.Plots;
 
-/// <summary>Records the gap estimates of a solve of any length, at even intervals and in fixed memory.</summary>
-internal sealed class GapHistory(Func<TimeSpan> clock)
+/// <summary>Records the gap estimates of solves of any length, at even intervals and in fixed memory.</summary>
+internal sealed class GapHistory(Stopwatch clock)
 {
     private const int Capacity = 1024;
 
@@ -11,8 +13,15 @@ internal sealed class GapHistory(Func<TimeSpan> clock)
 
     public IReadOnlyList<(double Seconds, double Gap)> Points => _points;
 
+    /// <summary>When the latest listener was made. Earlier points belong to solves that prepared for it.</summary>
+    public double LatestStart { get; private set; }
+
     /// <summary>A listener that records each report and passes it on.</summary>
-    public IProgress<StepReport> Before(IProgress<StepReport>? next) => new Listener(this, next);
+    public IProgress<StepReport> Before(IProgress<StepReport>? next)
+    {
+        LatestStart = clock.Elapsed.TotalSeconds;
+        return new Listener(this, next);
+    }
 
     private void Record(double gap)
     {
@@ -22,7 +31,7 @@ internal sealed class GapHistory(Func<TimeSpan> clock)
             return;
         }
 
-        _points.Add((clock().TotalSeconds, gap));
+        _points.Add((clock.Elapsed.TotalSeconds, gap));
         if (_points.Count == Capacity)
         {
             for (int i = 0; i < Capacity / 2; i++)

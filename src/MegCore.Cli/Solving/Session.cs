@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Diagnostics;
 using System.Runtime.InteropServices;
+using MegCore.Cli.Plots;
 
 namespace MegCore.Cli.Solving;
 
@@ -19,6 +20,7 @@ internal sealed class Session : IDisposable
     {
         (_options, Request) = (options, request);
         SolverOptions = options.ForSolver(request, rankOfWarmStart);
+        History = request.GetValue(options.Plot) is null ? null : new(_clock);
         _signals =
         [
             PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt),
@@ -38,9 +40,16 @@ internal sealed class Session : IDisposable
 
     public TimeSpan Elapsed => _clock.Elapsed;
 
-    /// <summary>Runs some solving with the progress display, which is null under --quiet.</summary>
-    public TResult WithProgress<TResult>(Func<IProgress<StepReport>?, TResult> work) =>
-        Request.GetValue(_options.Quiet) ? work(null) : ProgressDisplay.Show(Rule, work);
+    /// <summary>The gaps of every solve so far, under --plot.</summary>
+    public GapHistory? History { get; }
+
+    /// <summary>Runs some solving with a listener for the display and the plot, or null if there is neither.</summary>
+    public TResult WithProgress<TResult>(Func<IProgress<StepReport>?, TResult> work)
+    {
+        return Request.GetValue(_options.Quiet) ? Record(null) : ProgressDisplay.Show(Rule, Record);
+
+        TResult Record(IProgress<StepReport>? display) => work(History?.Before(display) ?? display);
+    }
 
     public void Dispose()
     {

@@ -53,9 +53,8 @@ internal abstract class SolvingCommand<TInput, T> : Command
             solver.WarmStart(new(vectors, problem.Objective.Order, weights.Length), weights);
         }
 
-        GapHistory? history = plot is null ? null : new(() => session.Elapsed);
-        SolveResult result = session.WithProgress(
-            progress => solver.Solve(session.Rule, history?.Before(progress) ?? progress, session.Cancellation));
+        SolveResult result =
+            session.WithProgress(progress => solver.Solve(session.Rule, progress, session.Cancellation));
         Figure[] figures =
         [
             .. PaperFigures.Of(solver, session.SolverOptions, result, problem.Constraint.Trace),
@@ -68,8 +67,8 @@ internal abstract class SolvingCommand<TInput, T> : Command
         {
             output?.Write(stream => SolutionFile.Write(stream, problem, solver.Solution, result));
             problem.SaveOwnFiles?.Invoke(solver.Solution);
-            plot?.Write(stream =>
-                PlotFile.Write(stream, summary, history!, solver.Solution, problem.Depict?.Invoke(solver.Solution)));
+            plot?.Write(stream => PlotFile.Write(
+                stream, summary, session.History!, solver.Solution, problem.Depict?.Invoke(solver.Solution)));
         }
         finally
         {
