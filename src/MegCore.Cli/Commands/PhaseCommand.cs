@@ -98,10 +98,9 @@ internal sealed class PhaseCommand : SolvingCommand<PhaseCommand.Input, Complex>
     private static RecoveredSignal<T> Fit<T>(PhaseRetrievalProblem<T> problem, Session session)
         where T : unmanaged, INumberBase<T>
     {
-        (RecoveredSignal<T> fit, bool isShown) = session.WithProgress(progress => (
-            problem.FitRankOne(session.Rule, session.SolverOptions, progress, session.Cancellation),
-            progress is not null));
-        if (isShown && fit.Result.Status == SolveStatus.RankLimit && session.SolverOptions.MaxRank is null)
+        RecoveredSignal<T> fit = session.WithProgress(
+            progress => problem.FitRankOne(session.Rule, session.SolverOptions, progress, session.Cancellation));
+        if (!session.IsQuiet && fit.Result.Status == SolveStatus.RankLimit && session.SolverOptions.MaxRank is null)
         {
             Console.Error.WriteLine("note: no single signal fits exactly, so the optimum has a higher rank and takes "
                 + "longer. --max-rank 1 stops at the best single signal");

@@ -40,13 +40,15 @@ internal sealed class Session : IDisposable
 
     public TimeSpan Elapsed => _clock.Elapsed;
 
+    public bool IsQuiet => Request.GetValue(_options.Quiet);
+
     /// <summary>The gaps of every solve so far, under --plot.</summary>
     public GapHistory? History { get; }
 
     /// <summary>Runs some solving with a listener for the display and the plot, or null if there is neither.</summary>
     public TResult WithProgress<TResult>(Func<IProgress<StepReport>?, TResult> work)
     {
-        return Request.GetValue(_options.Quiet) ? Record(null) : ProgressDisplay.Show(Rule, Record);
+        return IsQuiet ? Record(null) : ProgressDisplay.Show(Rule, Record);
 
         TResult Record(IProgress<StepReport>? display) => work(History?.Before(display) ?? display);
     }
