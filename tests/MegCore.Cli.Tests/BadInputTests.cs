@@ -20,7 +20,7 @@ public class BadInputTests
     [TestCase("sense samples/sensing.npz --trace 1 --step 1", "--step needs")]
     [TestCase("sense samples/sensing.npz --trace 1 --method low-rank --rank 2 --batch 8", "--batch needs")]
     [TestCase("sense samples/sensing.npz --trace 1 --method exact --epsilon 1,2", "three numbers")]
-    [TestCase("sense samples/sensing.npz --trace 1 --method exact --epsilon 2,1,1", "ε must start between 0 and 1")]
+    [TestCase("sense samples/sensing.npz --trace 1 --method exact --epsilon 2,1,1", "ε must start above 0")]
     [TestCase("sense samples/sensing.npz --trace 1 --method exact --step 1e300", "Lower the step size")]
     [TestCase("sense samples/sensing.npz --trace 1 --method stochastic --rank 2 --answer average", "Only the exact")]
     [TestCase("sense samples/sensing.npz --trace 1 --out absent/x.npz", "absent/x.npz: cannot be written")]

@@ -86,7 +86,8 @@ public class CommandTests
 
     [TestCase("--method low-rank --rank 1", "the rank is probably too low")]
     [TestCase("--method stochastic --rank 1 --batch 2000", "the rank is probably too low")]
-    [TestCase("--method stochastic --rank 3 --batch 2000", "the batch is probably too small")]
+    [TestCase("--method stochastic --rank 3 --batch 2000", "the rank looks sufficient")]
+    [TestCase("--method stochastic --rank 2 --batch 2000", "the rank is probably too low")]
     [TestCase("--method low-rank --rank 3", @"\A\z")]
     public void AFailingStepCertificateGetsANote(string options, string note) => Assert.That(
         Run.Of([.. Complete, "--max-iterations", "600", "--quiet", .. options.Split()]).Errors, Does.Match(note));

@@ -21,10 +21,15 @@ internal static class PaperFigures
         double? eigengap = solver.EstimateEigengap(isInHaste ? result.Elapsed / 10 : null);
         if (solver.StepCertificate is { Holds: false } last && last.Step - last.UnchangedSince + 1 >= FailuresToWarn)
         {
-            // Where the full gradient sets the top r directions well apart, only the noise can be to blame.
-            string cause = options.Method == Method.Stochastic && eigengap > result.Gap / trace
-                ? "the batch is probably too small for it. The gap does not depend on it"
-                : "the rank is probably too low: raise --rank";
+            // Short of the rank, the gap per trace is about the eigengap or more. A gap that equals f tells nothing.
+            bool isRankEnough = eigengap > 1.3 * result.Gap / trace && result.Gap != result.Objective;
+            string cause = (isRankEnough, options.Method == Method.Stochastic) switch
+            {
+                (true, true) => "the rank looks sufficient, so it needs a larger --batch or --step",
+                (true, false) => "the rank looks sufficient, so it needs another --step or more steps",
+                (false, true) => "the rank is probably too low: raise --rank, or else --batch",
+                (false, false) => "the rank is probably too low: raise --rank",
+            };
             Console.Error.WriteLine(
                 $"note: the step certificate has failed since step {last.UnchangedSince}; {cause}.");
         }

@@ -16,7 +16,10 @@ internal sealed class PaperOptions
         "--epsilon", "A,B,P", "The tail's share of the trace at step t is A/(t + B)^P. Default: 0.8,11,2.");
 
     private readonly Option<long?> _batch = OptionTypes.Whole(
-        "--batch", "L", "Measurements per stochastic gradient. Default: a sixteenth of them, up to 1024.", least: 1);
+        "--batch",
+        "L",
+        "Measurements, masks or settings in a stochastic gradient. Default: a sixteenth, up to 1024.",
+        least: 1);
 
     private readonly Option<Answer?> _answer = OptionTypes.Choice<Answer>(
         "--answer", "The iterate that stochastic gradients give. Default: average for exact, otherwise last.");

@@ -11,7 +11,7 @@ internal sealed record Summary(SolveResult Result, Method Method, IReadOnlyList<
         SolveStatus.IterationLimit => "not proven optimal: raise --max-iterations",
         SolveStatus.TimeLimit => "not proven optimal: raise --time-limit",
         SolveStatus.RankLimit =>
-            $"the optimum has a higher rank: raise --{(Method == Method.Adaptive ? "max-" : "")}rank",
+            $"no step at this rank helps: raise --{(Method == Method.Adaptive ? "max-" : "")}rank",
         SolveStatus.Stalled =>
             $"the gap stopped falling: raise --tol{(Method == Method.Adaptive ? "" : ", or try another --step")}",
         _ => "not proven optimal",

@@ -72,6 +72,7 @@ public sealed record ProblemConstants
     }
 
     /// <summary>Algorithm 2 on mini-batches at rank r*, for a number of steps that is fixed in advance.</summary>
+    /// <remarks>Its theorem holds with probability ½, and only for enough steps.</remarks>
     /// <param name="steps">T.</param>
     /// <param name="deviation">σ, where σ² bounds the mean squared spectral error of a batch of one.</param>
     public Prescription ForStochastic(int steps, double deviation)
@@ -95,7 +96,7 @@ public sealed record ProblemConstants
         return new(options, radius);
     }
 
-    // The theorems allow any value up to R₀², but X₁ spends 4ε of that on its tail. An eighth leaves half for X₀.
+    // The theorems allow any value up to R₀², but their start condition spends 4 times it. An eighth leaves half.
     private static double FirstEpsilon(double radius) => Math.Min(0.5, radius * radius / 8);
 
     private void Validate()

@@ -80,13 +80,14 @@ internal sealed class Engine<T>
     /// <summary>Evaluates and surveys afresh, trusting nothing that was computed from the objective before.</summary>
     public void Synchronize()
     {
+        double? before = Position.IsSurveyed ? Position.Current.Value : null;
         Scale.Update();
-        Method.ForgetValues();
         if (!_hasStart || !Position.TryRefresh())
         {
             StartCold();
         }
 
+        Method.ForgetValues(hasChanged: before is { } value && value != Position.Current.Value);
         if (Position.Oracle.Objective.HasUserCode)
         {
             Position.Oracle.RequireHermitian(typicalNorm: Scale.Value / Position.Constraint.Trace);

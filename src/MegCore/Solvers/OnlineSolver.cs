@@ -7,7 +7,10 @@ namespace MegCore;
 /// Matrix multiplicative weights at a fixed rank: hand in one gradient, and read the new X. A round is one step of
 /// Algorithm 2, and costs O(n·r²) plus the gradient's own size for each iteration of its eigensolver.
 /// </summary>
-/// <remarks>With a constant step size and ε, old rounds fade and X can follow a drifting target.</remarks>
+/// <remarks>
+/// The tail is flattened each round, so a direction orthogonal to V enters only if one round lifts it past the least
+/// weight. The guarantees of the full method hold only while <see cref="StepCertificate"/> does.
+/// </remarks>
 public sealed class OnlineSolver : IDisposable
 {
     private readonly ExclusiveUse _use = new("The solver is in use. Give each thread a solver of its own.");
@@ -24,6 +27,11 @@ public sealed class OnlineSolver : IDisposable
         int order, double trace, SolverOptions options, int reservedEntries = 1024, int reservedColumns = 16)
     {
         ArgumentNullException.ThrowIfNull(options);
+        if (options.BatchSize is not null || options.Answer is not null)
+        {
+            throw new ArgumentException("An online solver takes no batch size and no choice of answer.");
+        }
+
         _gradient = new GivenGradient(order);
         _gradient.Reserve(reservedEntries, reservedColumns);
 

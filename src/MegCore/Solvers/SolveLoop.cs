@@ -14,9 +14,6 @@ internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, IProgress<Step
     // The estimate lies below the gap, so a certificate tried as soon as it is allowed would often fail.
     private const double Trigger = 0.9;
 
-    // From this pressure on, nothing is left to gain at the present rank.
-    private const double SettledPressure = 1e5;
-
     private readonly Position<T> _position = engine.Position;
     private readonly Deadline _deadline = engine.Position.Work.Deadline;
     private StallDetector _stall;
@@ -109,8 +106,7 @@ internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, IProgress<Step
         }
 
         bool isStalled = _stall.IsStalled(_iterations);
-        bool isRankInTheWay = engine.Method.PressureOfRankLimit is { } pressure && _position.GapEstimate > Allowed
-            && RankPressure.Of(_position) > (isStalled ? pressure : SettledPressure);
+        bool isRankInTheWay = _position.GapEstimate > Allowed && engine.Method.IsHeldBackByRank(isStalled);
         return isRankInTheWay ? SolveStatus.RankLimit : isStalled ? SolveStatus.Stalled : null;
     }
 

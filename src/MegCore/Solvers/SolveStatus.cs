@@ -14,7 +14,7 @@ public enum SolveStatus
     /// <summary>The time ran out.</summary>
     TimeLimit,
 
-    /// <summary>A better answer needs a higher rank than the options or the memory allow.</summary>
+    /// <summary>X has settled short of the optimum, at the highest rank that the options or the memory allow.</summary>
     RankLimit,
 
     /// <summary>The gap stopped falling, most often because the tolerance is below what rounding allows.</summary>

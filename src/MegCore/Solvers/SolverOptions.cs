@@ -31,8 +31,9 @@ public sealed record SolverOptions
     public Schedule Epsilon { get; init; } = Schedule.PaperEpsilon;
 
     /// <summary>
-    /// The measurements in a stochastic gradient. By default it is a sixteenth of them and at most 1024, or 128 for
-    /// an <see cref="IStochasticObjective{T}"/>. A batch as large as the data gives the full gradient.
+    /// The measurements in a stochastic gradient: whole masks for diffraction, and whole settings for tomography. By
+    /// default it is a sixteenth of them and at most 1024, or 128 for an <see cref="IStochasticObjective{T}"/>.
+    /// A batch as large as the data gives the full gradient.
     /// </summary>
     public int? BatchSize { get; init; }
 
@@ -81,8 +82,8 @@ public sealed record SolverOptions
         bool choosesCertificate = CertificateEigenvalues is not null || EstimateCertificateTrace;
         return !Enum.IsDefined(Method) || !Enum.IsDefined(ChosenAnswer) ? "There is no such method or answer."
             : StepSize is { IsValid: false } ? "The step size must be positive and finite, and must not grow."
-            : Epsilon is not { IsValid: true } || Epsilon.At(0) >= 1
-                ? "ε must start between 0 and 1, and must not grow."
+            : Epsilon is not { IsValid: true } || Epsilon.At(0) > 0.75
+                ? "ε must start above 0 and at most at 0.75, and must not grow."
             : isAdaptive && (StepSize is not null || Epsilon != Schedule.PaperEpsilon)
                 ? "The adaptive method takes no step size and no ε."
             : !isAdaptive && constraint.IsBound ? "The paper's methods need the trace to be fixed, not bounded."

@@ -33,6 +33,6 @@ public readonly record struct StepCertificate
     /// <summary>The step since which it has held without a break, or null if it fails now.</summary>
     public long? HeldSince => Holds ? UnchangedSince : null;
 
-    /// <summary>For ε ≤ ¾, a bound on the Bregman distance from the exact step to this one, at trace 1.</summary>
+    /// <summary>A bound on the Bregman distance from the exact step to this one, at trace 1.</summary>
     public double BregmanBound => Math.Max(2 * Epsilon, LogRatio);
 }

@@ -100,6 +100,25 @@ public class LowRankTests(EigenPath path)
         cancelling.AssertHonest(cut.Solution, result);
     }
 
+    [Test]
+    public void FollowsATargetThatMovesToAnotherAxisAndChangesItsScale([Values(1, 1e-4)] double laterScale)
+    {
+        (double scale, double[] target) = (1, [0.9, 0.5, 0, 0, 0, 0]);
+        Instance<double> instance = Instances.Own<double>(6, 1, x =>
+        {
+            Matrix difference = x.Plus(-1, Matrix.From(6, (i, j) => i == j ? target[i] : 0));
+            return (0.5 * scale * difference.Dot(difference), new Matrix(6).Plus(scale, difference));
+        });
+        using Solver<double> solver = instance.CreateSolver(path.LowRank(2));
+        var rule = new StoppingRule { Tolerance = 1e-3 };
+        solver.Solve(rule);
+
+        (scale, target) = (laterScale, [0.9, 0, 0.5, 0, 0, 0]);
+
+        Assert.That(solver.Solve(rule).Status, Is.EqualTo(SolveStatus.Optimal));
+        Assert.That(solver.Solution.Entry(2, 2), Is.EqualTo(0.3).Within(0.01));
+    }
+
     // One matrix of this order would take 8 TB.
     [Test]
     public void FormsNoMatrixOfFullOrder()

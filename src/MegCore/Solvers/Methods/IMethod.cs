@@ -3,9 +3,6 @@ namespace MegCore.Solvers.Methods;
 /// <summary>A rule for moving a <see cref="Position{T}"/>. Whatever it does, the current X stays feasible.</summary>
 internal interface IMethod
 {
-    /// <summary>The <see cref="RankPressure"/> from which a stall is due to the rank. Null if it can grow.</summary>
-    double? PressureOfRankLimit { get; }
-
     /// <summary>
     /// 1 if each step surveys. Otherwise none does, and a solve concludes this often to see how it goes.
     /// </summary>
@@ -21,8 +18,11 @@ internal interface IMethod
     /// <returns>Whether it found one where f is finite.</returns>
     bool TryStartCold();
 
-    /// <summary>Forgets the values of f seen so far, since f has changed.</summary>
-    void ForgetValues();
+    /// <summary>Forgets the values of f seen so far, since f may have changed, and more if it surely has.</summary>
+    void ForgetValues(bool hasChanged);
+
+    /// <summary>At a surveyed X that is not optimal: whether more steps are useless without a higher rank.</summary>
+    bool IsHeldBackByRank(bool isStalled);
 
     /// <summary>Moves to the next position, unless the deadline passes half way.</summary>
     bool TryStep();

@@ -28,8 +28,6 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
     private double _stride;
     private int _steps;
 
-    public double? PressureOfRankLimit => ranks.IsExhausted ? 1 : null;
-
     public int StepsPerSurvey => 1;
 
     public int RankOfWarmStart(int rank) => Math.Min(rank, ranks.Max);
@@ -39,7 +37,7 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
         (_stride, _steps) = (0, 0);
         ranks.Restart(position.Current.Rank);
         _floorShare.Restart();
-        ForgetValues();
+        ForgetValues(hasChanged: true);
     }
 
     public bool TryStartCold()
@@ -61,11 +59,15 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
         }
     }
 
-    public void ForgetValues()
+    public void ForgetValues(bool hasChanged)
     {
         _history.Clear();
         _balancer?.Restart();
     }
+
+    // From a pressure of 1e5 on, nothing is left to gain at this rank.
+    public bool IsHeldBackByRank(bool isStalled) =>
+        ranks.IsExhausted && RankPressure.Of(position) > (isStalled ? 1 : 1e5);
 
     public bool TryStep()
     {

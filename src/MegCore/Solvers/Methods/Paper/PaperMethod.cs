@@ -19,9 +19,6 @@ internal sealed class PaperMethod<T>(Position<T> position, Starter<T> starter, I
 
     private long _steps;
 
-    // Noise, or too long a step, also leaves descent outside V. Only an X that has settled shows the rank to be short.
-    public double? PressureOfRankLimit => options.IsStochastic ? null : 100;
-
     // A survey takes a few passes over the data.
     public int StepsPerSurvey =>
         options.IsStochastic ? (int)Math.Clamp(16 * position.Oracle.BatchesPerPass, 256, 1e7) : 1;
@@ -52,9 +49,17 @@ internal sealed class PaperMethod<T>(Position<T> position, Starter<T> starter, I
         return position.TryRefresh();
     }
 
-    public void ForgetValues()
+    public void ForgetValues(bool hasChanged)
     {
+        if (hasChanged)
+        {
+            _stepSizes.Restart();
+        }
     }
+
+    // Noise, too long a step, or a direction that is yet to be swapped in also leave descent outside V.
+    public bool IsHeldBackByRank(bool isStalled) =>
+        isStalled && !options.IsStochastic && RankPressure.Of(position) > 100;
 
     public bool TryStep()
     {
