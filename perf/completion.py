@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from compare import RATINGS, ROOT, run_megcore
 
@@ -32,7 +33,7 @@ def complete_ratings(seed: int, folder: Path) -> None:
     summary, saved, seconds = run_timed("complete", folder / "training")
     test = np.loadtxt(folder / "test", str, delimiter=",", skiprows=1)
 
-    def pick(labels: str, column: int, array: str) -> np.ndarray:
+    def pick(labels: str, column: int, array: str) -> NDArray[np.float64]:
         """The array's row for each test label, or zeros for an unknown one."""
         places = {label: place for place, label in enumerate(saved[labels])}
         padded = np.insert(saved[array], len(places), 0, axis=0)
@@ -57,7 +58,8 @@ def split_planted(outliers: float, noise: float, missing: float, folder: Path) -
 
     summary, saved, seconds = run_timed("rpca", folder / "matrix.npy")
     error = np.linalg.norm(saved["left"] @ saved["right"].T - truth) / np.linalg.norm(truth)
-    print(f"| {outliers:.0%} | {noise} | {missing:.0%} | {summary['rank']} | {seconds:.1f} s | {error:.1e} |", flush=True)
+    print(f"| {outliers:.0%} | {noise} | {missing:.0%} | {summary['rank']} | {seconds:.1f} s | {error:.1e} |",
+          flush=True)
 
 
 def main() -> None:
