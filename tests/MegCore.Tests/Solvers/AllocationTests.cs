@@ -84,7 +84,15 @@ public class AllocationTests(Method method, EigenPath path, int threads)
         {
             // Compiling a method allocates, so another solver makes the same calls first.
             CountGarbage(instance, options, heap);
-            Assert.That(CountGarbage(instance, options, heap), Is.All.Zero, $"{options}");
+            long[] counts = CountGarbage(instance, options, heap);
+
+            // The runtime can call malloc once, late, as it rebinds a call. The solver's own calls would recur.
+            if (heap == Heap.Native && counts.Any(count => count > 0))
+            {
+                counts = [.. counts.Zip(CountGarbage(instance, options, heap), Math.Min)];
+            }
+
+            Assert.That(counts, Is.All.Zero, $"{options}");
         }
     }
 
