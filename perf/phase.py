@@ -22,7 +22,8 @@ MASKS, LARGEST_ERROR, LARGEST_BYTES = 10, 1e-5, 1e9
 METER = """
 import resource, subprocess, sys
 code = subprocess.call(sys.argv[1:])
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), sep="\\n")
 sys.exit(code)
 """
 
@@ -34,12 +35,12 @@ def read_pgm(path: Path) -> NDArray[np.float64]:
     return greys.reshape(height, width).astype(np.float64) / white
 
 
-def run_megcore(data: Path, solution: Path) -> tuple[dict[str, Any], int]:
-    """The summary, and the peak resident memory in bytes."""
+def run_megcore(data: Path, solution: Path) -> tuple[dict[str, Any], float, int]:
+    """The summary, the processor time of all threads, and the peak resident memory in bytes."""
     command = [str(ROOT / "megcore"), "phase", str(data), "--json", "--quiet", "--out", str(solution)]
     output = subprocess.run([sys.executable, "-c", METER, *command], stdout=subprocess.PIPE, check=True).stdout
-    summary, peak = output.splitlines()
-    return json.loads(summary), int(peak)
+    summary, seconds, peak = output.splitlines()
+    return json.loads(summary), float(seconds), int(peak)
 
 
 def recover(path: Path, folder: Path) -> None:
@@ -51,13 +52,13 @@ def recover(path: Path, folder: Path) -> None:
     intensities = abs(np.fft.fft2(masks * image, norm="ortho")) ** 2
     np.savez(folder / "data.npz", masks=masks, intensities=intensities)
 
-    summary, peak = run_megcore(folder / "data.npz", folder / "solution.npz")
+    summary, seconds, peak = run_megcore(folder / "data.npz", folder / "solution.npz")
 
     saved = np.load(folder / "solution.npz")
     signal = saved["signal"] * np.exp(1j * np.angle(np.vdot(saved["signal"], image)))
     error = np.linalg.norm(signal - image) / np.linalg.norm(image)
     print(f"| `{path.stem}` | {image.size:,} | {summary['rank_one_iterations'] + summary['iterations']} "
-          f"| {summary['solve_seconds']:.1f} s | {error:.1e} | {peak / 1e6:.0f} MB |", flush=True)
+          f"| {seconds:.1f} s | {error:.1e} | {peak / 1e6:.0f} MB |", flush=True)
 
     # f >= 0, so f itself is a gap, and here it needs no eigenvalue to prove the answer.
     problem = CodedDiffraction(masks, intensities, saved["trace"])
@@ -79,7 +80,7 @@ def main() -> None:
 
     # Any build must come first, or its memory would count.
     subprocess.run([str(ROOT / "megcore"), "--version"], stdout=subprocess.DEVNULL, check=True)
-    print("| Image | n | Steps | Time | Relative error | Peak memory |\n|---|---|---|---|---|---|")
+    print("| Image | n | Steps | Processor time | Relative error | Peak resident memory |\n|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         for path in sorted(paths, key=lambda file: file.stat().st_size):
             recover(path, Path(folder))

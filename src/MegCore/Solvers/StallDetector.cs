@@ -7,6 +7,9 @@ internal struct StallDetector(double value, int stepsPerSurvey, bool anyFallCoun
 {
     private const double Improvement = 0.9;
 
+    // Until f nears its optimum the estimate may be f itself, far above what is left to gain.
+    private const double SufficientFall = 0.01;
+
     private double _value = value;
     private double _estimate = double.PositiveInfinity;
     private double _provenGap = double.PositiveInfinity;
@@ -18,7 +21,7 @@ internal struct StallDetector(double value, int stepsPerSurvey, bool anyFallCoun
     public void ObserveStep(int iteration, double value, double estimate, double noise)
     {
         bool hasNarrowed = estimate < Improvement * _estimate;
-        double fall = anyFallCounts ? 0 : (1 - Improvement) * estimate;
+        double fall = anyFallCounts ? 0 : Math.Min((1 - Improvement) * estimate, SufficientFall * Math.Abs(_value));
         if (hasNarrowed || value < _value - fall - (10 * noise))
         {
             (_lastProgress, _value) = (iteration, Math.Min(_value, value));

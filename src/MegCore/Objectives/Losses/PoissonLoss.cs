@@ -6,11 +6,10 @@ namespace MegCore.Objectives.Losses;
 /// <summary>
 /// Σ z − y − y·log(z/y): the negative log-likelihood of counts y with means z, less its value at z = y.
 /// </summary>
+/// <remarks>It declares no barrier: on intensities, the low floor that one brings only adds steps.</remarks>
 internal sealed class PoissonLoss : ILoss
 {
     public double LowerBound => 0;
-
-    public bool IsBarrier => true;
 
     public double ScaleOf(ReadOnlySpan<double> observations)
     {
