@@ -18,6 +18,9 @@ internal sealed class RadiusPath(ValidationSplit split, Family family, Stages st
     // A training loss this far below the baseline's is an exact fit, to five digits in the entries.
     private const double ExactFit = 1e-10;
 
+    // A fit that is this much closer to the training entries than to the others has little left but to memorise them.
+    private const double Overfit = 100;
+
     private readonly CompletionObjective _objective =
         split.Training.CreateObjective(family.Kind, family.Threshold ?? 1);
 
@@ -61,13 +64,19 @@ internal sealed class RadiusPath(ValidationSplit split, Family family, Stages st
         double tolerance = Tolerance * (_lastTraining.Core > 0 ? _lastTraining.Core / _lastTraining.Loss : 1);
         SolveResult result = stages.Approach(_objective, CompletionProblem.NuclearNormAtMost(radius), tolerance);
         var fit = new LowRankMatrix(stages.Point!.View, split.Training.RowCount);
-        Record(radius, result.Rank, Measure(split.Validation, fit));
+        Misfit validation = Measure(split.Validation, fit);
+        Record(radius, result.Rank, validation);
         _lastTraining = Measure(split.Training, fit);
+
+        // Where recovery is exact, the validation loss falls with f, by about four times a step. Elsewhere it levels
+        // off, and just short of an exact fit the optimum has many faint components, which are very slow to prove.
+        bool isMemorising = _path[^1].Loss > _path[^2].Loss / 2
+            && validation.Loss / split.Validation.Count > Overfit * _lastTraining.Loss / split.Training.Count;
 
         // The optimal f is convex in R, with slope ⟨∇f, Z⟩/R, so Newton's step towards f = 0 never passes the radius
         // that fits exactly. On clean data that radius is the best, and the path closes in on it.
         bool isLast = stages.WasCutShort || _path.Count >= MaxPoints || !(_lastTraining.Slope < 0)
-            || result.Objective <= ExactFit * _objective.Scale;
+            || result.Objective <= ExactFit * _objective.Scale || isMemorising;
         return isLast ? 0 : Math.Min(MostGrowth, _lastTraining.Loss / -_lastTraining.Slope);
     }
 

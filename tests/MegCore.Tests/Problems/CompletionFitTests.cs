@@ -19,6 +19,18 @@ public class CompletionFitTests
         Assert.That(planted.ErrorOf((i, j) => fit.Model.Predict(i, j) / scale), Is.LessThan(1e-4));
     }
 
+    // The biases raise the rank, so that these entries are too few for exact recovery.
+    [Test]
+    public void CleanDataThatCannotBeRecoveredExactlyStillEndsWithAProof()
+    {
+        var planted = new Planted(41, 67, rank: 3, missing: 0.5);
+
+        CompletionFit fit = ProblemOf(planted).Solve(rule: new() { MaxIterations = 1000 });
+
+        Assert.That(fit.Result.Status, Is.EqualTo(SolveStatus.Optimal));
+        Assert.That(ErrorOf(planted, fit), Is.LessThan(0.2));
+    }
+
     [Test]
     public void TheChosenRadiusIsNearlyAsGoodAsTheBest()
     {
