@@ -143,6 +143,8 @@ public class CompletionCommandTests
     [TestCase("rpca samples/ratings.csv", "ratings.csv, line 2: the value 'i")]
     [TestCase("rpca samples/sensors.csv --sparse absent/s.csv", "absent/s.csv: cannot be written")]
     [TestCase("rpca samples/sensors.csv --sparse a.csv --low-rank a.csv", "the same file")]
+    [TestCase("rpca samples/sensors.csv --sparse a.npy --out ./a.npy", "--sparse and --out name the same file")]
+    [TestCase("complete samples/ratings.csv --out a.svg --plot a.svg", "--out and --plot name the same file")]
     [TestCase("rpca samples/sensors.csv --header yes --row-labels yes --method exact", "--method adaptive")]
     public void BadArguments(string arguments, string cause) => Run.Of(arguments.Split()).AssertRefusal(cause);
 }

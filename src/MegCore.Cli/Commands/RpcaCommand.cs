@@ -45,15 +45,12 @@ internal sealed class RpcaCommand : SolvingCommand<RpcaCommand.Files, double>
         Zero,
     }
 
+    protected override Option<string>[] OwnOutputs => [_lowRank, _sparse];
+
     protected override Files Read(string path, ParseResult request)
     {
         (string? lowRank, string? sparse) = (request.GetValue(_lowRank), request.GetValue(_sparse));
         (PartFile? lowRankFile, PartFile? sparseFile) = (PartFile.At(lowRank, path), PartFile.At(sparse, path));
-        if (lowRank is not null && sparse is not null && Path.GetFullPath(lowRank) == Path.GetFullPath(sparse))
-        {
-            throw new UsageException("--low-rank and --sparse name the same file.");
-        }
-
         DenseMatrix matrix = MatrixReader.Read(path, new(
             request.GetValue(_header)?.Equals(Reply.Yes),
             request.GetValue(_rowLabels)?.Equals(Reply.Yes),

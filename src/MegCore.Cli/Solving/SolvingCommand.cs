@@ -22,6 +22,9 @@ internal abstract class SolvingCommand<TInput, T> : Command
     /// <summary>Adds the command's own options and, after them, the common ones.</summary>
     protected void AddOptions(params Option[] own) => Array.ForEach([.. own, .. _options.All], Add);
 
+    /// <summary>The command's own options that name a file to write.</summary>
+    protected virtual Option<string>[] OwnOutputs => [];
+
     protected abstract TInput Read(string path, ParseResult request);
 
     /// <summary>An <see cref="ArgumentException"/> from here is reported as a fault of the input file.</summary>
@@ -81,10 +84,23 @@ internal abstract class SolvingCommand<TInput, T> : Command
     private ExitCode Run(ParseResult request)
     {
         _options.Validate(request);
+        RequireDistinctOutputs(request);
         string path = request.GetRequiredValue(_input);
         AtomicFile? output = request.GetValue(_options.Out) is { } target ? AtomicFile.Create(target, path) : null;
         AtomicFile? plot = request.GetValue(_options.Plot) is { } picture ? AtomicFile.Create(picture, path) : null;
         return Solve(new(request, path, Read(path, request), output, plot));
+    }
+
+    private void RequireDistinctOutputs(ParseResult request)
+    {
+        Option<string>[] outputs = [.. OwnOutputs, _options.Out, _options.Plot];
+        IEnumerable<string>? clash = outputs.Where(option => !string.IsNullOrEmpty(request.GetValue(option)))
+            .GroupBy(option => Path.GetFullPath(request.GetRequiredValue(option)), option => option.Name)
+            .FirstOrDefault(names => names.Count() > 1);
+        if (clash is not null)
+        {
+            throw new UsageException($"{string.Join(" and ", clash)} name the same file.");
+        }
     }
 
     /// <summary>A request whose input has been read, and whose outputs can be written.</summary>
