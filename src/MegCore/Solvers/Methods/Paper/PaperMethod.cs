@@ -13,7 +13,8 @@ internal sealed class PaperMethod<T>(Position<T> position, Starter<T> starter, I
     private const int StepsToEstimateNorm = 6;
 
     private readonly Workspace<T> _work = position.Work;
-    private readonly StepSizes _stepSizes = new(options.StepSize, position.Work.Order);
+    private readonly StepSizes _stepSizes =
+        new(options.StepSize, position.Work.Order, isAveraged: options.ChosenAnswer == Answer.Average);
     private readonly AnswerKeeper<T>? _keeper =
         options.ChosenAnswer == Answer.Last ? null : new(position, options.ChosenAnswer);
 

@@ -1,7 +1,7 @@
 namespace MegCore.Solvers.Methods;
 
 /// <summary>η for the paper's algorithms: the user's schedule, or else found from the gradients.</summary>
-internal sealed class StepSizes(Schedule? given, int order)
+internal sealed class StepSizes(Schedule? given, int order, bool isAveraged)
 {
     private double _size;
     private bool _hasOvershot;
@@ -40,7 +40,10 @@ internal sealed class StepSizes(Schedule? given, int order)
     {
         _rootSumOfSquares = double.Hypot(_rootSumOfSquares, norm);
         _boldness.Observe(value);
-        return given?.At(step)
-            ?? (2 * _boldness.Value * Math.Log(1 + order) / (_rootSumOfSquares > 0 ? _rootSumOfSquares : 1));
+
+        // An average removes the noise itself, and would carry the slow first iterates for ever.
+        double boldness = isAveraged ? 1 : _boldness.Value;
+        return given?.At(
+            step) ?? (2 * boldness * Math.Log(1 + order) / (_rootSumOfSquares > 0 ? _rootSumOfSquares : 1));
     }
 }
