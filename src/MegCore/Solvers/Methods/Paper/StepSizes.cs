@@ -43,7 +43,7 @@ internal sealed class StepSizes(Schedule? given, int order, bool isAveraged)
 
         // An average removes the noise itself, and would carry the slow first iterates for ever.
         double boldness = isAveraged ? 1 : _boldness.Value;
-        return given?.At(
-            step) ?? (2 * boldness * Math.Log(1 + order) / (_rootSumOfSquares > 0 ? _rootSumOfSquares : 1));
+        return given?.At(step)
+            ?? (2 * boldness * Math.Log(1 + order) / (_rootSumOfSquares > 0 ? _rootSumOfSquares : 1));
     }
 }
