@@ -48,6 +48,20 @@ internal sealed class Continuation
 
     private RobustPcaPlan DescendToNoise()
     {
+        (Stage stage, bool isStuck) = LowerToNoise(mayRaiseRatio: true);
+
+        // A raised μ can itself prevent exact recovery, and what it leaves unfitted then passes for more outliers.
+        if (isStuck && LowerToNoise(mayRaiseRatio: false) is (var usual, IsStuck: false) && !_stages.WasCutShort)
+        {
+            (stage, isStuck) = (usual, false);
+        }
+
+        _stages.WasCutShort |= isStuck;
+        return CreatePlan(_cells, stage.Threshold, stage.Penalty, stage);
+    }
+
+    private (Stage Last, bool IsStuck) LowerToNoise(bool mayRaiseRatio)
+    {
         double lowest = LowestThreshold * _unit;
         Stage stage = Solve(_rule.ThresholdFor(_unit), _rule.UsualRatio, previous: null);
         Stage? previous = null;
@@ -58,20 +72,19 @@ internal sealed class Continuation
             double wanted = _rule.ThresholdFor(_rule.DeviationOf(noise, stage.Result.Rank));
             double factor = Math.Clamp(wanted / stage.Threshold, Fastest, previous is null ? Slowest : 1);
             double threshold = Math.Max(lowest, factor * stage.Threshold);
-            double ratio = previous is null ? _rule.UsualRatio : _rule.RatioFor(threshold, noise);
+            double ratio = previous is not null && mayRaiseRatio ? _rule.RatioFor(threshold, noise) : _rule.UsualRatio;
             Stage next = Solve(threshold, ratio, stage);
 
             // Where some cells cannot be recovered, a smaller δ gains nothing and makes the problem ever harder.
             if (stage.IsProven && !next.IsProven && !_stages.WasCutShort)
             {
-                _stages.WasCutShort = true;
-                break;
+                return (stage, true);
             }
 
             (previous, stage, isLast) = (stage, next, factor > Slowest);
         }
 
-        return CreatePlan(_cells, stage.Threshold, stage.Penalty, stage);
+        return (stage, false);
     }
 
     /// <summary>While the rank and the outliers stay, the residuals are the noise plus a multiple of μ.</summary>

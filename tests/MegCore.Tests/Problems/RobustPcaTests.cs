@@ -9,6 +9,8 @@ public class RobustPcaTests
     {
         ["no outliers"] = (new(50, 60, 2), 2, 1e-4),
         ["a fifth are outliers"] = (new(100, 100, 2, outliers: 0.2), 2, 1e-4),
+        ["oblong, with many outliers"] = (new(100, 60, 5, outliers: 0.15), 5, 1e-4),
+        ["small, with many outliers"] = (new(30, 30, 3, outliers: 0.08), 3, 1e-4),
         ["outliers of 1e30"] = (new(60, 60, 2, outliers: 0.05, outlierSize: 1e30), 2, 1e-4),
         ["missing cells"] = (new(100, 90, 3, missing: 0.3, outliers: 0.05), 3, 1e-4),
         ["singular values over three decades"] = (new(90, 90, 4, outliers: 0.05, decay: 0.1), 4, 1e-5),
