@@ -15,7 +15,7 @@ internal static partial class Figure
     private const int PanelWidth = 420, Height = 250;
 
     // A legend is clipped to its width in Helvetica, and the viewer's font may be wider.
-    private const string LowRank = "low-rank   ";
+    private const string LowRank = "low-rank      ";
 
     private static readonly OxyColor Blue = OxyColor.Parse("#0072B2"), Orange = OxyColor.Parse("#E69F00");
 
@@ -25,7 +25,7 @@ internal static partial class Figure
         bool stalls = result.Row.Line == Line.NoStrictComplementarity;
         string caption = $"{result.Row.Name}, " + (runs.Length > 1 ? $"mean of {runs.Length} runs" : "one run");
 
-        PlotModel values = Panel($"Objective: {caption}", stalls);
+        PlotModel values = Panel($"Objective: {caption}", Scale(stalls), Scale(isLinear: true));
         values.Series.Add(
             Mean(runs, run => run.Exact!.Values, new() { Title = "exact", Color = Orange, StrokeThickness = 4.5 }));
         values.Series.Add(
@@ -33,7 +33,7 @@ internal static partial class Figure
         values.Legends.Add(new Legend { LegendPosition = LegendPosition.TopCenter, LegendMargin = 24 });
 
         // Both start at the same matrix, and 0 has no place on a logarithmic axis.
-        PlotModel distances = Panel($"Bregman distance: {caption}", stalls);
+        PlotModel distances = Panel($"Bregman distance: {caption}", Scale(stalls), Scale(stalls));
         distances.Series.Add(Mean(runs, run => run.Exact!.Distances, new() { Color = Blue }, skip: stalls ? 0 : 1));
 
         XElement left = Export(values), right = Export(distances);
@@ -46,17 +46,18 @@ internal static partial class Figure
         return ExtraDigits().Replace(figure.ToString(SaveOptions.DisableFormatting), "") + "\n";
     }
 
-    private static PlotModel Panel(string title, bool isLinear)
+    private static Axis Scale(bool isLinear)
     {
-        Axis Axis(AxisPosition position)
-        {
-            Axis axis = isLinear ? new LinearAxis() : new LogarithmicAxis();
-            (axis.Position, axis.MajorGridlineStyle, axis.MinorTickSize) = (position, LineStyle.Solid, 0);
-            (axis.MinimumPadding, axis.MaximumPadding) = position == AxisPosition.Left ? (0.04, 0.04) : (0, 0);
-            return axis;
-        }
+        Axis axis = isLinear ? new LinearAxis() : new LogarithmicAxis();
+        (axis.MajorGridlineStyle, axis.MinorTickSize, axis.IntervalLength) = (LineStyle.Solid, 0, 45);
+        return axis;
+    }
 
-        var model = new PlotModel
+    private static PlotModel Panel(string title, Axis steps, Axis values)
+    {
+        (steps.Position, steps.Title, steps.AxisTitleDistance) = (AxisPosition.Bottom, "t", 10);
+        (steps.MinimumPadding, steps.MaximumPadding, values.MinimumPadding, values.MaximumPadding) = (0, 0, 0.04, 0.04);
+        return new()
         {
             Title = title,
             TitleFontSize = 12,
@@ -64,11 +65,9 @@ internal static partial class Figure
             DefaultFont = "sans-serif",
             Background = OxyColors.White,
             Culture = CultureInfo.InvariantCulture,
-            PlotMargins = new(52, 4, 12, 42),
-            Axes = { Axis(AxisPosition.Bottom), Axis(AxisPosition.Left) },
+            PlotMargins = new(56, 4, 12, 42),
+            Axes = { steps, values },
         };
-        (model.Axes[0].Title, model.Axes[0].AxisTitleDistance) = ("t", 10);
-        return model;
     }
 
     private static LineSeries Mean(Outcome[] runs, Func<Outcome, double[]> curve, LineSeries series, int skip = 0)
