@@ -100,7 +100,12 @@ internal sealed class MatrixTests : FileFixture
     [TestCase("ann,Up\nbob,Heat\n", "ann:Up bob:Heat")]
     [TestCase("u98 i99\nu1 i2\nu98 i99\n", "u98:i99 u1:i2 u98:i99")]
     [TestCase("zoe\tThe Big Sleep\nann\tUp\n", "zoe:The Big Sleep ann:Up")]
-    [TestCase("person,film\nann,Up\n", "ann:Up")]
+    [TestCase("person,film\nann,Up\nbob,Up\nann,Heat\n", "ann:Up bob:Up ann:Heat")]
+    [TestCase("user,film\nann,Up\n", "ann:Up")]
+    [TestCase(",who,what\n0,ann,Up\n", "ann:Up")]
+    [TestCase("zz,yy\n", "zz:yy")]
+    [TestCase("zz,yy\nu1,003\n", "zz:yy u1:003")]
+    [TestCase("zz,yy\nu1,i2\nxx,i2\nu1,i3\n", "zz:yy u1:i2 xx:i2 u1:i3")]
     [TestCase("movieId,rating,userId\n7,,007\n", "007:7")]
     [TestCase("1,2,4.5\n", "1:2")]
     [TestCase(Banner + "coordinate pattern general\n3 3 1\n3 2\n", "3:2")]
@@ -113,6 +118,17 @@ internal sealed class MatrixTests : FileFixture
         IEnumerable<string> read =
             pairs.Rows.Zip(pairs.Columns, (row, column) => $"{pairs.RowLabels[row]}:{pairs.ColumnLabels[column]}");
         Assert.That(string.Join(' ', read), Is.EqualTo(expected));
+    }
+
+    [TestCase("zz,yy\nu1,3\n", "line 1 ('zz', 'yy') was read as a pair")]
+    [TestCase("# asked\nzz,yy\nu1,3\nu2,4\nu3,5\n", "line 2 ('zz', 'yy') was skipped as a header")]
+    [TestCase("row,column\nu1,3\n", null)]
+    [TestCase("u9,yy\nu1,3\n", null)]
+    public void ADoubtfulFirstPairGetsANote(string text, string? note)
+    {
+        LabelPairs pairs = EntriesReader.ReadPairs(Folder.Write("data", text), ["u1"]);
+
+        Assert.That(pairs.Notes, note is null ? Is.Empty : Has.One.StartsWith(note));
     }
 
     private static void AssertIsTheMatrix(DenseMatrix matrix) =>

@@ -41,7 +41,8 @@ internal static partial class DelimitedEntries
         // With no value to go by, data is told by its labels: u99 is one if u7 is known.
         HashSet<string> forms = [.. knownLabels.Select(FormOf)];
         bool IsLabel(string field) => Numbers.IsNumber(field) || forms.Contains(FormOf(field));
-        var table = new Table(lines, [.. Roles(names).Take(Value).Select(role => role with { IsData = IsLabel })]);
+        ColumnRole[] roles = [.. Roles(names).Take(Value).Select(role => role with { IsData = IsLabel })];
+        var table = new Table(lines, roles, PairHeader.Confirm);
         (Labels rowLabels, Labels columnLabels) = (new(), new());
         List<int> rows = [], columns = [];
         while (table.MoveNext())

@@ -13,10 +13,10 @@ internal sealed class Table
     private readonly long _top;
     private long _comments;
 
-    public Table(TextLines lines, ColumnRole[] roles)
+    public Table(TextLines lines, ColumnRole[] roles, HeaderCheck? confirm = null)
     {
         var sample = TableSample.Take(lines, roles);
-        var layout = TableLayout.Find(lines, sample.Rows, roles);
+        var layout = TableLayout.Find(lines, sample.Rows, roles, confirm);
         Separator = sample.Separator;
         _lines = lines;
         _records = new Records(lines, Separator);

@@ -3,6 +3,9 @@ using static MegCore.Formats.InputException;
 
 namespace MegCore.Formats.Tables;
 
+/// <summary>Whether a line that only looks like a header is one, given the first rows below it.</summary>
+internal delegate bool HeaderCheck(TextLines lines, ColumnRole[] roles, SampleRow first, List<SampleRow> below);
+
 /// <summary>Where a table's data begins, and what stands above it.</summary>
 /// <param name="Header">The row of column names, if there is one.</param>
 /// <param name="Data">The first rows of data; at least one.</param>
@@ -10,9 +13,15 @@ internal sealed record TableLayout(SampleRow? Header, List<SampleRow> Data)
 {
     public int Width => Data[0].Fields.Length;
 
-    public static TableLayout Find(TextLines lines, List<SampleRow> rows, ColumnRole[] roles)
+    public static TableLayout Find(TextLines lines, List<SampleRow> rows, ColumnRole[] roles, HeaderCheck? confirm)
     {
         int header = FindHeader(rows, roles);
+        if (confirm is not null && header >= 0 && !rows[header].NamesColumns(roles)
+            && !confirm(lines, roles, rows[header], rows[(header + 1)..].FindAll(row => !row.IsComment)))
+        {
+            header = -1;
+        }
+
         int start = rows.FindIndex(header + 1, row => !row.IsComment && (header >= 0 || row.Extent > 1));
         if (start < 0)
         {
