@@ -125,6 +125,17 @@ public class CompletionCommandTests
     }
 
     [Test]
+    public void OnlyAVerySmallMatrixGetsANote()
+    {
+        using var folder = new TemporaryFolder();
+
+        Run small = Run.Of("rpca", folder.Write("matrix.csv", "1,2\n2,4\n3,6\n"));
+
+        Assert.That(small.Errors, Does.Contain("a 3 by 2 matrix is so small"));
+        Assert.That(Run.Of("rpca", Sensors).Errors, Does.Not.Contain("so small"));
+    }
+
+    [Test]
     public void APartNeverReplacesTheInput()
     {
         using var folder = new TemporaryFolder();

@@ -8,6 +8,9 @@ namespace MegCore.Cli.Commands;
 
 internal sealed class RpcaCommand : SolvingCommand<RpcaCommand.Files, double>
 {
+    // With a side this short, even an exact matrix of rank 1 or 2 is often not the best split.
+    private const int ShortSide = 10;
+
     private readonly Option<string> _lowRank = PartOption("--low-rank", "low-rank");
     private readonly Option<string> _sparse = PartOption("--sparse", "sparse");
 
@@ -56,6 +59,12 @@ internal sealed class RpcaCommand : SolvingCommand<RpcaCommand.Files, double>
             request.GetValue(_rowLabels)?.Equals(Reply.Yes),
             request.GetValue(_unlisted)?.Equals(Unlisted.Zero)));
         Output.PrintNotes(matrix.Notes);
+        if (Math.Min(matrix.RowCount, matrix.ColumnCount) <= ShortSide)
+        {
+            Output.PrintNotes([$"a {matrix.RowCount} by {matrix.ColumnCount} matrix is so small that sound cells may "
+                + "pass for outliers; check the split, and try a small --delta"]);
+        }
+
         return new(matrix, lowRankFile, sparseFile);
     }
 

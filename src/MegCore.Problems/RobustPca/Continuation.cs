@@ -13,6 +13,9 @@ internal sealed class Continuation
     // In units of the values' robust deviation: where δ stops on clean data, and where the stages cap the values.
     private const double LowestThreshold = 1e-5, Cap = 1e6;
 
+    // μ/δ this many times the usual one takes so many outliers that some may be cells left unfitted.
+    private const double DoubtfulRaise = 1.4;
+
     private readonly Entries _cells, _capped;
     private readonly EntryMap _map;
     private readonly Stages _stages;
@@ -51,7 +54,11 @@ internal sealed class Continuation
         (Stage stage, bool isStuck) = LowerToNoise(mayRaiseRatio: true);
 
         // A raised μ can itself prevent exact recovery, and what it leaves unfitted then passes for more outliers.
-        if (isStuck && LowerToNoise(mayRaiseRatio: false) is (var usual, IsStuck: false) && !_stages.WasCutShort)
+        // They can pass for noise too, which a clean fit at the usual ratio disproves.
+        bool isDoubtful = !IsClean(stage) && stage.Penalty > DoubtfulRaise * _rule.UsualRatio * stage.Threshold;
+        if ((isStuck || isDoubtful) && !_stages.WasCutShort
+            && LowerToNoise(mayRaiseRatio: false) is (var usual, IsStuck: false) && !_stages.WasCutShort
+            && (isStuck || IsClean(usual)))
         {
             (stage, isStuck) = (usual, false);
         }
@@ -60,18 +67,19 @@ internal sealed class Continuation
         return CreatePlan(_cells, stage.Threshold, stage.Penalty, stage);
     }
 
+    private bool IsClean(Stage stage) => stage.Threshold <= LowestThreshold * _unit;
+
     private (Stage Last, bool IsStuck) LowerToNoise(bool mayRaiseRatio)
     {
-        double lowest = LowestThreshold * _unit;
         Stage stage = Solve(_rule.ThresholdFor(_unit), _rule.UsualRatio, previous: null);
         Stage? previous = null;
-        for (bool isLast = false; !isLast && stage.Threshold > lowest && !_stages.WasCutShort;)
+        for (bool isLast = false; !isLast && !IsClean(stage) && !_stages.WasCutShort;)
         {
             // The noise cannot be told from the shrinkage until there are two stages to compare.
             double[] noise = previous is null ? stage.Residuals : Extrapolate(previous, stage);
             double wanted = _rule.ThresholdFor(_rule.DeviationOf(noise, stage.Result.Rank));
             double factor = Math.Clamp(wanted / stage.Threshold, Fastest, previous is null ? Slowest : 1);
-            double threshold = Math.Max(lowest, factor * stage.Threshold);
+            double threshold = Math.Max(LowestThreshold * _unit, factor * stage.Threshold);
             double ratio = previous is not null && mayRaiseRatio ? _rule.RatioFor(threshold, noise) : _rule.UsualRatio;
             Stage next = Solve(threshold, ratio, stage);
 

@@ -45,6 +45,18 @@ public class RobustPcaTests
         Assert.That(fit.Parts.Sparse.Where((_, cell) => double.IsNaN(planted.Cells[cell])), Is.All.Zero);
     }
 
+    [TestCase(50, 4, 0.15)]
+    [TestCase(30, 2, 0.2)]
+    public void ManyOutliersAreNotTakenForNoise(int order, int rank, double outliers)
+    {
+        var planted = new Planted(order, order, rank, outliers: outliers);
+
+        RobustPcaFit fit = Solve(planted);
+
+        Assert.That((fit.Result.Status, fit.WasCutShort), Is.EqualTo((SolveStatus.Optimal, false)));
+        Assert.That(ErrorOf(planted, fit), Is.LessThan(1e-4));
+    }
+
     [Test]
     public void TheScaleOfTheDataDoesNotMatter([Values(1e-60, 1e60)] double scale)
     {
