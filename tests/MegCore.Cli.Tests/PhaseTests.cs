@@ -99,6 +99,20 @@ public sealed class PhaseTests
         Assert.That(run["gap"], Is.GreaterThanOrEqualTo(Math.Min(truth[1], run["objective"])));
     }
 
+    [TestCase("m = gaussian(1, 5, 6); np.savez(data, masks=m, intensities=patterns(m, 1))", true)]
+    [TestCase("m = gaussian(4, 5, 6); np.savez(data, masks=m, intensities=patterns(m, 1))", false)]
+    [TestCase("a = gaussian(30, 10); np.savez(data, a=a, y=abs(a.sum(1)) ** 2)", true)]
+    [TestCase("a = gaussian(30, 10).real; np.savez(data, a=a, y=a.sum(1) ** 2)", false)]
+    [TestCase("a = gaussian(15, 10).real; np.savez(data, a=a, y=a.sum(1) ** 2)", true)]
+    public void TooFewIntensitiesGetANote(string write, bool isTooFew)
+    {
+        Ask(write);
+
+        Run run = Run.Of("phase", Data, "--max-iterations", "1");
+
+        Assert.That(run.Errors.Contains("other signals may fit", StringComparison.Ordinal), Is.EqualTo(isTooFew));
+    }
+
     [Test]
     public void ASolutionIsAWarmStart()
     {

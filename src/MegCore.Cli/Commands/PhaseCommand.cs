@@ -70,11 +70,7 @@ internal sealed class PhaseCommand : SolvingCommand<PhaseCommand.Input, Complex>
         }
 
         PhaseRetrievalProblem<T> problem = create(loss, trace);
-        if (problem.Unlit.Count > 0)
-        {
-            Console.Error.WriteLine($"note: every mask is zero at {problem.Unlit.Count} elements, which are set to 0");
-        }
-
+        PrintNotes(input.Data, problem.Unlit.Count);
         bool hasStart = method != Method.Adaptive || session.Request.GetResult("--warm-start") is not null;
         RecoveredSignal<T>? fit = hasStart ? null : Fit(problem, session);
         int[] shape = input.Data.SignalShape;
@@ -93,6 +89,23 @@ internal sealed class PhaseCommand : SolvingCommand<PhaseCommand.Input, Complex>
             },
             SaveOwnFiles = solution => input.Picture?.Write(shape[0], shape[1], problem.SignalOf(solution)),
         };
+    }
+
+    private static void PrintNotes(PhaseData data, int unlit)
+    {
+        if (unlit > 0)
+        {
+            Output.PrintNotes($"every mask is zero at {unlit} elements, which are set to 0");
+        }
+
+        // Generic measurements tell all signals apart from 2n − 1 on if they are real, and from 4n − 4 on if not.
+        long unknowns = (data.Height * data.Width) - unlit;
+        long needed = data.HasRealVectors ? (2 * unknowns) - 1 : (4 * unknowns) - 4;
+        if (data.Intensities.Length < needed)
+        {
+            Output.PrintNotes($"with {data.Intensities.Length} intensities for {unknowns} unknowns, other signals may "
+                + $"fit as well. It takes about {needed} to determine one");
+        }
     }
 
     private static RecoveredSignal<T> Fit<T>(PhaseRetrievalProblem<T> problem, Session session)

@@ -43,15 +43,11 @@ public static class PhaseRetrievalProblem
         RequireUsable(order, masks.Span, intensities.Span, nameof(masks));
 
         // By Parseval's identity A*(1) is diagonal, and holds the light that each pixel gets.
-        double[] light = new double[order];
-        for (int start = 0; start < masks.Length; start += order)
-        {
-            Kernels.ComplexVectors.AddSquares(masks.Span.Slice(start, order), 1, light);
-        }
-
+        double[] light = SquaredColumnNorms(masks.Span, order);
         int[] unlit = [.. Enumerable.Range(0, order).Where(pixel => light[pixel] == 0)];
         var map = new DiffractionMap(height, width, masks);
-        return new(map, intensities, loss, trace, () => light.Where(amount => amount > 0).Min(), unlit);
+        var whitening = Whitening<Complex>.IfUneven(masks, light, even => new DiffractionMap(height, width, even));
+        return new(map, intensities, loss, trace, () => light.Where(amount => amount > 0).Min(), unlit, whitening);
     }
 
     /// <summary>Dense measurement vectors: y = |a·x|².</summary>
@@ -79,7 +75,22 @@ public static class PhaseRetrievalProblem
 
         RequireUsable(order, a.Span, intensities.Span, nameof(a));
         var map = new BilinearMap<T>(order, intensities.Length, a, a);
-        return new(map, intensities, loss, trace, () => map.Count < order ? 0 : FindFloorOfGram(map), unlit: []);
+        var whitening = Whitening<T>.IfUneven(
+            a, SquaredColumnNorms(a.Span, order), even => new BilinearMap<T>(order, map.Count, even, even));
+        return new(
+            map, intensities, loss, trace, () => map.Count < order ? 0 : FindFloorOfGram(map), unlit: [], whitening);
+    }
+
+    private static double[] SquaredColumnNorms<T>(ReadOnlySpan<T> rows, int order)
+        where T : unmanaged, INumberBase<T>
+    {
+        double[] squares = new double[order];
+        for (int i = 0; i < rows.Length; i++)
+        {
+            squares[i % order] += Scalar.SquaredMagnitude(rows[i]);
+        }
+
+        return squares;
     }
 
     private static double FindFloorOfGram<T>(MeasurementMap<T> map)

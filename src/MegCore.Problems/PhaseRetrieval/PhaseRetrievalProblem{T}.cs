@@ -19,6 +19,8 @@ public sealed class PhaseRetrievalProblem<T>
     private readonly MeasurementMap<T> _map;
     private readonly ReadOnlyMemory<double> _intensities;
     private readonly IntensityObjective<T> _objective;
+    private readonly Whitening<T>? _whitening;
+    private readonly PhaseLoss _loss;
     private readonly bool _isStiff;
 
     /// <summary>The function <c>findFloor</c> bounds A*(1) from below, apart from the unlit elements.</summary>
@@ -28,11 +30,13 @@ public sealed class PhaseRetrievalProblem<T>
         PhaseLoss loss,
         double? trace,
         Func<double> findFloor,
-        int[] unlit)
+        int[] unlit,
+        Whitening<T>? whitening)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)loss, (uint)PhaseLoss.Poisson, nameof(loss));
         ReadOnlySpan<double> y = intensities.Span;
         (_map, _intensities, _objective, Unlit) = (map, intensities, new(map, loss, y), unlit);
+        (_whitening, _loss) = (whitening, loss);
         for (int i = 0; loss == PhaseLoss.Poisson && i < y.Length; i++)
         {
             if (y[i] > 0 && IsBlind(i))
@@ -119,23 +123,40 @@ public sealed class PhaseRetrievalProblem<T>
     private RecoveredSignal<T> FitRankOne(Refinement<T> refinement, SolverOptions? options)
     {
         var rankOne = new SolverOptions { MaxRank = 1, Threads = options?.Threads ?? 1, Seed = options?.Seed ?? 0 };
-        using var solver = new Solver<T>(_objective, Constraint, rankOne);
         T[] x;
-
-        // These use the objective's map.
-        using (_objective.Enter(Workers.CallingThread, out _))
+        if (_whitening is null)
         {
-            x = SpectralEstimate.Find(_map, _intensities.Span, rankOne, refinement.Deadline);
-            if (_isStiff)
+            // The estimate uses the objective's map.
+            using (_objective.Enter(Workers.CallingThread, out _))
             {
-                // A few bright spots, as from masks of 0 and 1, slow least squares to a crawl but not the likelihood.
-                double[] counts = [.. _intensities.ToArray().Select((y, i) => IsBlind(i) ? 0 : Math.Max(y, 0))];
-                using var likelihood =
-                    new Solver<T>(new IntensityObjective<T>(_map, PhaseLoss.Poisson, counts), Constraint, rankOne);
-                x = refinement.Approach(likelihood, x).Signal;
+                x = Estimate(_map, Constraint, refinement, rankOne);
             }
         }
+        else
+        {
+            MeasurementMap<T> even = _whitening.CreateMap();
+            var bound = TraceConstraint.AtMost(Constraint.Trace);
+            x = Estimate(even, bound, refinement, rankOne);
+            var objective = new IntensityObjective<T>(even, _loss, _intensities.Span);
+            using var whitened = new Solver<T>(objective, bound, rankOne);
+            x = _whitening.DivideByScales(refinement.Approach(whitened, x).Signal);
+        }
 
+        using var solver = new Solver<T>(_objective, Constraint, rankOne);
         return refinement.Approach(solver, x);
+    }
+
+    private T[] Estimate(MeasurementMap<T> map, TraceConstraint trace, Refinement<T> refinement, SolverOptions rankOne)
+    {
+        T[] x = SpectralEstimate.Find(map, _intensities.Span, rankOne, refinement.Deadline);
+        if (!_isStiff)
+        {
+            return x;
+        }
+
+        // A few bright spots, as from masks of 0 and 1, slow least squares to a crawl but not the likelihood.
+        double[] counts = [.. _intensities.ToArray().Select((y, i) => IsBlind(i) ? 0 : Math.Max(y, 0))];
+        using var likelihood = new Solver<T>(new IntensityObjective<T>(map, PhaseLoss.Poisson, counts), trace, rankOne);
+        return refinement.Approach(likelihood, x).Signal;
     }
 }

@@ -23,6 +23,26 @@ public class PhaseRetrievalTests
     }
 
     [Test]
+    public void UnevenLightGivesTheSignal(
+        [Values("6x7", "20")] string shape, [Values] PhaseLoss loss, [Values] bool isTraceKnown)
+    {
+        var even = Optics.Of(shape, oversampling: 10);
+        int n = even.Order;
+        Complex[] Dim(Complex[] rows) => [.. rows.Select((value, i) => value * Math.Pow(0.01, i % n / (n - 1.0)))];
+        Optics optics = even.Masks is null
+            ? new(Array.ConvertAll(even.Rows, Dim))
+            : Optics.Diffraction(even.Height, n / even.Height, Dim(even.Masks));
+        Complex[] truth = Optics.RandomVector(new Random(1), n);
+        double? trace = isTraceKnown ? Math.Pow(Optics.Norm(truth), 2) : null;
+
+        (Complex[] signal, SolveResult result) =
+            optics.Problem(optics.Intensities(truth), loss, trace).Solve(new() { MaxIterations = 300 });
+
+        Assert.That((result.Status, result.Rank), Is.EqualTo((SolveStatus.Optimal, 1)));
+        Assert.That(Optics.Error(signal, truth), Is.LessThan(1e-3));
+    }
+
+    [Test]
     public void RealVectorsGiveARealSignal()
     {
         var random = new Random(1);
