@@ -27,7 +27,7 @@ public class StepBenchmarks
     [ParamsAllValues]
     public Kind Problem { get; set; }
 
-    [ParamsAllValues]
+    [Params(Method.Adaptive, Method.LowRank, Method.Stochastic)]
     public Method Algorithm { get; set; }
 
     [GlobalSetup]
