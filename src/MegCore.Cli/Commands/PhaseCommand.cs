@@ -115,7 +115,7 @@ internal sealed class PhaseCommand : SolvingCommand<PhaseCommand.Input, Complex>
             progress => problem.FitRankOne(session.Rule, session.SolverOptions, progress, session.Cancellation));
         if (!session.IsQuiet && fit.Result.Status == SolveStatus.RankLimit && session.SolverOptions.MaxRank is null)
         {
-            Console.Error.WriteLine("note: no single signal fits exactly, so the optimum has a higher rank and takes "
+            Output.PrintNotes("no single signal fits exactly, so the optimum has a higher rank and takes "
                 + "longer. --max-rank 1 stops at the best single signal");
         }
 
@@ -125,11 +125,10 @@ internal sealed class PhaseCommand : SolvingCommand<PhaseCommand.Input, Complex>
     private static Figure[] Describe<T>(FactoredMatrix<T> x, int rankOneIterations)
         where T : unmanaged, INumberBase<T>
     {
-        double trace = x.Weights.ToArray().Sum() + (x.Tail * (x.Order - x.Rank));
         return
         [
             new("rank_one_iterations", rankOneIterations, "first fit", $"{rankOneIterations} iterations at rank 1"),
-            Figure.Of("signal_share", x.Rank == 0 ? 0 : x.Weights[0] / trace),
+            Figure.Of("signal_share", x.Rank == 0 ? 0 : x.Weights[0] / x.Trace),
         ];
     }
 

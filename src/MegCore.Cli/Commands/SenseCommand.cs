@@ -23,15 +23,14 @@ internal sealed class SenseCommand : SolvingCommand<SenseCommand.Measurements, d
         using NpzReader file = NpzReader.Open(path);
         double[] y = file.ReadVector("y");
         NpyArray<double> a = file.ReadReals("a"), b = file.ReadReals("b");
-        string Has(NpyArray<double> array) => $"the shape is ({string.Join(", ", array.Shape)})";
         if (a.Shape.Length is not (2 or 3) || a.Values.Length == 0)
         {
-            throw new InputException(path, "array 'a'", $"{Has(a)}, but it must be (m, n) or (m, n, p), and not empty");
+            throw Blame.OnShape(path, "a", a.Shape, "it must be (m, n) or (m, n, p), and not empty");
         }
 
         if (!b.Shape.SequenceEqual(a.Shape))
         {
-            throw new InputException(path, "array 'b'", $"{Has(b)}, but for 'a' {Has(a)}");
+            throw Blame.OnShape(path, "b", b.Shape, $"for 'a' the shape is ({string.Join(", ", a.Shape)})");
         }
 
         return y.Length == a.Shape[0]

@@ -48,10 +48,7 @@ internal sealed record ModelFile(CompletionModel Model, LabelIndex Rows, LabelIn
         int rank = left.Shape is [_, int width] ? width : 0;
         double[] Expect(string name, NpyArray<double> array, params int[] shape) => array.Shape.SequenceEqual(shape)
             ? array.Values
-            : throw new InputException(
-                path,
-                $"array '{name}'",
-                $"the shape is ({string.Join(", ", array.Shape)}), but ({string.Join(", ", shape)}) is needed");
+            : throw Blame.OnShape(path, name, array.Shape, $"({string.Join(", ", shape)}) is needed");
         double[] Shaped(string name, params int[] shape) => Expect(name, file.ReadReals(name), shape);
 
         var lowRank = new LowRankMatrix(

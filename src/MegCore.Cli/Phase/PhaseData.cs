@@ -1,4 +1,5 @@
 using System.Numerics;
+using MegCore.Cli.Solving;
 using MegCore.Formats;
 
 namespace MegCore.Cli.Phase;
@@ -29,13 +30,13 @@ internal sealed record PhaseData(int[] SignalShape, Complex[] Design, double[] I
         (int[] shape, Complex[] masks) = file.ReadComplex("masks");
         if (shape.Length is not (2 or 3) || masks.Length == 0)
         {
-            throw Misshapen(path, "masks", shape, "it must be (L, h, w) or (L, n), and not empty");
+            throw Blame.OnShape(path, "masks", shape, "it must be (L, h, w) or (L, n), and not empty");
         }
 
         NpyArray<double> y = file.ReadReals("intensities");
         return y.Shape.SequenceEqual(shape)
             ? new(shape[1..], masks, y.Values, IsDiffraction: true)
-            : throw Misshapen(path, "intensities", y.Shape, $"for 'masks' it is ({string.Join(", ", shape)})");
+            : throw Blame.OnShape(path, "intensities", y.Shape, $"for 'masks' it is ({string.Join(", ", shape)})");
     }
 
     private static PhaseData ReadVectors(string path, NpzReader file)
@@ -43,7 +44,7 @@ internal sealed record PhaseData(int[] SignalShape, Complex[] Design, double[] I
         (int[] shape, Complex[] a) = file.ReadComplex("a");
         if (shape.Length != 2 || a.Length == 0)
         {
-            throw Misshapen(path, "a", shape, "it must be (m, n), and not empty");
+            throw Blame.OnShape(path, "a", shape, "it must be (m, n), and not empty");
         }
 
         double[] y = file.ReadVector("y");
@@ -51,7 +52,4 @@ internal sealed record PhaseData(int[] SignalShape, Complex[] Design, double[] I
             ? new(shape[1..], a, y, IsDiffraction: false)
             : throw new InputException(path, "array 'y'", $"there are {y.Length} values, but 'a' has {shape[0]} rows");
     }
-
-    private static InputException Misshapen(string path, string name, int[] shape, string need) =>
-        new(path, $"array '{name}'", $"the shape is ({string.Join(", ", shape)}), but {need}");
 }

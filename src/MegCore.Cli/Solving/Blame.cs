@@ -17,6 +17,9 @@ internal static class Blame
 
     public static T OnOptions<T>(Func<T> use) => Translate(use, cause => new UsageException(cause));
 
+    public static InputException OnShape(string path, string name, int[] shape, string need) =>
+        new(path, $"array '{name}'", $"the shape is ({string.Join(", ", shape)}), but {need}");
+
     private static T Translate<T>(Func<T> use, Func<string, Exception> blame)
     {
         try

@@ -30,8 +30,7 @@ internal static class PaperFigures
                 (false, true) => "the rank is probably too low: raise --rank, or else --batch",
                 (false, false) => "the rank is probably too low: raise --rank",
             };
-            Console.Error.WriteLine(
-                $"note: the step certificate has failed since step {last.UnchangedSince}; {cause}.");
+            Output.PrintNotes($"the step certificate has failed since step {last.UnchangedSince}; {cause}.");
         }
 
         long? since = solver.StepCertificate?.HeldSince;

@@ -24,10 +24,7 @@ internal sealed class WarmStartFile<T>
         {
             [int n, int r] when r == Rank => n,
             [int n] when Rank == 1 => n,
-            _ => throw new InputException(
-                path,
-                $"array '{VectorsArray}'",
-                $"the shape is ({string.Join(", ", shape)}), but {Rank} weights need the shape (n, {Rank})"),
+            _ => throw Blame.OnShape(path, VectorsArray, shape, $"{Rank} weights need the shape (n, {Rank})"),
         };
 
         if (labels.Count > 0 && labels.All(part => file.Contains(part.ArrayName))

@@ -111,13 +111,6 @@ public sealed class CompletionProblem
         return CompletionModel.Link(Loss, Baseline[row, column] + solution.Entry(row, _observations.RowCount + column));
     }
 
-    /// <summary>Z = left·rightᵀ, with a row of r numbers for each row and each column of Z.</summary>
-    public (double[] Left, double[] Right) Factorize(FactoredMatrix<double> solution)
-    {
-        LowRankMatrix z = ModelOf(solution).LowRank;
-        return (z.Left.ToArray(), z.Right.ToArray());
-    }
-
     private RadiusChoice ChooseRadius(Stages stages, SolverOptions? options) =>
         new RadiusPath(new(_observations, _family, Centering, options?.Seed ?? 0), _family, stages).Follow();
 }

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using MegCore.Algebra;
+using MegCore.Memory;
 using MegCore.Objectives.Maps;
 
 namespace MegCore.Problems;
@@ -105,7 +106,7 @@ public static class PhaseRetrievalProblem
     {
         double needed = (Unsafe.SizeOf<T>() * (design.Length + ((double)VectorsAtRankOne * order)))
             + (sizeof(double) * (double)NumbersPerMeasurement * y.Length);
-        long available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        long available = Arena.AvailableBytes;
         if (needed > available)
         {
             throw new InsufficientMemoryException($"{order} unknowns and {y.Length} intensities need "

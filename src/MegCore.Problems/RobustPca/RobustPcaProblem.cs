@@ -1,4 +1,5 @@
 using MegCore.Algebra;
+using MegCore.Memory;
 using MegCore.Objectives.Losses;
 
 namespace MegCore.Problems;
@@ -78,7 +79,7 @@ public sealed class RobustPcaProblem
 
     private static void RequireMemory(int count)
     {
-        long needed = count * BytesPerCell, available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        long needed = count * BytesPerCell, available = Arena.AvailableBytes;
         if (needed > available)
         {
             throw new InsufficientMemoryException(

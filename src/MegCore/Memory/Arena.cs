@@ -24,7 +24,7 @@ internal sealed unsafe class Arena : IDisposable
     public int Width { get; private set; }
 
     /// <summary>What the process may use. In a container this follows the container's limit.</summary>
-    private static long AvailableBytes => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+    public static long AvailableBytes => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
 
     /// <summary>A buffer that is empty until the next reservation. Its spans die with each reservation.</summary>
     public Buffer<T> Declare<T>(Func<long, long> lengthAtWidth)

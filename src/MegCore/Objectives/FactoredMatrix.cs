@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using MegCore.Algebra;
 
 namespace MegCore;
@@ -38,6 +39,9 @@ public readonly ref struct FactoredMatrix<T>
 
     /// <summary>r, which can be 0.</summary>
     public int Rank => Weights.Length;
+
+    /// <summary>tr X.</summary>
+    public double Trace => TensorPrimitives.Sum(Weights) + (Tail * (Order - Rank));
 
     /// <summary>One entry of X, in O(r).</summary>
     public T Entry(int row, int column)

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using MegCore.Memory;
 using MegCore.Objectives.Losses;
 using MegCore.Objectives.Maps;
 
@@ -54,7 +55,7 @@ public sealed class TomographyObjective : MeasuredObjective<Complex>
 
         // The gradient and its Pauli coefficients, and three numbers for each outcome.
         double order = Math.ScaleB(1, qubits), bytes = 24 * order * (order + settings.Count);
-        long available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        long available = Arena.AvailableBytes;
         if (qubits > MaxQubits || bytes > available)
         {
             string obstacle = qubits > MaxQubits ? $"the limit is {MaxQubits}" : $"there are {available / 1e9:G3} GB";

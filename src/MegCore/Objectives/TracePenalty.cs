@@ -24,7 +24,7 @@ internal sealed class TracePenalty(ObjectiveBase<double> rest, double weight) : 
     internal override void Reserve(int threads) => rest.Reserve(threads);
 
     internal override double Evaluate(FactoredMatrix<double> x, Workers workers) =>
-        rest.Evaluate(x, workers) + (weight * (TensorPrimitives.Sum(x.Weights) + (x.Tail * (Order - x.Rank))));
+        rest.Evaluate(x, workers) + (weight * x.Trace);
 
     internal override void ApplyGradient(ReadOnlyBlock<double> block, Block<double> product, Workers workers)
     {

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using MegCore.Eigen;
 using MegCore.Memory;
 
@@ -32,7 +31,7 @@ internal sealed class Iterate<T>(Workspace<T> work)
 
     public Span<double> Weights => _weights.First(Rank);
 
-    public double Trace => TensorPrimitives.Sum<double>(Weights) + (Tail * (work.Order - Rank));
+    public double Trace => Matrix.Trace;
 
     public FactoredMatrix<T> Matrix => new(Vectors, Weights, Tail);
 

@@ -26,7 +26,7 @@ internal static class RankPressure
         double level = x.Rank == 0 ? 0 : Dense.DiagonalDot(h, x.Weights) / mass;
         if (constraint.IsBound)
         {
-            level = mass < (1 - 1e-9) * constraint.Trace ? 0 : Math.Min(level, 0);
+            level = constraint.IsSlackAt(mass) ? 0 : Math.Min(level, 0);
         }
 
         (double inside, double outside, double unit) = (0, 0, position.Norm);

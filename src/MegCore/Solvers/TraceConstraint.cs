@@ -24,6 +24,9 @@ public sealed record TraceConstraint
     /// <summary>tr X ≤ τ.</summary>
     public static TraceConstraint AtMost(double trace) => new(trace, isBound: true);
 
+    /// <summary>Whether this trace is below the bound by more than rounding.</summary>
+    internal bool IsSlackAt(double trace) => IsBound && trace < (1 - 1e-9) * Trace;
+
     /// <summary>The least ⟨G, X⟩ over the feasible set, for a G whose lowest eigenvalue is given.</summary>
     internal double LeastInnerProduct(double lowestEigenvalue) =>
         Trace * (IsBound ? Math.Min(lowestEigenvalue, 0) : lowestEigenvalue);

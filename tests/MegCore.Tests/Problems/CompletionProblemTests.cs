@@ -17,7 +17,8 @@ public class CompletionProblemTests
             problem.Objective, CompletionProblem.NuclearNormAtMost(4), new() { Method = method, Rank = 2 });
 
         SolveResult result = solver.Solve(new() { Tolerance = tolerance });
-        (double[] left, double[] right) = problem.Factorize(solver.Solution);
+        LowRankMatrix z = problem.ModelOf(solver.Solution).LowRank;
+        (double[] left, double[] right) = (z.Left.ToArray(), z.Right.ToArray());
 
         double[] expected = [2.1, 2.8, 0, 0, 0, -0.5];
         Assert.That(result.Objective, Is.EqualTo(1.5 * 1.5).Within(1e-5));

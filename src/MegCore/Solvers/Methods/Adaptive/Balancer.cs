@@ -80,8 +80,7 @@ internal sealed class Balancer<T>(Position<T> position, int split) : IOperator<T
         space.Rotate(x.Block, _work.DenseEigensolver.Vectors, trial.Block, keepMove: false);
 
         // Below a bound there is nothing to scale up to, and a penalty on the trace collects the saving.
-        bool isSlack = position.Constraint.IsBound && x.Trace < (1 - 1e-9) * position.Constraint.Trace;
-        double scale = isSlack ? -1 : x.Trace / TensorPrimitives.Sum(values[..rank]);
+        double scale = position.Constraint.IsSlackAt(x.Trace) ? -1 : x.Trace / TensorPrimitives.Sum(values[..rank]);
         TensorPrimitives.Multiply(values[..rank], scale, trial.Weights);
         return rank > 0;
     }
