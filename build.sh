@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs a target of build.cake: ./build.sh [build|test|lint|bench|paper|pack] [--filter PATTERN] [--quick]
+# Runs a target of build.cake: ./build.sh [build|test|lint|bench|paper|pack|test-packages] [--filter PATTERN] [--quick]
 set -euo pipefail
 cd "$(dirname "$0")"
 
