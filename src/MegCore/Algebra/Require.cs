@@ -27,7 +27,9 @@ internal static class Require
     public static void Indices(
         ReadOnlySpan<int> indices, int count, [CallerArgumentExpression(nameof(indices))] string name = "")
     {
-        if (indices.IndexOfAnyExceptInRange(0, count - 1) is >= 0 and int i)
+        // The search would take the empty range from 0 to −1 for all numbers.
+        int i = count > 0 || indices.IsEmpty ? indices.IndexOfAnyExceptInRange(0, count - 1) : 0;
+        if (i >= 0)
         {
             throw new ArgumentException($"Element {i} is {indices[i]}, outside 0 to {count - 1}.", name);
         }

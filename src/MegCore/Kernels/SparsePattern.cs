@@ -1,3 +1,5 @@
+using MegCore.Algebra;
+
 namespace MegCore.Kernels;
 
 /// <summary>
@@ -27,7 +29,7 @@ internal sealed class SparsePattern
             }
         }
 
-        CheckIndices(columns, columnCount, nameof(columns));
+        Require.Indices(columns, columnCount);
         ColumnCount = columnCount;
         _rowStarts = rowStarts;
         _columns = columns;
@@ -55,8 +57,8 @@ internal sealed class SparsePattern
         ArgumentOutOfRangeException.ThrowIfNegative(rowCount);
         ArgumentOutOfRangeException.ThrowIfNegative(columnCount);
         ArgumentOutOfRangeException.ThrowIfNotEqual(columns.Length, rows.Length);
-        CheckIndices(rows, rowCount, nameof(rows));
-        CheckIndices(columns, columnCount, nameof(columns));
+        Require.Indices(rows, rowCount);
+        Require.Indices(columns, columnCount);
 
         // Two stable counting sorts, the minor key first. Each fills its buckets from the back.
         int[] columnCursors = BucketEnds(columns, columnCount);
@@ -103,19 +105,20 @@ internal sealed class SparsePattern
         return RowStarts.Slice(firstRow, rowCount + 1);
     }
 
-    private static void CheckIndices(ReadOnlySpan<int> indices, int count, string name)
+    /// <summary>The row of each entry.</summary>
+    public int[] ListRows()
     {
-        for (int entry = 0; entry < indices.Length; entry++)
+        int[] rows = new int[EntryCount];
+        for (int row = 0; row < RowCount; row++)
         {
-            if ((uint)indices[entry] >= (uint)count)
-            {
-                throw new ArgumentException($"Entry {entry} has index {indices[entry]}, outside [0, {count}).", name);
-            }
+            rows.AsSpan(_rowStarts[row].._rowStarts[row + 1]).Fill(row);
         }
+
+        return rows;
     }
 
-    // Element k counts the keys up to and including k, so the spare last one is their total.
-    private static int[] BucketEnds(ReadOnlySpan<int> keys, int keyCount)
+    /// <summary>Element k counts the keys up to and including k, so the spare last one is their total.</summary>
+    public static int[] BucketEnds(ReadOnlySpan<int> keys, int keyCount)
     {
         int[] ends = new int[keyCount + 1];
         foreach (int key in keys)

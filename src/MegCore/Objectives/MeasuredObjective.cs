@@ -75,7 +75,9 @@ public abstract class MeasuredObjective<T> : ObjectiveBase<T>
     internal sealed override ObjectiveBase<T> CreateEstimator(int? batchSize, Random random)
     {
         int size = batchSize ?? Math.Clamp(_map.GroupCount / 16, 1, 1024);
-        return size < _map.GroupCount ? new MiniBatchObjective<T>(_map, _loss, _observations, size, random) : this;
+        return size < _map.GroupCount && _map.CreateBatch(size) is { } batch
+            ? new MiniBatchObjective<T>(_map, batch, _loss, _observations, size, random)
+            : this;
     }
 
     internal sealed override void Reserve(int threads) => _map.Reserve(threads);

@@ -11,11 +11,10 @@ namespace MegCore.Objectives;
 /// and with replacement.
 /// </summary>
 internal sealed class MiniBatchObjective<T>(
-    MeasurementMap<T> whole, ILoss loss, double[] wholeObservations, int batchSize, Random random)
+    MeasurementMap<T> whole, Batch<T> batch, ILoss loss, double[] wholeObservations, int batchSize, Random random)
     : ObjectiveBase<T>(whole.Order)
     where T : unmanaged, INumberBase<T>
 {
-    private readonly Batch<T> _batch = whole.CreateBatch(batchSize);
     private readonly int[] _groups = new int[batchSize];
     private readonly double[] _observations = new double[batchSize * whole.GroupSize];
     private readonly double[] _derivatives = new double[batchSize * whole.GroupSize];
@@ -28,7 +27,7 @@ internal sealed class MiniBatchObjective<T>(
 
     internal override double BatchesPerPass => (double)whole.GroupCount / batchSize;
 
-    internal override void Reserve(int threads) => _batch.Map.Reserve(threads);
+    internal override void Reserve(int threads) => batch.Map.Reserve(threads);
 
     internal override double Evaluate(FactoredMatrix<T> x, Workers workers)
     {
@@ -37,20 +36,20 @@ internal sealed class MiniBatchObjective<T>(
         {
             int group = _groups[i] = random.Next(whole.GroupCount);
             Array.Copy(wholeObservations, group * size, _observations, i * size, size);
-            Array.Copy(whole.OfIdentity, group * size, _batch.Map.OfIdentity, i * size, size);
+            Array.Copy(whole.OfIdentity, group * size, batch.Map.OfIdentity, i * size, size);
         }
 
-        _batch.Select(_groups);
-        _batch.Map.Measure(x, _derivatives, workers);
+        batch.Select(_groups);
+        batch.Map.Measure(x, _derivatives, workers);
         double value = loss.Differentiate(_derivatives, _observations);
         TensorPrimitives.Multiply(_derivatives, BatchesPerPass, _derivatives);
-        _batch.Map.SetCoefficients(_derivatives);
+        batch.Map.SetCoefficients(_derivatives);
         return BatchesPerPass * value;
     }
 
     internal override void ApplyGradient(ReadOnlyBlock<T> block, Block<T> product, Workers workers) =>
-        _batch.Map.ApplyAdjoint(block, product, workers);
+        batch.Map.ApplyAdjoint(block, product, workers);
 
     internal override bool TryFormGradient(Block<T> gradient, Workers workers) =>
-        _batch.Map.TryFormAdjoint(gradient, workers);
+        batch.Map.TryFormAdjoint(gradient, workers);
 }

@@ -41,8 +41,10 @@ internal abstract class MeasurementMap<T>(int order, int count)
     {
     }
 
-    /// <summary>A map of this many groups, whose cost does not depend on m. The caller fills its A(I).</summary>
-    public abstract Batch<T> CreateBatch(int groupCount);
+    /// <summary>
+    /// A map of this many groups, whose cost does not depend on m, or null for none. The caller fills its A(I).
+    /// </summary>
+    public virtual Batch<T>? CreateBatch(int groupCount) => null;
 
     /// <summary>measurements ← A(X).</summary>
     public void Measure(FactoredMatrix<T> x, Span<double> measurements, Workers workers)
