@@ -82,7 +82,7 @@ public class PhaseMapTests
         var x = new FactoredMatrix<Complex>(new(Optics.RandomVector(new Random(1), map.Order), map.Order, 1), [2]);
         double[] whole = new double[map.Count], chosen = new double[3 * map.GroupSize];
         int[] groups = [2, 0, 2];
-        Batch<Complex> batch = map.CreateBatch(groups.Length);
+        Batch<Complex> batch = map.CreateBatch(groups.Length)!;
 
         map.Measure(x, whole, Workers.CallingThread);
         batch.Select(groups);

@@ -18,6 +18,11 @@ internal static class TraceEquations
         {
             yield return SolveSparse(family, [.. sparse]);
         }
+
+        if (sparse.Count() < family.Count - 1 && new TermExpansion(family).Expand() is var (constraints, identity))
+        {
+            yield return SparseSystem.Solve(constraints, identity);
+        }
     }
 
     private static bool IsDiagonal(MatrixFamily family, int matrix)
