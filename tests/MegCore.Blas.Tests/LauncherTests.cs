@@ -8,7 +8,7 @@ namespace MegCore.Blas.Tests;
 [UnsupportedOSPlatform("windows")]
 internal sealed class LauncherTests
 {
-    // A build fails if its arguments contain the text of src/Source.cs. The application prints where and how it ran.
+    // A build fails if its arguments match the pattern in src/Source.cs. The application prints where and how it ran.
     private const string Dotnet = """
         #!/bin/sh
         if [ "$1" != publish ]; then
@@ -17,10 +17,14 @@ internal sealed class LauncherTests
             exit 2
         fi
         echo build | tee -a builds
-        case "$*" in *"$(cat src/Source.cs)"*) echo "the reason" && exit 1 ;; esac
+        echo "$*" | grep -qE "$(cat src/Source.cs)" && echo "the reason" && exit 1
         [ ! -e offline ] || echo "x: warning OPENBLAS: No network; see native-libraries.md. [x]"
         sleep 0.2
-        mkdir -p "$4" && touch "$4/MegCore.Cli.dll"
+        mkdir -p "$4"
+        case "$*" in
+            *PublishAot=true*) printf '#!/bin/sh\nexec dotnet "" native "$@"' >"$4/MegCore.Cli" && chmod +x "$4"/* ;;
+            *) touch "$4/MegCore.Cli.dll" ;;
+        esac
         """;
 
     private DirectoryInfo _root;
@@ -55,7 +59,7 @@ internal sealed class LauncherTests
     {
         (int exitCode, string output, string errors) = await Launch();
 
-        Assert.That((exitCode, output), Is.EqualTo((2, "elsewhere|info|two words|")));
+        Assert.That((exitCode, output), Is.EqualTo((2, "elsewhere|native|info|two words|")));
         Assert.That(errors, Does.Contain("building"));
         Assert.That(await Launch(), Is.EqualTo((exitCode, output, "")));
         Assert.That(Builds, Is.EqualTo(1));
@@ -83,11 +87,25 @@ internal sealed class LauncherTests
         Assert.That(Builds, Is.EqualTo(3));
     }
 
-    [Test]
-    public async Task DoesWithoutReadyToRun()
+    [TestCase("Aot=true", 2)]
+    [TestCase("Aot=true|ReadyToRun", 3)]
+    public async Task DoesWithoutACompilerThatFails(string failing, int builds)
     {
-        File.WriteAllText(InRoot("src/Source.cs"), "ReadyToRun");
-        Assert.That(((await Launch()).ExitCode, Builds), Is.EqualTo((2, 2)));
+        File.WriteAllText(InRoot("src/Source.cs"), failing);
+        await Launch();
+
+        Assert.That(((await Launch()).Output, Builds), Is.EqualTo(("elsewhere|info|two words|", builds)));
+    }
+
+    [TestCase("MEGCORE_JIT")]
+    [TestCase("DOTNET_EnableAVX2")]
+    [TestCase("DOTNET_EnableHWIntrinsic")]
+    public async Task KeepsASecondBuildForWhatNeedsTheRuntime(string variable)
+    {
+        await Launch();
+
+        Assert.That((await Launch($"{variable}=1")).Output, Is.EqualTo("elsewhere|info|two words|"));
+        Assert.That(((await Launch()).Output, Builds), Is.EqualTo(("elsewhere|native|info|two words|", 2)));
     }
 
     [Test]
@@ -115,12 +133,13 @@ internal sealed class LauncherTests
 
     private string InRoot(string path) => Path.Join(_root.FullName, path);
 
-    private async Task<(int ExitCode, string Output, string Errors)> Launch()
+    private async Task<(int ExitCode, string Output, string Errors)> Launch(params string[] variables)
     {
-        using Process process = Process.Start(new ProcessStartInfo("bash", ["./link", "info", "two words"])
+        string path = $"PATH={InRoot("elsewhere")}:{Environment.GetEnvironmentVariable("PATH")}";
+        string[] arguments = ["-i", path, .. variables, "bash", "./link", "info", "two words"];
+        using Process process = Process.Start(new ProcessStartInfo("env", arguments)
         {
             WorkingDirectory = InRoot("elsewhere"),
-            Environment = { ["PATH"] = $"{InRoot("elsewhere")}:{Environment.GetEnvironmentVariable("PATH")}" },
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         })!;
