@@ -96,16 +96,24 @@ internal sealed class Lanczos<T>(int order, Arena arena, TallProducts<T> tall, R
     }
 
     /// <summary>The Ritz vector of <see cref="UpperBound"/>, not normalised, by running the same steps again.</summary>
-    public void FindRitzVector(IOperator<T> a, ReadOnlyBlock<T> v, Span<T> vector)
+    /// <returns>False if the deadline came first.</returns>
+    public bool FindRitzVector(IOperator<T> a, ReadOnlyBlock<T> v, Span<T> vector, in Deadline deadline = default)
     {
         ReadOnlySpan<double> coefficients = _matrix.LowestEigenvector();
         Rewind(v);
         vector.Clear();
         foreach (double coefficient in coefficients)
         {
+            if (deadline.HasPassed)
+            {
+                return false;
+            }
+
             TensorPrimitives.MultiplyAdd(_current.First(order).Reals(), coefficient, vector.Reals(), vector.Reals());
             Step(a, v);
         }
+
+        return true;
     }
 
     private double Rewind(ReadOnlyBlock<T> v)

@@ -1,38 +1,33 @@
-using System.Diagnostics;
-
 namespace MegCore.Memory;
 
 /// <summary>The clock and the cancellation of one call. The default never passes.</summary>
-internal readonly struct Deadline(TimeSpan? limit, CancellationToken cancellation)
+/// <remarks>Work that can be interrupted asks <see cref="HasPassed"/>, and other work <see cref="Allows"/>.</remarks>
+internal readonly struct Deadline(TimeSpan? limit, CancellationToken cancellation, TimeProvider? clock = null)
 {
     // A certificate costs about as much as this many steps.
     private const int StepsPerCertificate = 30;
 
-    private readonly long _start = Stopwatch.GetTimestamp();
+    private readonly long _start = (clock ?? TimeProvider.System).GetTimestamp();
 
-    public TimeSpan Elapsed => Stopwatch.GetElapsedTime(_start);
+    public TimeSpan Elapsed => (clock ?? TimeProvider.System).GetElapsedTime(_start);
 
     public bool IsCancelled => cancellation.IsCancellationRequested;
 
     public bool HasPassed => IsCancelled || (limit is { } time && Elapsed >= time);
 
+    private double StepsTaken { get; init; }
+
     /// <summary>Whether the time that is left should go to the certificate.</summary>
-    public bool IsNear(int stepsTaken) => limit is { } time && Elapsed + CertificateTime(time, stepsTaken) >= time;
+    public bool IsNear(double stepsTaken) => limit is { } time
+        && (time - Elapsed).Ticks <= Math.Min(time.Ticks / 5.0, StepsPerCertificate * TicksPerStep(stepsTaken));
 
-    /// <summary>
-    /// The deadline of the last certificate. A cancelled solve grants it as much as a time limit would.
-    /// </summary>
-    public Deadline ForCertificate(int stepsTaken)
-    {
-        if (!IsCancelled)
-        {
-            return this;
-        }
+    /// <summary>The same deadline, knowing how long a step takes.</summary>
+    public Deadline ForCertificate(double stepsTaken) => this with { StepsTaken = stepsTaken };
 
-        TimeSpan grace = CertificateTime(Elapsed, stepsTaken);
-        return new(limit - Elapsed is { } left && left < grace ? left : grace, CancellationToken.None);
-    }
+    /// <summary>Whether there is time for as much work as this many steps.</summary>
+    public bool Allows(double steps) =>
+        !IsCancelled && (limit is not { } time || (time - Elapsed).Ticks > steps * TicksPerStep(StepsTaken));
 
-    private TimeSpan CertificateTime(TimeSpan whole, int stepsTaken) =>
-        new(Math.Min(whole.Ticks / 5, StepsPerCertificate * Elapsed.Ticks / Math.Max(1, stepsTaken)));
+    // A call begins with a survey, which costs about a step.
+    private double TicksPerStep(double stepsTaken) => Elapsed.Ticks / (stepsTaken + 1);
 }

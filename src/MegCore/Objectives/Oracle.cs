@@ -54,28 +54,41 @@ internal sealed class Oracle<T>(ObjectiveBase<T> objective, ObjectiveBase<T>? es
 
     public ReadOnlyBlock<T> Form()
     {
+        TryForm(deadline: default, work.Arena.Width);
+        return Gradient;
+    }
+
+    /// <summary>Makes <see cref="Form"/> free, unless the deadline comes first.</summary>
+    /// <param name="deadline">It is looked at before each block of products.</param>
+    /// <param name="width">The most vectors in a block.</param>
+    public bool TryForm(in Deadline deadline, int width)
+    {
         if (_isFormed)
         {
-            return Gradient;
+            return true;
         }
 
         if (!Source.TryFormGradient(Gradient, work.Workers))
         {
-            for (int first = 0; first < work.Order; first += work.Arena.Width)
+            for (int first = 0; first < work.Order; first += width)
             {
-                ReadOnlyBlock<T> columns = ColumnsFrom(first);
+                if (deadline.HasPassed)
+                {
+                    return false;
+                }
+
+                ReadOnlyBlock<T> columns = ColumnsFrom(first, width);
                 columns.CopyTo(Gradient.SliceColumns(first, columns.Columns));
             }
         }
 
         RequireFinite(Gradient.Elements.Reals());
         Dense.MakeHermitian(Gradient);
-        _isFormed = true;
-        return Gradient;
+        return _isFormed = true;
     }
 
-    /// <summary>tr ∇f, whatever it takes.</summary>
-    public double Trace()
+    /// <summary>tr ∇f, or null if it takes products and the deadline comes first.</summary>
+    public double? Trace(in Deadline deadline, int width)
     {
         if (KnownTrace is { } known)
         {
@@ -84,9 +97,14 @@ internal sealed class Oracle<T>(ObjectiveBase<T> objective, ObjectiveBase<T>? es
         }
 
         double trace = 0;
-        for (int first = 0; first < work.Order; first += work.Arena.Width)
+        for (int first = 0; first < work.Order; first += width)
         {
-            trace += Dense.Trace(ColumnsFrom(first).SliceRows(first, work.Order - first));
+            if (deadline.HasPassed)
+            {
+                return null;
+            }
+
+            trace += Dense.Trace(ColumnsFrom(first, width).SliceRows(first, work.Order - first));
         }
 
         return trace;
@@ -128,10 +146,9 @@ internal sealed class Oracle<T>(ObjectiveBase<T> objective, ObjectiveBase<T>? es
             : throw new ObjectiveException($"The objective is {value} at a feasible point.");
     }
 
-    /// <summary>As many columns of the gradient as fit in a block.</summary>
-    private ReadOnlyBlock<T> ColumnsFrom(int first)
+    private ReadOnlyBlock<T> ColumnsFrom(int first, int most)
     {
-        int width = Math.Min(work.Arena.Width, work.Order - first);
+        int width = Math.Min(most, work.Order - first);
         Block<T> identity = _probes.AsBlock(work.Order, width), columns = _images.AsBlock(work.Order, width);
         Dense.SetIdentity(identity, first);
         Apply(identity, columns);

@@ -21,11 +21,15 @@ internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, IProgress<Step
     private int _failures;
     private int _nextAttempt;
     private double _gap;
+    private double? _valueAtGap;
 
     private readonly double Allowed => engine.Scale.AllowedGap(rule.Tolerance);
 
     // Each failure doubles the effort, since a spectrum with no gap in it needs long runs.
     private readonly int LanczosSteps => Math.Min(Lanczos<T>.MaxSteps, 1024 << Math.Min(_failures, 8));
+
+    // A certificate works on all of the data, however little of it a step sees.
+    private readonly double Passes => _iterations / _position.Oracle.BatchesPerPass;
 
     public SolveResult Run()
     {
@@ -44,32 +48,40 @@ internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, IProgress<Step
 
         if (status is not null)
         {
-            _position.Work.Deadline = _deadline.ForCertificate(_iterations);
+            _position.Work.Deadline = _deadline.ForCertificate(Passes);
             engine.Method.Conclude();
             int steps = Math.Max(LanczosSteps, ConcludingLanczosSteps);
-            _gap = engine.Certificate.Conclude(Allowed, engine.Scale.Value, steps);
+            double gap = engine.Certificate.Conclude(Allowed, engine.Scale.Value, steps);
+
+            // An attempt that the deadline cut short has proven more than there is now time for.
+            _gap = _deadline.HasPassed && _valueAtGap == _position.Current.Value ? Math.Min(_gap, gap) : gap;
         }
 
+        status = IsCertified() ? SolveStatus.Optimal : status;
+        TimeSpan elapsed = _deadline.Elapsed;
+        SolverMetrics.RecordSolve(status!.Value, elapsed, _iterations);
         return new SolveResult
         {
-            Status = IsCertified() ? SolveStatus.Optimal : status!.Value,
+            Status = status.Value,
             Objective = _position.Current.Value,
             Gap = _gap,
             Rank = _position.Current.Rank,
             Iterations = _iterations,
             GradientProducts = _position.Oracle.Products - earlierProducts,
-            Elapsed = _deadline.Elapsed,
+            Elapsed = elapsed,
         };
     }
 
     private void Step()
     {
-        if (!engine.Method.TryStep())
+        long? start = SolverMetrics.Start();
+        if (_deadline.HasPassed || !engine.Method.TryStep())
         {
             return;
         }
 
         _iterations++;
+        SolverMetrics.RecordStep(start, _position.Current.Value, _position.GapEstimate);
         if (!_position.IsSurveyed && rule.Tolerance > 0 && _iterations % engine.Method.StepsPerSurvey == 0)
         {
             engine.Method.Conclude();
@@ -95,7 +107,7 @@ internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, IProgress<Step
             return SolveStatus.IterationLimit;
         }
 
-        if (_deadline.IsNear(_iterations))
+        if (_deadline.IsNear(Passes))
         {
             return SolveStatus.TimeLimit;
         }
@@ -117,7 +129,9 @@ internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, IProgress<Step
             return false;
         }
 
+        _position.Work.Deadline = _deadline.ForCertificate(Passes);
         _gap = engine.Certificate.Attempt(Allowed, engine.Scale.Value, LanczosSteps);
+        _valueAtGap = _position.Current.Value;
         if (IsCertified())
         {
             return true;

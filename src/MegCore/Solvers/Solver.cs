@@ -19,6 +19,7 @@ public sealed class Solver<T> : IDisposable
     private readonly Arena _arena = new();
     private readonly Workers _workers;
     private readonly Engine<T> _engine;
+    private readonly TimeProvider? _clock;
     private bool _canStep;
     private bool _isDisposed;
     private long _steps;
@@ -39,7 +40,9 @@ public sealed class Solver<T> : IDisposable
         options.Validate(constraint);
         OpenBlas.EnsureLoaded();
         _ = Simd.Path;
+        SolverMetrics.Publish();
 
+        _clock = options.Clock;
         _objective = ObjectiveBase<T>.From(objective);
         _workers = new Workers(options.Threads);
         try
@@ -64,6 +67,7 @@ public sealed class Solver<T> : IDisposable
         get
         {
             ObjectDisposedException.ThrowIf(_isDisposed, this);
+            _use.RequireNoOtherThread();
             return _engine.Position.Current.Matrix;
         }
     }
@@ -82,7 +86,7 @@ public sealed class Solver<T> : IDisposable
         StoppingRule rule = default, IProgress<StepReport>? progress = null, CancellationToken cancellation = default)
     {
         rule.Validate(cancellation.CanBeCanceled);
-        using Call call = Begin(new Deadline(rule.TimeLimit, cancellation));
+        using Call call = Begin(new Deadline(rule.TimeLimit, cancellation, _clock));
         SolveResult result = new SolveLoop<T>(_engine, rule, progress).Run();
         _steps += result.Iterations;
         _canStep = true;
@@ -98,15 +102,18 @@ public sealed class Solver<T> : IDisposable
             _engine.PrepareToStep();
         }
 
+        long? start = SolverMetrics.Start();
         _engine.Method.TryStep();
+        SolverMetrics.RecordStep(start, _engine.Position.Current.Value, _engine.Position.GapEstimate);
         _canStep = true;
         return _engine.Position.Report(++_steps);
     }
 
     /// <summary>A proven bound on f(X) − f* at the current X, normally within 10% of the exact gap.</summary>
-    public double Certify()
+    /// <param name="timeLimit">After this long, the looser bound that has been proven so far is returned.</param>
+    public double Certify(TimeSpan? timeLimit = null)
     {
-        using Call call = Begin();
+        using Call call = Begin(new Deadline(timeLimit, CancellationToken.None, _clock));
         _engine.Synchronize();
         _engine.Position.Work.Lanczos.RenewRiskBudget();
         double gap = _engine.Certificate.Conclude(0, _engine.Scale.Value, SolveLoop<T>.ConcludingLanczosSteps);

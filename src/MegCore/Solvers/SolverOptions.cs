@@ -54,6 +54,9 @@ public sealed record SolverOptions
     /// <summary>The largest n at which n×n matrices are formed. Tests lower it to reach the other path.</summary>
     internal int LargestDenseOrder { get; init; } = Eigen.Workspace<double>.LargestDenseOrder;
 
+    /// <summary>What time limits are measured by, in place of the system's clock. Tests set it.</summary>
+    internal TimeProvider? Clock { get; init; }
+
     internal bool IsStochastic => Method == Method.Stochastic || (Method == Method.Exact && BatchSize is not null);
 
     internal Answer ChosenAnswer =>

@@ -8,6 +8,7 @@ namespace MegCore.Solvers.Certificates;
 /// <summary>
 /// Proves an upper bound on the gap ⟨X, G⟩ − τ·λ_min(G), and so on f(X) − f*, from a lower bound on λ_min.
 /// </summary>
+/// <remarks>It looks at the deadline before each product, and settles for a looser bound when that passes.</remarks>
 internal sealed class GapCertificate<T>(Position<T> position)
     where T : unmanaged, INumberBase<T>
 {
@@ -20,6 +21,9 @@ internal sealed class GapCertificate<T>(Position<T> position)
     private readonly Buffer<T> _witness = position.Work.Arena.Declare<T>(_ => position.Work.Order);
     private double _innerProduct, _defect, _scale;
 
+    // Then the whole gradient takes no more products than a step.
+    private bool IsTiny => _work.Order <= 2 * position.Current.Width;
+
     /// <summary>
     /// Tries to prove a gap of at most <paramref name="allowed"/>, and gives up early if that is hopeless.
     /// </summary>
@@ -28,9 +32,10 @@ internal sealed class GapCertificate<T>(Position<T> position)
     /// </returns>
     public double Attempt(double allowed, double scale, int maxSteps)
     {
+        using SolverMetrics.CertificateTimer timer = SolverMetrics.TimeCertificate();
         if (IsSettledWithoutLanczos(allowed, scale, out double gap))
         {
-            if (gap > allowed && _work.IsDense)
+            if (gap > allowed && _work.IsDense && IsThereTimeForDense())
             {
                 _work.DenseEigensolver.FindPairs(position.Oracle.Form(), 1);
                 Dense.CopyAdjoint(_work.DenseEigensolver.Vectors, _witness.AsBlock(_work.Order, 1));
@@ -42,9 +47,9 @@ internal sealed class GapCertificate<T>(Position<T> position)
 
         ReadOnlyBlock<T> vectors = position.Current.Vectors;
         gap = Bound(vectors, allowed, hopeless: allowed, maxSteps);
-        if (gap > allowed && _work.Lanczos.UpperBound() < position.Lowest && !_work.Deadline.HasPassed)
+        if (gap > allowed && _work.Lanczos.UpperBound() < position.Lowest
+            && _work.Lanczos.FindRitzVector(position.Oracle, vectors, _witness.Span, _work.Deadline))
         {
-            _work.Lanczos.FindRitzVector(position.Oracle, vectors, _witness.Span);
             position.Suggest(_witness.Span);
         }
 
@@ -56,6 +61,7 @@ internal sealed class GapCertificate<T>(Position<T> position)
     /// </summary>
     public double Conclude(double allowed, double scale, int maxSteps)
     {
+        using SolverMetrics.CertificateTimer timer = SolverMetrics.TimeCertificate();
         if (IsSettledWithoutLanczos(allowed, scale, out double gap))
         {
             return gap;
@@ -88,17 +94,38 @@ internal sealed class GapCertificate<T>(Position<T> position)
             return true;
         }
 
-        (_defect, _scale) = (_work.Orthonormalizer.Defect(position.Current.Block), scale);
-        ReadOnlyBlock<T> gradient = _work.IsDense ? position.Oracle.Form() : _work.Space.Projection;
-        _innerProduct = position.InnerProduct(position.Current.Tail == 0 ? 0 : position.Oracle.Trace());
-        if (!_work.IsDense && position.Current.Width < _work.Order)
+        int width = Math.Min(_work.Arena.Width, 2 * position.Current.Width);
+        Deadline deadline = IsTiny ? default : _work.Deadline;
+        bool isFormed = _work.IsDense && IsThereTimeForDense() && position.Oracle.TryForm(deadline, width);
+
+        // A search space that is the whole space has the gradient's own spectrum.
+        bool isExact = isFormed || position.Current.Width == _work.Order;
+        if ((!isExact && _work.Deadline.HasPassed && double.IsFinite(gap))
+            || (position.Current.Tail == 0 ? 0 : position.Oracle.Trace(deadline, width)) is not { } gradientTrace)
         {
-            return false;
+            return true;
         }
 
-        ReadOnlySpan<double> spectrum = _work.DenseEigensolver.FindValues(gradient);
-        gap = ProvenGap(spectrum[0], Scalar.LargestPart(spectrum));
-        return true;
+        (_defect, _scale) = (_work.Orthonormalizer.Defect(position.Current.Block), scale);
+        _innerProduct = position.InnerProduct(gradientTrace);
+        if (isExact)
+        {
+            ReadOnlySpan<double> spectrum =
+                _work.DenseEigensolver.FindValues(isFormed ? position.Oracle.Form() : _work.Space.Projection);
+            gap = ProvenGap(spectrum[0], Scalar.LargestPart(spectrum));
+        }
+
+        return isExact;
+    }
+
+    /// <summary>
+    /// LAPACK cannot be interrupted. A step on k vectors takes at least 2k products and about 30·n·k² flops, against
+    /// n products and 1.5·n³ flops here.
+    /// </summary>
+    private bool IsThereTimeForDense()
+    {
+        double blocks = (double)_work.Order / position.Current.Width;
+        return IsTiny || _work.Deadline.Allows(steps: (blocks / 2) + (blocks * blocks / 20));
     }
 
     /// <summary>
@@ -112,17 +139,20 @@ internal sealed class GapCertificate<T>(Position<T> position)
         while (true)
         {
             int goal = Math.Min(maxSteps, lanczos.Steps + Math.Max(FirstSteps, lanczos.Steps / 8));
-            while (lanczos.Steps < goal && !lanczos.IsExhausted
-                && (lanczos.Steps < FirstSteps || !_work.Deadline.HasPassed))
+            while (lanczos.Steps < goal && !lanczos.IsExhausted && (lanczos.Steps == 0 || !_work.Deadline.HasPassed))
             {
                 lanczos.Step(position.Oracle, vectors);
             }
 
             double norm = Math.Max(position.Norm, lanczos.Norm), lower = lanczos.LowerBound();
             double gap = ProvenGap(_deflation.Join(lower), Math.Max(norm, Math.Abs(lower)));
+            if (gap <= allowed || lanczos.Steps >= maxSteps || lanczos.IsExhausted || _work.Deadline.HasPassed)
+            {
+                return gap;
+            }
+
             double best = ProvenGap(_deflation.Join(lanczos.UpperBound()), norm);
-            if (gap <= allowed || best > hopeless || (gap <= Tight * best && Tight * best > allowed)
-                || lanczos.Steps >= maxSteps || lanczos.IsExhausted || _work.Deadline.HasPassed)
+            if (best > hopeless || (gap <= Tight * best && Tight * best > allowed))
             {
                 return gap;
             }

@@ -32,9 +32,10 @@ internal sealed class History<T>(Position<T> position)
         }
     }
 
+    /// <summary>It costs as much as a step, so it is left out once the deadline has passed.</summary>
     public void ReturnToBest()
     {
-        if (_hasBest && _best.Value < position.Current.Value - position.Noise)
+        if (_hasBest && _best.Value < position.Current.Value - position.Noise && !position.Work.Deadline.HasPassed)
         {
             position.Current.CopyFrom(_best);
             position.Refresh();
