@@ -31,6 +31,11 @@ public sealed class SemidefiniteProgram
         Require.Finite(rightSides);
         (_matrices, _rightSides) = (matrices, rightSides.ToArray());
         _norms = new FrobeniusNorm(matrices).OfEach();
+        if (Array.FindIndex(_norms, norm => !double.IsFinite(norm)) is >= 0 and int k)
+        {
+            throw new ArgumentException($"The norm of matrix {k} overflows.");
+        }
+
         _identity = TraceIdentity.Find(matrices, _norms);
         FixedTrace = _identity?.TraceFor(rightSides);
         NullSpace = NullSpace.Find(matrices, rightSides, _norms);
