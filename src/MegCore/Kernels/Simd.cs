@@ -14,7 +14,7 @@ public static class Simd
 
     /// <summary>
     /// The widest path that this processor supports, unless the environment variable <c>MEGCORE_SIMD</c> is
-    /// <c>scalar</c>, <c>vector128</c> or <c>vector256</c>.
+    /// <c>scalar</c>, <c>vector128</c>, <c>vector256</c> or <c>vector512</c>.
     /// </summary>
     /// <exception cref="PlatformNotSupportedException">
     /// The variable names no path that this processor supports.
@@ -23,7 +23,8 @@ public static class Simd
 
     // NativeAOT fixes Vector256.IsHardwareAccelerated when it compiles, but can test for instructions at run time.
     private static SimdPath Widest =>
-        Avx2.IsSupported && Fma.IsSupported ? SimdPath.Vector256
+        Avx512F.IsSupported && Avx512DQ.IsSupported ? SimdPath.Vector512
+        : Avx2.IsSupported && Fma.IsSupported ? SimdPath.Vector256
         : Vector128.IsHardwareAccelerated ? SimdPath.Vector128
         : SimdPath.Scalar;
 
@@ -53,7 +54,10 @@ public static class Simd
     {
         switch (path ?? Path)
         {
-            case SimdPath.Vector256 when Widest == SimdPath.Vector256:
+            case SimdPath.Vector512 when Widest == SimdPath.Vector512:
+                kernel.Run<Lanes512>();
+                break;
+            case SimdPath.Vector256 when Widest >= SimdPath.Vector256:
                 kernel.Run<Lanes256>();
                 break;
             case SimdPath.Vector128:

@@ -11,4 +11,7 @@ public enum SimdPath
 
     /// <summary>Four numbers at a time, on x64 processors with AVX2 and FMA.</summary>
     Vector256,
+
+    /// <summary>Eight numbers at a time, on x64 processors with AVX-512.</summary>
+    Vector512,
 }

@@ -22,6 +22,11 @@ internal readonly ref struct TiledKernel<TPass>(TPass pass, int width) : IKernel
     {
         int wholeVectors = width - (width % TLanes.Count);
         Cover<TLanes>(0, wholeVectors);
+        if (TLanes.Count > Lanes256.Count && width - wholeVectors >= Lanes256.Count)
+        {
+            Cover<Lanes256>(wholeVectors, wholeVectors += Lanes256.Count);
+        }
+
         Cover<ScalarLane>(wholeVectors, width);
     }
 

@@ -8,7 +8,7 @@ namespace MegCore.Tests.Kernels;
 public abstract class KernelFixture
 {
     /// <summary>Past two passes of the widest tile, with every remainder.</summary>
-    protected const int MaxWidth = 103;
+    protected const int MaxWidth = 143;
 
     /// <summary>The rounding of a few dozen terms below 1. Any missing term is far larger.</summary>
     protected const double Tolerance = 1e-13;

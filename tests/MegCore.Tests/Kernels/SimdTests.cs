@@ -14,6 +14,7 @@ public sealed class SimdTests
         Assert.That(paths, Does.Contain(SimdPath.Scalar));
         Assert.That(paths.Contains(SimdPath.Vector128), Is.EqualTo(Vector128.IsHardwareAccelerated));
         Assert.That(paths.Contains(SimdPath.Vector256), Is.EqualTo(Avx2.IsSupported && Fma.IsSupported));
+        Assert.That(paths.Contains(SimdPath.Vector512), Is.EqualTo(Avx512F.IsSupported));
     }
 
     [Test]
@@ -23,6 +24,7 @@ public sealed class SimdTests
     [TestCase("scalar", SimdPath.Scalar, 1)]
     [TestCase("vector128", SimdPath.Vector128, 2)]
     [TestCase("Vector256", SimdPath.Vector256, 4)]
+    [TestCase("vector512", SimdPath.Vector512, 8)]
     public void ASettingSelectsItsWidth(string setting, SimdPath path, int lanes)
     {
         if (!Simd.SupportedPaths().Contains(path))
@@ -53,7 +55,7 @@ public sealed class SimdTests
 
     [Test]
     public void RefusesAPathThatDoesNotExist() =>
-        Assert.That(() => LanesOn((SimdPath)3), Throws.TypeOf<PlatformNotSupportedException>());
+        Assert.That(() => LanesOn((SimdPath)4), Throws.TypeOf<PlatformNotSupportedException>());
 
     private static int LanesOn(SimdPath? path)
     {

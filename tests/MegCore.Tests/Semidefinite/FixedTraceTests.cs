@@ -122,8 +122,10 @@ public class FixedTraceTests
 
     private static SemidefiniteProgram Read(string path)
     {
-        double[][] lines = [.. File.ReadLines(path).Where(line => line is [not ('"' or '*'), ..]).Select(
-            line => Array.ConvertAll(line.Split(" \t,{}()".ToCharArray(), StringSplitOptions.RemoveEmptyEntries), Number))];
+        static double[] Numbers(string line) =>
+            Array.ConvertAll(line.Split(" \t,{}()".ToCharArray(), StringSplitOptions.RemoveEmptyEntries), Number);
+
+        double[][] lines = [.. File.ReadLines(path).Where(line => line is [not ('"' or '*'), ..]).Select(Numbers)];
         int Start(double block) => (int)lines[2].Take((int)block - 1).Sum(Math.Abs);
         double[][] entries = lines[4..];
         return SemidefiniteProgram.FromEntries(

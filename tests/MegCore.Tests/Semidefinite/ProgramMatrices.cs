@@ -7,7 +7,7 @@ namespace MegCore.Tests.Semidefinite;
 internal static class ProgramMatrices
 {
     /// <summary>Each entry stands for its mirror image too.</summary>
-    public static LowRankPlusSparse Sparse(int order, params IEnumerable<(int Row, int Column, double Value)> entries) =>
+    public static LowRankPlusSparse Sparse(int order, params IEnumerable<(int, int, double)> entries) =>
         Sum(order, [.. entries]);
 
     public static LowRankPlusSparse LowRank(params (double Scale, double[] U)[] terms) =>
@@ -16,7 +16,7 @@ internal static class ProgramMatrices
     public static LowRankPlusSparse Sum(
         int order, (int Row, int Column, double Value)[] entries, params (double Scale, double[] U)[] terms)
     {
-        double[] factor = [.. Enumerable.Range(0, order * terms.Length).Select(i => terms[i % terms.Length].U[i / terms.Length])];
+        double[] factor = [.. Enumerable.Range(0, order).SelectMany(row => terms.Select(term => term.U[row]))];
         return new(
             order,
             [.. entries.Select(entry => entry.Row)],
@@ -36,7 +36,8 @@ internal static class ProgramMatrices
     public static double[] Draw(Random random, int length) =>
         [.. Enumerable.Range(0, length).Select(_ => (2 * random.NextDouble()) - 1)];
 
-    public static SemidefiniteProgram Constrained(IEnumerable<LowRankPlusSparse> constraints, double[]? rightSides = null)
+    public static SemidefiniteProgram Constrained(
+        IEnumerable<LowRankPlusSparse> constraints, double[]? rightSides = null)
     {
         LowRankPlusSparse[] all = [.. constraints];
         return new(Sparse(all[0].Order), all, rightSides ?? Ones(all.Length));

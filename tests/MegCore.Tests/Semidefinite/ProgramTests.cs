@@ -56,8 +56,8 @@ public class ProgramTests
         double Entry(int i, int j) => scale * (i == j && plusDiagonal ? 2 + diagonal[i] : u[i] * u[j]);
 
         // The block lies on every other index, after a sparse one.
-        LowRankPlusSparse matrix = Sparse(
-            200, [(0, 2, scale), .. Triangle(size, Entry).Select(e => (5 + (2 * e.Item1), 5 + (2 * e.Item2), e.Item3))]);
+        var block = Triangle(size, Entry).Select(e => (5 + (2 * e.Item1), 5 + (2 * e.Item2), e.Item3));
+        LowRankPlusSparse matrix = Sparse(200, [(0, 2, scale), .. block]);
         var family = MatrixFamily.Of([matrix]);
 
         Assert.That((family.Scales.Length, family.Rows.Length), Is.EqualTo((1, plusDiagonal ? 1 + size : 1)));

@@ -39,7 +39,7 @@ internal sealed class FrobeniusNorm(MatrixFamily family)
         return norms;
     }
 
-    /// <summary>The norm of sorted, distinct entries plus some of the family's terms with scales of their own.</summary>
+    /// <summary>The norm of sorted, distinct entries plus some of the family's terms, scaled anew.</summary>
     public double Of(ReadOnlySpan<MatrixEntry> entries, ReadOnlySpan<(int Term, double Scale)> terms)
     {
         double largest = 0;

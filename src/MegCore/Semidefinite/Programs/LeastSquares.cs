@@ -4,7 +4,7 @@ using MegCore.Memory;
 
 namespace MegCore.Semidefinite;
 
-/// <summary>Conjugate gradients on the normal equations (CGLS) of A·y = b, with rows and columns equilibrated.</summary>
+/// <summary>Conjugate gradients on the normal equations (CGLS) of A·y = b, after equilibration.</summary>
 internal sealed class LeastSquares
 {
     private const double Reduction = 1e-10;

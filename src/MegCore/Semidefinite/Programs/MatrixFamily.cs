@@ -13,7 +13,7 @@ internal sealed partial class MatrixFamily
 
     public int Count => Entries.RowCount;
 
-    /// <summary>The row of each position that some Sₖ uses. Positions are distinct, sorted, and have row ≤ column.</summary>
+    /// <summary>The row of each position in use. Positions are distinct, sorted, and have row ≤ column.</summary>
     public ReadOnlySpan<int> Rows => _rows;
 
     /// <summary>The column of each position.</summary>

@@ -85,6 +85,8 @@ internal sealed class TermExpansion
         return _workLeft > 0 ? (constraints.Build(_columns.Count), identity) : null;
     }
 
+    private bool IsSample(int position) => position >= _family.Rows.Length;
+
     private bool TryTake(int row, int column)
     {
         if (!_taken.Add((Math.Min(row, column), Math.Max(row, column))))
@@ -97,14 +99,14 @@ internal sealed class TermExpansion
         return true;
     }
 
-    /// <summary>Takes new positions in the support, so that each of its rows has a few and the term has its own.</summary>
+    /// <summary>Takes new positions in the support: a few for each row, and some that are the term's own.</summary>
     private void Sample(ReadOnlySpan<int> support)
     {
         for (int i = 0, first = _random.Next(support.Length), taken = 0; i < support.Length; i++)
         {
             int row = support[(first + i) % support.Length], present = 0;
             List<int> positions = _positionsInRow[row];
-            for (int p = positions.Count - 1; p >= 0 && positions[p] >= _family.Rows.Length && present < SamplesPerRow; p--)
+            for (int p = positions.Count - 1; p >= 0 && IsSample(positions[p]) && present < SamplesPerRow; p--)
             {
                 present += support.BinarySearch(_columns[positions[p]]) >= 0 ? 1 : 0;
                 _workLeft--;
