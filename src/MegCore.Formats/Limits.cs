@@ -8,10 +8,12 @@ internal static class Limits
     public const int QuotedFieldCharacters = 1 << 20;
     public const int Entries = 1_000_000_000;
     public const int DeclaredDimension = 20_000_000;
-    public const int DimensionBeyondEntries = 1_000_000;
     public const int ArrayElements = 2_000_000_000;
     public const int ArrayHeaderBytes = 1 << 16;
     public const int JsonBytes = 1 << 30;
     public const int JsonDepth = 64;
     public const int Qubits = 14;
+
+    /// <summary>Each row or node takes memory, so without this a short file could claim gigabytes.</summary>
+    public static long DimensionFor(long entries) => 1_000_000 + (10 * entries);
 }

@@ -53,6 +53,32 @@ internal sealed class PropertyTests : FileFixture
             entry => entry is { Row.Length: > 0, Column.Length: > 0 } && double.IsFinite(entry.Value)));
     });
 
+    [TestCase("# note\n4 3\n1 2 1\n2 3 -1.5\n2 1 1\n")]
+    [TestCase("4 5\n1 2\n2 3\n3 4\n4 1\n1 3\n")]
+    [TestCase("c note\np edge 3 2\nn 1 5\ne 1 2\ne 2 3\n")]
+    [TestCase("Title\n,source,target,weight\n0,Zoë,\"a,b\",4.5\n1,b,c,NA\n2,b,b,1\n")]
+    [TestCase("x,y,z\na,b,1\nb,c,2\n")]
+    [TestCase("%%MatrixMarket matrix coordinate real general\n3 3 2\n2 1 1.5\n1 2 1.5\n")]
+    public void ADamagedGraphIsSoundOrGivesOneLine(string text) => Damage(Encoding.UTF8.GetBytes(text), path =>
+    {
+        Graph graph = GraphReader.Read(path);
+        Assert.That(graph.Sources.Zip(graph.Targets), Is.Unique.And.All.Matches<(int Low, int High)>(
+            edge => edge.Low >= 0 && edge.Low < edge.High && edge.High < graph.NodeCount));
+        Assert.That(graph.Weights.All(double.IsFinite) && graph.NodeLabels.Length == graph.NodeCount);
+    });
+
+    [Test]
+    public void ADamagedProgramIsSoundOrGivesOneLine() => Damage(
+        [.. "\"note\n2 = m\n2\n(2, -1)\n{1.5, 2}\n0 1 1 2 1D0\n1 1 2 2 -1\n2 2 1 1 3e1\n"u8],
+        path =>
+        {
+            SdpaProblem problem = SdpaReader.Read(path);
+            Assert.That(problem.Rows.Zip(problem.Columns), Is.All.Matches<(int Row, int Column)>(
+                place => place.Row >= 0 && place.Row <= place.Column && place.Column < problem.Order));
+            Assert.That(problem.Matrices, Is.All.InRange(0, problem.RightSides.Length));
+            Assert.That(problem.Values.Concat(problem.RightSides).All(double.IsFinite));
+        });
+
     [Test]
     public void DamagedGzipGivesTheSameEntriesOrOneLine() => Damage(Gzip([.. "a,b,1.5\nc,d,2\n"u8]), path =>
         Assert.That(Entry.ListOf(EntriesReader.Read(path)), Is.EqualTo([new Entry("a", "b", 1.5), new("c", "d", 2)])));

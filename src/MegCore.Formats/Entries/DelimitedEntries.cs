@@ -70,26 +70,4 @@ internal static partial class DelimitedEntries
     // Only for labels: a rating_id is not a rating.
     private static string[] LabelNames(params string[] stems) =>
         [.. stems.SelectMany(stem => new[] { stem, $"{stem}id", $"{stem}ids", $"{stem}idx", $"{stem}index" })];
-
-    /// <summary>Numbers labels in order of first appearance, and makes a string only for a new one.</summary>
-    private sealed class Labels
-    {
-        private readonly List<string> _labels = [];
-        private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> _indices =
-            new Dictionary<string, int>().GetAlternateLookup<ReadOnlySpan<char>>();
-
-        public int IndexOf(ReadOnlySpan<char> label)
-        {
-            if (!_indices.TryGetValue(label, out int index))
-            {
-                index = _labels.Count;
-                _labels.Add(label.ToString());
-                _indices.Dictionary.Add(_labels[index], index);
-            }
-
-            return index;
-        }
-
-        public string[] ToArray() => [.. _labels];
-    }
 }

@@ -26,18 +26,8 @@ public static class EntriesReader
             all => new LabelPairs(all.RowLabels, all.ColumnLabels, all.Rows, all.Columns, all.Notes));
 
     private static T ReadEither<T>(
-        string path, ColumnNames names, Func<TextLines, ColumnNames, T> readTable, Func<ObservedEntries, T> convert)
-    {
-        try
-        {
-            using var lines = new TextLines(path);
-            return !MatrixMarketHeader.IsExpected(lines) ? readTable(lines, names)
-                : names == NoChoice ? convert(MatrixMarketEntries.Read(lines).Entries)
-                : throw new InputException(path, "this is a Matrix Market file, whose columns cannot be chosen");
-        }
-        catch (OutOfMemoryException fault)
-        {
-            throw new InputException(path, InputFile.Explain(fault));
-        }
-    }
+        string path, ColumnNames names, Func<TextLines, ColumnNames, T> readTable, Func<ObservedEntries, T> convert) =>
+        TextLines.Read(path, lines => !MatrixMarketHeader.IsExpected(lines) ? readTable(lines, names)
+            : names == NoChoice ? convert(MatrixMarketEntries.Read(lines).Entries)
+            : throw new InputException(path, "this is a Matrix Market file, whose columns cannot be chosen"));
 }

@@ -1,4 +1,4 @@
-using System.Globalization;
+using MegCore.Formats.Tables;
 using MegCore.Formats.Text;
 
 namespace MegCore.Formats.Entries;
@@ -12,8 +12,32 @@ internal static class MatrixMarketEntries
     {
         var records = new Records(lines, Records.Blanks);
         var header = MatrixMarketHeader.Read(lines, records);
-        var numbers = new Numbers(lines);
         var entries = new EntryList(lines);
+        ReadListed(records, header, allowsMissing, (row, column, value) =>
+        {
+            entries.Add(row, column, value);
+            if (header.Mirror != 0 && row != column)
+            {
+                entries.Add(column, row, header.Mirror * value);
+            }
+        });
+
+        // An array is known everywhere, so the zero diagonal that a skew-symmetric one leaves out is observed too.
+        for (int index = 0; header is { IsArray: true, Mirror: -1 } && index < header.Rows; index++)
+        {
+            entries.Add(index, index, 0);
+        }
+
+        string[] labels = Labels.Counting(1, Math.Max(header.Rows, header.Columns));
+        return (entries.Finish(labels[..header.Rows], labels[..header.Columns]), header);
+    }
+
+    /// <summary>Passes on the row, the column and the value of each entry below the header, as it is listed.</summary>
+    public static void ReadListed(
+        Records records, MatrixMarketHeader header, bool allowsMissing, Action<int, int, double> add)
+    {
+        TextLines lines = records.Lines;
+        var numbers = new Numbers(lines);
         string[] fields = header.IsArray ? ["value"]
             : header.Field == "pattern" ? ["row", "column"]
             : ["row", "column", "value"];
@@ -35,11 +59,7 @@ internal static class MatrixMarketEntries
                 throw records.Error($"the banner says integer, but the value is {InputException.Quote(records[^1])}");
             }
 
-            entries.Add(row, column, value);
-            if (header.Mirror != 0 && row != column)
-            {
-                entries.Add(column, row, header.Mirror * value);
-            }
+            add(row, column, value);
         }
 
         if (records.MoveNext(MatrixMarketHeader.CommentMark))
@@ -47,16 +67,7 @@ internal static class MatrixMarketEntries
             throw records.Error($"the file goes on after the {header.Count} entries that it declares");
         }
 
-        // An array is known everywhere, so the zero diagonal that a skew-symmetric one leaves out is observed too.
-        for (int index = 0; header is { IsArray: true, Mirror: -1 } && index < header.Rows; index++)
-        {
-            entries.Add(index, index, 0);
-        }
-
         numbers.Finish(semicolons: false);
-        string[] labels = [.. Enumerable.Range(1, Math.Max(header.Rows, header.Columns))
-            .Select(label => label.ToString(CultureInfo.InvariantCulture))];
-        return (entries.Finish(labels[..header.Rows], labels[..header.Columns]), header);
     }
 
     private static (int Row, int Column) Place(Records records, MatrixMarketHeader header) =>

@@ -91,8 +91,7 @@ internal sealed record MatrixMarketHeader(bool IsArray, string Field, int Mirror
             : mirror == 0 ? (long)rows * columns
             : (long)rows * (rows + mirror) / 2;
 
-        // Every row and column gets a label, so a short file could otherwise claim gigabytes.
-        if (Math.Max(rows, columns) > (10 * count) + Limits.DimensionBeyondEntries)
+        if (Math.Max(rows, columns) > Limits.DimensionFor(count))
         {
             throw records.Error($"{rows} by {columns} is beyond the limit for {count} entries; "
                 + "list them as a table, where unused rows and columns take no room");

@@ -43,6 +43,9 @@ public sealed class NpzWriter(Stream stream) : IDisposable
     /// <summary>Writes a boolean scalar.</summary>
     public void Write(string name, bool value) => WriteNumbers(name, "|b1", [value], []);
 
+    /// <summary>Adds a vector of booleans.</summary>
+    public void Write(string name, ReadOnlySpan<bool> values) => WriteNumbers(name, "|b1", values, [values.Length]);
+
     /// <summary>Writes a string scalar.</summary>
     public void Write(string name, string value) => WriteStrings(name, [value], []);
 

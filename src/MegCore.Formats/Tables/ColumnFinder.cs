@@ -68,7 +68,7 @@ internal sealed class ColumnFinder(TextLines lines, TableLayout layout, ColumnRo
         int[] open = [.. Enumerable.Range(0, roles.Length).Where(index => _columns[index] is null)];
         int[] free = [.. FreeColumns];
         string mend = $"choose with {string.Join(", ", open.Select(index => roles[index].Option))}";
-        if (layout.Header is not null && free.Length != open.Length)
+        if (layout.Header is null ? free.Length < open.Length : free.Length != open.Length)
         {
             string nouns = string.Join(", ", open.Select(index => roles[index].Noun));
             throw Error($"it is unclear where to find the {nouns}: {Describe()}; {mend}");

@@ -14,16 +14,25 @@ internal sealed class Table
     private long _comments;
 
     public Table(TextLines lines, ColumnRole[] roles, HeaderCheck? confirm = null)
+        : this(lines, TableSample.Take(lines, roles), roles, confirm)
     {
-        var sample = TableSample.Take(lines, roles);
-        var layout = TableLayout.Find(lines, sample.Rows, roles, confirm);
-        Separator = sample.Separator;
+    }
+
+    /// <summary>For a reader whose roles depend on the layout.</summary>
+    public Table(TextLines lines, string separator, TableLayout layout, ColumnRole[] roles)
+    {
+        Separator = separator;
         _lines = lines;
         _records = new Records(lines, Separator);
         _first = layout.Data[0];
         _top = (layout.Header ?? _first).Line;
         _roles = roles;
         _columns = new ColumnFinder(lines, layout, roles).Find();
+    }
+
+    private Table(TextLines lines, TableSample sample, ColumnRole[] roles, HeaderCheck? confirm)
+        : this(lines, sample.Separator, TableLayout.Find(lines, sample.Rows, roles, confirm), roles)
+    {
     }
 
     public string Separator { get; }

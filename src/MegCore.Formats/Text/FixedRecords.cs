@@ -1,4 +1,3 @@
-using System.Globalization;
 using static MegCore.Formats.InputException;
 
 namespace MegCore.Formats.Text;
@@ -17,7 +16,20 @@ internal static class FixedRecords
     }
 
     public static int WholeNumber(this Records records, int field, string noun, int least, int most) =>
-        int.TryParse(records[field], CultureInfo.InvariantCulture, out int value) && value >= least && value <= most
-            ? value
-            : throw records.Error($"the {noun} {Quote(records[field])} is not a whole number from {least} to {most}");
+        records.Lines.WholeNumber(records[field], noun, least, most);
+
+    /// <summary>A whole number within a range, or an error at the current line.</summary>
+    public static int WholeNumber(this TextLines lines, ReadOnlySpan<char> text, string noun, int least, int most)
+    {
+        if (Numbers.TryParseDigits(text, out int quick) && quick >= least && quick <= most)
+        {
+            return quick;
+        }
+
+        // numpy.savetxt writes 7 as 7.000000000000000000e+00. In 7.000 the point may mark thousands.
+        return !text.Contains(',') && text is not [.., '.', '0', '0', '0'] && Numbers.TryParse(text, out double value)
+            && double.IsInteger(value) && value >= least && value <= most
+            ? (int)value
+            : throw lines.Error(lines.Number, $"the {noun} {Quote(text)} is not a whole number from {least} to {most}");
+    }
 }

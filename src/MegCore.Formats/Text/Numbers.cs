@@ -37,9 +37,35 @@ internal sealed partial class Numbers(TextLines lines)
     public static bool IsMissingCell(ReadOnlySpan<char> text) =>
         IsMissing(text) || text.TrimStart("+-").Equals("NaN", StringComparison.OrdinalIgnoreCase);
 
+    public static bool TryParse(ReadOnlySpan<char> text, out double value) => double.TryParse(
+        text, NumberStyles.Float, text.Contains(',') ? DecimalComma : DecimalPoint, out value);
+
+    /// <summary>The quick way for the commonest number: one to nine digits and nothing else.</summary>
+    public static bool TryParseDigits(ReadOnlySpan<char> text, out int value)
+    {
+        value = 0;
+        foreach (char digit in text)
+        {
+            if (!char.IsAsciiDigit(digit))
+            {
+                return false;
+            }
+
+            value = (10 * value) + (digit - '0');
+        }
+
+        return text.Length is > 0 and < 10;
+    }
+
     /// <summary>A finite number, or an error at the given line.</summary>
     public double Parse(ReadOnlySpan<char> text, long line)
     {
+        bool isNegative = text is ['-', ..];
+        if (TryParseDigits(isNegative ? text[1..] : text, out int whole))
+        {
+            return isNegative ? -(double)whole : whole;
+        }
+
         bool parsed = TryParse(text, out double value);
         if (!parsed || !double.IsFinite(value))
         {
@@ -91,9 +117,6 @@ internal sealed partial class Numbers(TextLines lines)
 
         _markIsSurelyDecimal = _markIsSurelyDecimal || !Grouped().IsMatch(text);
     }
-
-    private static bool TryParse(ReadOnlySpan<char> text, out double value) => double.TryParse(
-        text, NumberStyles.Float, text.Contains(',') ? DecimalComma : DecimalPoint, out value);
 
     [GeneratedRegex(@"^\s*[-+\u2212]?[1-9][0-9]{0,2}([.,'\s][0-9]{3})+([.,][0-9]+)?\s*$")]
     private static partial Regex Grouped();

@@ -16,6 +16,8 @@ internal sealed class Records(TextLines lines, string separator)
     private char[] _text = new char[256];
     private int _length;
 
+    public TextLines Lines => lines;
+
     /// <summary>Whether a row of nothing but separators counts as a record.</summary>
     public bool KeepsEmptyRows { get; init; }
 

@@ -31,6 +31,23 @@ internal sealed class TextLines(string path, Stream? opened = null) : IDisposabl
     /// <summary>The current line without its end, valid until the next move.</summary>
     public ReadOnlySpan<char> Current => _characters.AsSpan(0, _length).TrimStart('\uFEFF');
 
+    /// <summary>Whether the current line has its end, which the last one of a file that was cut short lacks.</summary>
+    public bool IsEnded { get; private set; }
+
+    /// <summary>Reads a file, or standard input for "-", and blames it if the memory runs out.</summary>
+    public static T Read<T>(string path, Func<TextLines, T> read)
+    {
+        try
+        {
+            using var lines = new TextLines(path);
+            return read(lines);
+        }
+        catch (OutOfMemoryException fault)
+        {
+            throw new InputException(path, InputFile.Explain(fault));
+        }
+    }
+
     public bool MoveNext()
     {
         // The last byte is left out of the search until more is known, since it may be the CR of a CR LF.
@@ -47,7 +64,8 @@ internal sealed class TextLines(string path, Stream? opened = null) : IDisposabl
         }
 
         Number++;
-        length = length < 0 ? Unread.Length : length;
+        IsEnded = length >= 0;
+        length = IsEnded ? length : Unread.Length;
         Decode(Unread[..length]);
         _start = Math.Min(_end, _start + length + (Unread[length..].StartsWith("\r\n"u8) ? 2 : 1));
         return true;

@@ -1,0 +1,23 @@
+namespace MegCore.Formats;
+
+/// <summary>
+/// Maximise ⟨F₀, X⟩ subject to ⟨Fₖ, X⟩ = cₖ, with the blocks laid along the diagonal of one X. Entry e is Values[e], at
+/// Rows[e] and Columns[e] of matrix Matrices[e], and at its mirror image.
+/// </summary>
+/// <param name="Order">The order of X.</param>
+/// <param name="BlockSizes">As in the file, where a negative size means a diagonal block.</param>
+/// <param name="RightSides">c.</param>
+/// <param name="Matrices">k, which is 0 for the cost.</param>
+/// <param name="Rows">Rows of X, from 0.</param>
+/// <param name="Columns">Columns of X, from 0, and none below its row.</param>
+/// <param name="Values">Finite numbers other than 0.</param>
+/// <param name="Notes">One-line remarks for the user on what was assumed.</param>
+public sealed record SdpaProblem(
+    int Order,
+    int[] BlockSizes,
+    double[] RightSides,
+    int[] Matrices,
+    int[] Rows,
+    int[] Columns,
+    double[] Values,
+    IReadOnlyList<string> Notes);
