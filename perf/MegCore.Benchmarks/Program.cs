@@ -1,3 +1,4 @@
+using System.Globalization;
 using BenchmarkDotNet.Configs;
 using BenchmarkDotNet.Diagnosers;
 using BenchmarkDotNet.Filters;
@@ -5,7 +6,14 @@ using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using MegCore.Benchmarks.Kernels;
+using MegCore.Benchmarks.Latency;
 using Perfolizer.Horology;
+
+// BenchmarkDotNet averages over many calls, which hides the slow ones.
+if (args is ["latency", string solves])
+{
+    return LatencyBenchmark.Run(int.Parse(solves, CultureInfo.InvariantCulture)) ? 0 : 1;
+}
 
 // The memory diagnoser counts every thread, and the collection that it forces wakes finalizers which allocate.
 // This switch of BenchmarkDotNet holds them back until the count is taken.
