@@ -18,8 +18,19 @@ internal sealed record SearchPath(IReadOnlyList<Candidate> Candidates, string Me
         : OperatingSystem.IsMacOS() ? OSPlatform.OSX
         : OSPlatform.Linux;
 
-    public static SearchPath OfThisProcess() =>
-        For(ThisPlatform, Environment.GetEnvironmentVariable(Variable), AppContext.BaseDirectory);
+    /// <summary>
+    /// The folder of the bundled copy, where MegCore is a guest in another program. That program's folder is then not
+    /// searched, and nor is the system, whose OpenBLAS the program may want for itself.
+    /// </summary>
+    public static string? OnlyBundle { get; set; }
+
+    public static SearchPath OfThisProcess()
+    {
+        string? explicitPath = Environment.GetEnvironmentVariable(Variable);
+        return OnlyBundle is not null && string.IsNullOrEmpty(explicitPath)
+            ? new([new(Path.Join(OnlyBundle, BundledOpenBlas), LibraryOrigin.Bundled)], "Install MegCore again.")
+            : For(ThisPlatform, explicitPath, AppContext.BaseDirectory);
+    }
 
     public static SearchPath For(OSPlatform platform, string? explicitPath, string applicationFolder)
     {

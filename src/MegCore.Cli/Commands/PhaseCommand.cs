@@ -46,7 +46,6 @@ internal sealed class PhaseCommand : SolvingCommand<PhaseCommand.Input, Complex>
             : PhaseRetrievalProblem.FromVectors<Complex>(data.Width, data.Design, data.Intensities, loss, trace));
     }
 
-    // Real vectors see nothing of Im X, so a complex solve could never pin it down.
     protected override ExitCode Solve(Job job) =>
         job.Input.Data.HasRealVectors ? Solve(job, SetUpReal) : base.Solve(job);
 

@@ -109,8 +109,7 @@ internal sealed class RpcaCommand : SolvingCommand<RpcaCommand.Files, double>
 
     private static Figure[] Describe(RobustPcaPlan plan, RobustPcaParts parts, double[] cells)
     {
-        // The tail of the noise reaches a little past δ, but not past 2δ.
-        int outliers = parts.Sparse.Count(cell => Math.Abs(cell) > plan.Threshold);
+        int outliers = plan.CountOutliers(parts);
         int observed = cells.Count(cell => !double.IsNaN(cell));
         return
         [

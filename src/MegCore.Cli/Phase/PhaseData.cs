@@ -1,6 +1,7 @@
 using System.Numerics;
 using MegCore.Cli.Solving;
 using MegCore.Formats;
+using MegCore.Problems;
 
 namespace MegCore.Cli.Phase;
 
@@ -15,7 +16,7 @@ internal sealed record PhaseData(int[] SignalShape, Complex[] Design, double[] I
 
     public int Width => SignalShape[^1];
 
-    public bool HasRealVectors => !IsDiffraction && Array.TrueForAll(Design, entry => entry.Imaginary == 0);
+    public bool HasRealVectors => !IsDiffraction && PhaseRetrievalProblem.AreReal(Design);
 
     public static PhaseData Read(string path)
     {

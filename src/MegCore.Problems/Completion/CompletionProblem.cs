@@ -9,8 +9,8 @@ public sealed class CompletionProblem
 {
     private const double ShareOfTime = 0.6;
 
-    private readonly Entries _observations;
     private readonly Family _family;
+    private Entries _observations;
 
     /// <summary>Centres the observed entries and builds the objective. The arguments are copied.</summary>
     /// <param name="rowCount">The height of the matrix.</param>
@@ -39,16 +39,14 @@ public sealed class CompletionProblem
 
         // The objective checks every index and value before the baseline relies on them.
         Objective = _observations.CreateObjective(loss, Threshold ?? 1);
-        Entries centred = _observations with { Values = [.. _observations.Values] };
-        Baseline = new Baseline(centred, _family, centering);
-        Objective.ReplaceObservations(centred.Values);
+        Baseline = Center(_observations);
     }
 
     /// <summary>The fit to the centred values, as a function of X = [[P, Z], [Zᵀ, Q]].</summary>
     public CompletionObjective Objective { get; }
 
     /// <summary>What was subtracted from the values or, under the logistic loss, added to the logit.</summary>
-    public Baseline Baseline { get; }
+    public Baseline Baseline { get; private set; }
 
     /// <summary>The model with Z = 0, against which to judge a fit.</summary>
     public CompletionModel BaselineAlone => ModelOf(new(new([], Objective.Order, 0), []));
@@ -64,6 +62,18 @@ public sealed class CompletionProblem
 
     /// <summary>The constraint under which the nuclear norm of Z is at most <paramref name="radius"/>.</summary>
     public static TraceConstraint NuclearNormAtMost(double radius) => TraceConstraint.EqualTo(2 * radius);
+
+    /// <summary>
+    /// Copies new values for the same entries, and fits the baseline again. δ stays. A solver keeps its X, so its next
+    /// solve starts warm. If the values are refused, the old ones stay.
+    /// </summary>
+    public void ReplaceValues(ReadOnlySpan<double> values)
+    {
+        Require.Length(values.Length, _observations.Count, nameof(values));
+        Require.Finite(values);
+        Entries observations = _observations with { Values = _family.Observe(values) };
+        (Baseline, _observations) = (Center(observations), observations);
+    }
 
     /// <summary>Fits all the entries and proves the result, after choosing the radius if none is given.</summary>
     /// <param name="radius">The bound on the nuclear norm of Z.</param>
@@ -105,10 +115,20 @@ public sealed class CompletionProblem
     }
 
     /// <summary>The same as <see cref="CompletionModel.Predict"/>, straight from X and without allocating.</summary>
-    public double Predict(FactoredMatrix<double> solution, int row, int column)
+    public double Predict(FactoredMatrix<double> solution, int? row, int? column)
     {
         Require.Length(solution.Order, Objective.Order, nameof(solution));
-        return CompletionModel.Link(Loss, Baseline[row, column] + solution.Entry(row, _observations.RowCount + column));
+        double z = row is { } i && column is { } j ? solution.Entry(i, _observations.RowCount + j) : 0;
+        return CompletionModel.Link(Loss, Baseline[row, column] + z);
+    }
+
+    /// <summary>Fits a baseline, and gives the objective what that leaves.</summary>
+    private Baseline Center(Entries observations)
+    {
+        Entries centred = observations with { Values = [.. observations.Values] };
+        var baseline = new Baseline(centred, _family, Centering);
+        Objective.ReplaceObservations(centred.Values);
+        return baseline;
     }
 
     private RadiusChoice ChooseRadius(Stages stages, SolverOptions? options) =>

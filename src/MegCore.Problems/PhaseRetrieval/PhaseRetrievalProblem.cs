@@ -82,6 +82,23 @@ public static class PhaseRetrievalProblem
             map, intensities, loss, trace, () => map.Count < order ? 0 : FindFloorOfGram(map), unlit: [], whitening);
     }
 
+    /// <summary>
+    /// Whether no element has an imaginary part. Such vectors see nothing of Im X, so a complex solve could never pin
+    /// it down: pass them to <see cref="FromVectors"/> as <see cref="double"/>.
+    /// </summary>
+    public static bool AreReal(ReadOnlySpan<Complex> a)
+    {
+        foreach (Complex element in a)
+        {
+            if (element.Imaginary != 0)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
     private static double[] SquaredColumnNorms<T>(ReadOnlySpan<T> rows, int order)
         where T : unmanaged, INumberBase<T>
     {
@@ -113,12 +130,10 @@ public static class PhaseRetrievalProblem
                 + $"{needed / 1e9:G3} GB, but {available / 1e9:G3} GB are available.");
         }
 
-        Require.Finite(y, "intensities");
         double largest = TensorPrimitives.IsFiniteAll(design) ? Scalar.LargestPart(design) : double.NaN;
         string? fault = double.IsNaN(largest) ? $"A number in '{name}' is not finite."
             : largest == 0 ? $"Every number in '{name}' is zero, so nothing is measured."
             : largest is < 1e-30 or > 1e30 ? $"The numbers in '{name}' reach {largest:G3}. Rescale them to 1e±30."
-            : TensorPrimitives.Max(y) <= 0 ? "No intensity is positive, so there is no signal to recover."
             : null;
         if (fault is not null)
         {

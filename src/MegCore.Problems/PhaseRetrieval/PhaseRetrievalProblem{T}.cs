@@ -17,11 +17,11 @@ public sealed class PhaseRetrievalProblem<T>
     private const double StiffContrast = 3;
 
     private readonly MeasurementMap<T> _map;
-    private readonly ReadOnlyMemory<double> _intensities;
     private readonly IntensityObjective<T> _objective;
     private readonly Whitening<T>? _whitening;
     private readonly PhaseLoss _loss;
-    private readonly bool _isStiff;
+    private readonly double? _floor;
+    private ReadOnlyMemory<double> _intensities;
 
     /// <summary>The function <c>findFloor</c> bounds A*(1) from below, apart from the unlit elements.</summary>
     internal PhaseRetrievalProblem(
@@ -34,36 +34,37 @@ public sealed class PhaseRetrievalProblem<T>
         Whitening<T>? whitening)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)loss, (uint)PhaseLoss.Poisson, nameof(loss));
-        ReadOnlySpan<double> y = intensities.Span;
-        (_map, _intensities, _objective, Unlit) = (map, intensities, new(map, loss, y), unlit);
-        (_whitening, _loss) = (whitening, loss);
-        for (int i = 0; loss == PhaseLoss.Poisson && i < y.Length; i++)
-        {
-            if (y[i] > 0 && IsBlind(i))
-            {
-                throw new ArgumentException(
-                    $"Element {i} counts {y[i]} where the mask or vector is zero, which no signal can explain.",
-                    nameof(intensities));
-            }
-        }
-
-        // Of all X ⪰ 0, the best has ‖A(X)‖ ≤ ‖y‖ or ΣA(X) = Σy. So ⟨A*(1), X⟩ = ΣA(X) is at most √m·‖y‖.
-        double total = Math.Sqrt(y.Length) * Scalar.Norm(y);
-        Constraint = trace is { } known ? TraceConstraint.EqualTo(known)
-            : findFloor() is > 0 and double floor ? TraceConstraint.AtMost(total / floor)
+        (_map, _whitening, _loss, Unlit) = (map, whitening, loss, unlit);
+        RequireUsable(intensities.Span);
+        _objective = new(map, loss, intensities.Span);
+        _floor = trace is not null ? null
+            : findFloor() is > 0 and double floor ? floor
             : throw new ArgumentException(
                 "Some direction of the signal is not measured, or hardly, so its size is unknown. Give the trace.");
-        _isStiff = loss == PhaseLoss.Squared && total > StiffContrast * TensorPrimitives.SumOfMagnitudes(y);
+        _intensities = intensities;
+        Constraint = trace is { } known ? TraceConstraint.EqualTo(known) : BoundFor(intensities.Span);
     }
 
     /// <summary>The loss as a function of X.</summary>
     public IObjective<T> Objective => _objective;
 
     /// <summary>The given trace, or else a bound so high that the best of all X ⪰ 0 meets it.</summary>
-    public TraceConstraint Constraint { get; }
+    public TraceConstraint Constraint { get; private set; }
 
     /// <summary>The elements of x at which every mask is zero. Nothing is known of them, and they come out 0.</summary>
     public IReadOnlyList<int> Unlit { get; }
+
+    /// <summary>
+    /// Borrows new intensities of the same measurements. Unless the trace was given, <see cref="Constraint"/> changes
+    /// with them, and a solver must be built anew. If they are refused, the old ones stay.
+    /// </summary>
+    public void ReplaceIntensities(ReadOnlyMemory<double> intensities)
+    {
+        RequireUsable(intensities.Span);
+        TraceConstraint constraint = _floor is null ? Constraint : BoundFor(intensities.Span);
+        _objective.ReplaceObservations(intensities.Span);
+        (_intensities, Constraint) = (intensities, constraint);
+    }
 
     /// <summary>Fits one signal, and from there solves the convex problem. The time limit covers both.</summary>
     public RecoveredSignal<T> Solve(
@@ -117,6 +118,32 @@ public sealed class PhaseRetrievalProblem<T>
         return x;
     }
 
+    // Of all X ⪰ 0, the best has ‖A(X)‖ ≤ ‖y‖ or ΣA(X) = Σy. So ⟨A*(1), X⟩ = ΣA(X) is at most √m·‖y‖.
+    private static double MostLight(ReadOnlySpan<double> y) => Math.Sqrt(y.Length) * Scalar.Norm(y);
+
+    private TraceConstraint BoundFor(ReadOnlySpan<double> y) => TraceConstraint.AtMost(MostLight(y) / _floor!.Value);
+
+    private void RequireUsable(ReadOnlySpan<double> intensities)
+    {
+        Require.Length(intensities.Length, _map.Count, nameof(intensities));
+        Require.Finite(intensities);
+        if (TensorPrimitives.Max(intensities) <= 0)
+        {
+            throw new ArgumentException("No intensity is positive, so there is no signal to recover.");
+        }
+
+        for (int i = 0; _loss == PhaseLoss.Poisson && i < intensities.Length; i++)
+        {
+            if (intensities[i] > 0 && IsBlind(i))
+            {
+                throw new ArgumentException(
+                    $"Element {i} counts {intensities[i]} where the mask or vector is zero, "
+                    + "which no signal can explain.",
+                    nameof(intensities));
+            }
+        }
+    }
+
     // A map rearranges measurements only within a mask, where A(I) is constant.
     private bool IsBlind(int measurement) => _map.OfIdentity[measurement] == 0;
 
@@ -149,7 +176,8 @@ public sealed class PhaseRetrievalProblem<T>
     private T[] Estimate(MeasurementMap<T> map, TraceConstraint trace, Refinement<T> refinement, SolverOptions rankOne)
     {
         T[] x = SpectralEstimate.Find(map, _intensities.Span, rankOne, refinement.Deadline);
-        if (!_isStiff)
+        double light = TensorPrimitives.SumOfMagnitudes(_intensities.Span);
+        if (_loss != PhaseLoss.Squared || MostLight(_intensities.Span) <= StiffContrast * light)
         {
             return x;
         }

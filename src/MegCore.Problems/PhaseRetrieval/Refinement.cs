@@ -40,10 +40,8 @@ internal sealed class Refinement<T>
 
     private RecoveredSignal<T> Solve(Solver<T> solver, T[] start, StoppingRule rule)
     {
-        TimeSpan? left = rule.TimeLimit - Deadline.Elapsed;
-        rule = rule with { TimeLimit = left?.Ticks < 0 ? TimeSpan.Zero : left };
         solver.WarmStart(new(start, start.Length, 1), [1]);
-        SolveResult result = solver.Solve(rule, _progress, _cancellation);
+        SolveResult result = solver.Solve(rule.After(Deadline.Elapsed), _progress, _cancellation);
         (_iterations, _products) = (_iterations + result.Iterations, _products + result.GradientProducts);
         return new(
             _problem.SignalOf(solver.Solution),

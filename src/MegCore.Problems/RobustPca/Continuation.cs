@@ -49,6 +49,10 @@ internal sealed class Continuation
         return CreatePlan(_cells, goal, penalty ?? ratio * goal, stage);
     }
 
+    /// <summary>The plan for a δ and a μ that are settled, from an X that is already near its answer.</summary>
+    public RobustPcaPlan Resume(double threshold, double penalty, StoredMatrix point) =>
+        CreatePlan(_cells, threshold, penalty, new(threshold, penalty, point, ResidualsAt(point), default));
+
     private RobustPcaPlan DescendToNoise()
     {
         (Stage stage, bool isStuck) = LowerToNoise(mayRaiseRatio: true);
@@ -106,10 +110,14 @@ internal sealed class Continuation
     {
         RobustPcaPlan plan = CreatePlan(_capped, threshold, ratio * threshold, previous);
         SolveResult result = _stages.Approach(plan.Objective, plan.Constraint, StoppingRule.DefaultTolerance);
+        return new(threshold, plan.Penalty, _stages.Point!, ResidualsAt(_stages.Point!), result);
+    }
 
-        double[] residuals = _capped.Sample(new LowRankMatrix(_stages.Point!.View, _cells.RowCount));
+    private double[] ResidualsAt(StoredMatrix point)
+    {
+        double[] residuals = _capped.Sample(new LowRankMatrix(point.View, _cells.RowCount));
         TensorPrimitives.Subtract(_capped.Values, residuals, residuals);
-        return new(threshold, plan.Penalty, _stages.Point, residuals, result);
+        return residuals;
     }
 
     private RobustPcaPlan CreatePlan(Entries cells, double threshold, double penalty, Stage? start)

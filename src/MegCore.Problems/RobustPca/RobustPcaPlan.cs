@@ -55,6 +55,13 @@ public sealed class RobustPcaPlan
         return new(lowRank, sparse);
     }
 
+    /// <summary>The cells further than 2δ from Z. The tail of the noise reaches past δ, but not so far.</summary>
+    public int CountOutliers(RobustPcaParts parts)
+    {
+        ArgumentNullException.ThrowIfNull(parts);
+        return parts.Sparse.Count(cell => Math.Abs(cell) > Threshold);
+    }
+
     private sealed class Misfit(EntryMap map, double threshold, double[] values)
         : MeasuredObjective<double>(map, new HuberLoss(threshold), values);
 }

@@ -77,6 +77,17 @@ public sealed class RobustPcaProblem
         CancellationToken cancellation = default) =>
         Plan(new Stages(options, rule, progress, cancellation) { ShareOfTime = ShareOfTime });
 
+    /// <summary>Takes over δ and μ from a matrix of the same shape that was much like this, with no stages.</summary>
+    /// <param name="earlier">The plan for that matrix.</param>
+    /// <param name="solution">Its answer, which becomes the start.</param>
+    public RobustPcaPlan PlanLike(RobustPcaPlan earlier, FactoredMatrix<double> solution)
+    {
+        ArgumentNullException.ThrowIfNull(earlier);
+        Require.Length(solution.Order, _cells.RowCount + _cells.ColumnCount, nameof(solution));
+        var stages = new Stages(null, default, null, default) { ShareOfTime = 0, WasCutShort = earlier.WasCutShort };
+        return new Continuation(_cells, stages).Resume(earlier.Threshold, earlier.Penalty, new(solution));
+    }
+
     private static void RequireMemory(int count)
     {
         long needed = count * BytesPerCell, available = Arena.AvailableBytes;

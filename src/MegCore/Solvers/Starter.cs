@@ -44,7 +44,7 @@ internal sealed class Starter<T>(Position<T> position)
     /// </summary>
     public void Place(ReadOnlyBlock<T> vectors, ReadOnlySpan<double> weights, IMethod method)
     {
-        Validate(vectors, weights);
+        Validate(vectors, weights, _work.Order);
         int width = _work.WidthFor(Math.Max(weights.Length, method.RankOfWarmStart(weights.Length)));
         _work.Arena.Reserve(width);
         Iterate<T> basis = position.Trial;
@@ -76,9 +76,9 @@ internal sealed class Starter<T>(Position<T> position)
         method.Adopt();
     }
 
-    private void Validate(ReadOnlyBlock<T> vectors, ReadOnlySpan<double> weights)
+    public static void Validate(ReadOnlyBlock<T> vectors, ReadOnlySpan<double> weights, int order)
     {
-        Require.Length(new FactoredMatrix<T>(vectors, weights).Order, _work.Order, nameof(vectors));
+        Require.Length(new FactoredMatrix<T>(vectors, weights).Order, order, nameof(vectors));
         Require.Finite(weights);
         if (!weights.IsEmpty && TensorPrimitives.Min(weights) < 0)
         {

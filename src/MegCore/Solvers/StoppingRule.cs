@@ -24,6 +24,10 @@ public readonly record struct StoppingRule
     /// <summary>The time that this solve may take. The last part of it is kept for the certificate.</summary>
     public TimeSpan? TimeLimit { get; init; }
 
+    /// <summary>The same rule, with the time that is left when some has been spent.</summary>
+    internal StoppingRule After(TimeSpan spent) =>
+        TimeLimit is { } limit ? this with { TimeLimit = limit > spent ? limit - spent : TimeSpan.Zero } : this;
+
     internal void Validate(bool canBeCancelled)
     {
         if (!(Tolerance >= 0 && double.IsFinite(Tolerance)))
