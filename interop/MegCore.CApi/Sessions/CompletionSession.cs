@@ -1,0 +1,121 @@
+using MegCore.CApi.Abi;
+using MegCore.Problems;
+
+namespace MegCore.CApi.Sessions;
+
+/// <summary>megcore_completion.</summary>
+internal unsafe struct Completion : IProblem
+{
+    public ulong Size;
+    public long Height, Width, Count;
+    public int* Rows, Columns;
+    public double* Values;
+    public double NuclearNorm, Delta;
+    public int Loss, Center;
+
+    public readonly Session SetUp(SolverOptions options)
+    {
+        int count = Caller.Positive(Count, "count");
+        var problem = new CompletionProblem(
+            Caller.Positive(Height, "height"),
+            Caller.Positive(Width, "width"),
+            Caller.Array(Rows, "rows", count),
+            Caller.Array(Columns, "columns", count),
+            Caller.Array(Values, "values", count),
+            Center switch
+            {
+                0 or 1 => Centering.Biases,
+                2 => Centering.Mean,
+                3 => Centering.None,
+                _ => throw new ArgumentException($"'center' is {Center}, which is no MEGCORE_CENTER."),
+            },
+            (Loss)Loss switch
+            {
+                Abi.Loss.Default or Abi.Loss.Squared => CompletionLoss.Squared,
+                Abi.Loss.Huber => CompletionLoss.Huber,
+                Abi.Loss.Logistic => CompletionLoss.Logistic,
+                _ => throw new ArgumentException("Completion takes the squared, Huber or logistic loss."),
+            },
+            Caller.IfGiven(Delta));
+        return new CompletionSession(problem, Caller.IfGiven(NuclearNorm), options);
+    }
+}
+
+internal sealed class CompletionSession : TraceSession<double>
+{
+    private readonly CompletionProblem _problem;
+    private double _radius;
+    private bool _wasCutShort;
+
+    public CompletionSession(CompletionProblem problem, double? radius, SolverOptions options)
+        : base(options)
+    {
+        _problem = problem;
+        if (radius is { } given)
+        {
+            Open(given);
+        }
+    }
+
+    protected override int Order => _problem.Objective.Order;
+
+    public override bool TryUpdate(ReadOnlySpan<char> name, ReadOnlySpan<double> values)
+    {
+        switch (name)
+        {
+            case "values":
+                _problem.ReplaceValues(values);
+                return true;
+            case "nuclear_norm":
+                Open(Single(values));
+                return true;
+            default:
+                return false;
+        }
+    }
+
+    public override bool TryRead(ReadOnlySpan<char> name, Readout output) => base.TryRead(name, output) || name switch
+    {
+        "mean" => output.Number(_problem.Baseline.Mean),
+        "row_biases" => output.List(_problem.Baseline.RowBiases),
+        "column_biases" => output.List(_problem.Baseline.ColumnBiases),
+        "nuclear_norm" => output.Number(_radius),
+        "cut_short" => output.Flag(_wasCutShort),
+        "delta" => _problem.Threshold is { } delta && output.Number(delta),
+        _ => output.Factors(name, _problem.ModelOf(Solution).LowRank),
+    };
+
+    public void Predict(ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, Span<double> predictions)
+    {
+        RequireIndices(rows, _problem.Baseline.RowBiases.Length, nameof(rows));
+        RequireIndices(columns, _problem.Baseline.ColumnBiases.Length, nameof(columns));
+        FactoredMatrix<double> x = Solution;
+        for (int k = 0; k < predictions.Length; k++)
+        {
+            predictions[k] = _problem.Predict(x, rows[k] < 0 ? null : rows[k], columns[k] < 0 ? null : columns[k]);
+        }
+    }
+
+    protected override (double[] Vectors, double[] Weights)? Prepare(Request request)
+    {
+        RadiusChoice choice = _problem.ChooseRadius(Options, request.Rule, request.Progress, request.Cancellation);
+        Open(choice.Radius);
+        _wasCutShort = choice.WasCutShort;
+        return choice.Start;
+    }
+
+    private static void RequireIndices(ReadOnlySpan<int> indices, int count, string name)
+    {
+        if (indices.IndexOfAnyExceptInRange(-1, count - 1) is >= 0 and int k)
+        {
+            throw new ArgumentException($"Element {k} of '{name}' is {indices[k]}, outside -1 to {count - 1}.");
+        }
+    }
+
+    private void Open(double radius)
+    {
+        Algebra.Require.PositiveAndFinite(radius, "nuclear_norm");
+        Open(_problem.Objective, CompletionProblem.NuclearNormAtMost(radius));
+        (_radius, _wasCutShort) = (radius, false);
+    }
+}

@@ -1,0 +1,78 @@
+using MegCore.Algebra;
+using MegCore.CApi.Abi;
+using MegCore.Problems;
+
+namespace MegCore.CApi.Sessions;
+
+/// <summary>megcore_robust_pca.</summary>
+internal unsafe struct RobustPca : IProblem
+{
+    public ulong Size;
+    public long Height, Width;
+    public double* Cells;
+    public double Delta, Mu;
+
+    public readonly Session SetUp(SolverOptions options)
+    {
+        (int height, int width) = (Caller.Positive(Height, "height"), Caller.Positive(Width, "width"));
+        (double? delta, double? mu) = (Caller.IfGiven(Delta), Caller.IfGiven(Mu));
+        Require.PositiveAndFinite(delta ?? 1, nameof(delta));
+        Require.PositiveAndFinite(mu ?? 1, nameof(mu));
+        ReadOnlySpan<double> cells = Caller.Array(Cells, "cells", height, width);
+        var problem = new RobustPcaProblem(height, width, cells) { Threshold = delta, Penalty = mu };
+        return new RobustPcaSession(problem, height, width, options);
+    }
+}
+
+internal sealed class RobustPcaSession(RobustPcaProblem problem, int height, int width, SolverOptions options)
+    : TraceSession<double>(options)
+{
+    private RobustPcaProblem _problem = problem;
+    private RobustPcaPlan? _plan;
+
+    protected override int Order => height + width;
+
+    public override bool TryUpdate(ReadOnlySpan<char> name, ReadOnlySpan<double> values)
+    {
+        if (name is not "cells")
+        {
+            return false;
+        }
+
+        Require.Length(values.Length, height * width, "cells");
+        var next = new RobustPcaProblem(height, width, values)
+        {
+            Threshold = _problem.Threshold,
+            Penalty = _problem.Penalty,
+        };
+        if (!MustPrepare)
+        {
+            Open(next.PlanLike(_plan!, Solution));
+        }
+
+        _problem = next;
+        return true;
+    }
+
+    public override bool TryRead(ReadOnlySpan<char> name, Readout output) => base.TryRead(name, output) || name switch
+    {
+        "delta" => output.Number(_plan!.Threshold),
+        "mu" => output.Number(_plan!.Penalty),
+        "cut_short" => output.Flag(_plan!.WasCutShort && _problem is { Threshold: null, Penalty: null }),
+        "sparse" => output.Matrix<double>(_plan!.Split(Solution).Sparse, height, width),
+        "outliers" => output.Number(_plan!.CountOutliers(_plan.Split(Solution))),
+        _ => output.Factors(name, new LowRankMatrix(Solution, height)),
+    };
+
+    protected override (double[] Vectors, double[] Weights)? Prepare(Request request)
+    {
+        Open(_problem.Plan(Options, request.Rule, request.Progress, request.Cancellation));
+        return _plan!.Start;
+    }
+
+    private void Open(RobustPcaPlan plan)
+    {
+        Open(plan.Objective, plan.Constraint);
+        _plan = plan;
+    }
+}
