@@ -1,39 +1,11 @@
-using System.Diagnostics;
 using System.Numerics;
 using System.Numerics.Tensors;
-using MegCore.Blas;
 
 namespace MegCore.Algebra;
 
 /// <summary>Products and element-wise work on row-major blocks, on the calling thread.</summary>
-/// <remarks>
-/// BLAS sees each block as its column-major transpose. There is no plain A·B on purpose: with neither operand
-/// transposed, OpenBLAS's small-matrix kernel for AVX-512 calls malloc.
-/// </remarks>
-internal static class Dense
+internal static partial class Dense
 {
-    /// <summary>C ← α·A*·B + β·C.</summary>
-    public static void AdjointTimes<T>(
-        ReadOnlyBlock<T> a, ReadOnlyBlock<T> b, Block<T> c, double alpha = 1, double beta = 0)
-        where T : unmanaged, INumberBase<T>
-    {
-        Debug.Assert(a.Rows == b.Rows && c.Rows == a.Columns && c.Columns == b.Columns, "The shapes agree.");
-        Cblas.Gemm(
-            Operation.None, Operation.Adjoint, c.Columns, c.Rows, a.Rows,
-            alpha, b.Elements, b.Stride, a.Elements, a.Stride, beta, c.Elements, c.Stride);
-    }
-
-    /// <summary>C ← α·A·B* + β·C.</summary>
-    public static void TimesAdjoint<T>(
-        ReadOnlyBlock<T> a, ReadOnlyBlock<T> b, Block<T> c, double alpha = 1, double beta = 0)
-        where T : unmanaged, INumberBase<T>
-    {
-        Debug.Assert(a.Columns == b.Columns && c.Rows == a.Rows && c.Columns == b.Rows, "The shapes agree.");
-        Cblas.Gemm(
-            Operation.Adjoint, Operation.None, c.Columns, c.Rows, a.Columns,
-            alpha, b.Elements, b.Stride, a.Elements, a.Stride, beta, c.Elements, c.Stride);
-    }
-
     /// <summary>B ← A*.</summary>
     public static void CopyAdjoint<T>(ReadOnlyBlock<T> a, Block<T> b)
         where T : unmanaged

@@ -9,6 +9,7 @@ internal sealed class TallProducts<T>(Arena arena, Workers workers)
 {
     // No block is wider than the two sets of directions in a search space.
     private readonly Buffer<T> _partialSums = arena.Declare<T>(width => (workers.Count - 1) * 4 * width * width);
+    private readonly Buffer<T> _transposed = arena.Declare<T>(width => 9 * width * width);
 
     /// <summary>C ← A*·B, for tall A and B.</summary>
     public void Inner(ReadOnlyBlock<T> a, ReadOnlyBlock<T> b, Block<T> c)
@@ -22,9 +23,18 @@ internal sealed class TallProducts<T>(Arena arena, Workers workers)
     }
 
     /// <summary>C ← α·A·Y* + β·C: each row of Y holds the (conjugated) coefficients of one new column.</summary>
-    public void Combine(ReadOnlyBlock<T> a, ReadOnlyBlock<T> y, Block<T> c, double alpha = 1, double beta = 0) =>
-        workers.Run(
-            new CombineJob { A = a, Y = y, C = c, Alpha = alpha, Beta = beta }, (double)a.Rows * y.Rows * y.Columns);
+    public void Combine(ReadOnlyBlock<T> a, ReadOnlyBlock<T> y, Block<T> c, double alpha = 1, double beta = 0)
+    {
+        var job = new CombineJob { A = a, Y = y, C = c, Alpha = alpha, Beta = beta };
+        if (y.Rows >= Dense.FewestColumns && Dense.IsSkinny<T>(y.Rows))
+        {
+            Block<T> transposed = _transposed.AsBlock(y.Columns, y.Rows);
+            Dense.CopyAdjoint(y, transposed);
+            job = job with { Y = transposed, IsTransposed = true };
+        }
+
+        workers.Run(job, (double)a.Rows * y.Rows * y.Columns);
+    }
 
     private ref struct InnerJob : IJob
     {
@@ -47,11 +57,19 @@ internal sealed class TallProducts<T>(Arena arena, Workers workers)
         public ReadOnlyBlock<T> A, Y;
         public Block<T> C;
         public double Alpha, Beta;
+        public bool IsTransposed;
 
         public readonly void Run(int part, int parts)
         {
             (int first, int count) = Workers.Share(A.Rows, part, parts);
-            Dense.TimesAdjoint(A.SliceRows(first, count), Y, C.SliceRows(first, count), Alpha, Beta);
+            if (IsTransposed)
+            {
+                Dense.Times(A.SliceRows(first, count), Y, C.SliceRows(first, count), Alpha, Beta);
+            }
+            else
+            {
+                Dense.TimesAdjoint(A.SliceRows(first, count), Y, C.SliceRows(first, count), Alpha, Beta);
+            }
         }
     }
 }
