@@ -1,13 +1,21 @@
 // Benchmarks and experiments.
+string[] comparisons = ["compare", "completion", "tomography", "phase"];
+
 Task("bench")
-    .Description("Compares with the baselines, then runs the benchmarks, or those that --filter matches.")
-    .Does(() => Run(Python, "perf/compare.py"))
-    .Does(() => Run(Python, "-B", "perf/completion.py"))
-    .Does(() => Run(Python, "-B", "perf/tomography.py"))
-    .Does(() => Run(Python, "perf/phase.py"))
-    .Does(() => Run(
-        "dotnet", "run", "--project", "perf/MegCore.Benchmarks", "-c", "Release", "--",
-        "--artifacts", "artifacts/benchmarks", "--filter", filter == "" ? "*" : filter));
+    .Description("Runs every benchmark. --filter takes a script's name, `latency`, or a glob for BenchmarkDotNet.")
+    .DoesForEach(comparisons.Where(IsChosen), name => Run(Python, "-B", $"perf/{name}.py"))
+    .Does(() =>
+    {
+        if (IsChosen("latency"))
+        {
+            RunBenchmarks("latency", HasArgument("quick") ? "2000" : "100000");
+        }
+
+        if (filter != "latency" && !comparisons.Contains(filter))
+        {
+            RunBenchmarks("--artifacts", "artifacts/benchmarks", "--filter", filter == "" ? "*" : filter);
+        }
+    });
 
 Task("paper")
     .Description("Reproduces the paper's experiments, or the rows that --filter matches. --quick takes seconds.")
@@ -16,3 +24,8 @@ Task("paper")
         "run", "--project", "perf/MegCore.Paper", "-c", "Release", "--",
         "--filter", filter == "" ? "*" : filter, .. HasArgument("quick") ? ["--quick"] : Array.Empty<string>(),
     ]));
+
+bool IsChosen(string name) => filter == "" || filter == name;
+
+void RunBenchmarks(params string[] arguments) =>
+    Run("dotnet", ["run", "--project", "perf/MegCore.Benchmarks", "-c", "Release", "--", .. arguments]);

@@ -27,9 +27,23 @@ internal sealed class Signal : IDisposable
 
         if (Interlocked.Decrement(ref _state) < 0)
         {
-            _wake.WaitOne();
+            Sleep();
         }
     }
 
     public void Dispose() => _wake.Dispose();
+
+    // The other thread may be using this one's stack, so an interruption is put off until the next wait.
+    private void Sleep()
+    {
+        try
+        {
+            _wake.WaitOne();
+        }
+        catch (ThreadInterruptedException)
+        {
+            Sleep();
+            Thread.CurrentThread.Interrupt();
+        }
+    }
 }

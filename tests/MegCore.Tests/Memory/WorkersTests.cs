@@ -37,6 +37,30 @@ public class WorkersTests
         Assert.That(workers.Run(failing, multiplyAdds: 10), Is.EqualTo(1));
     }
 
+    [Test]
+    public void AnInterruptedCallerStillWaitsForEveryPart()
+    {
+        using var workers = new Workers(2);
+        Thread caller = Thread.CurrentThread;
+        bool hasEnded = false;
+
+        workers.Run(
+            new Job(part =>
+            {
+                if (part == 1)
+                {
+                    SpinWait.SpinUntil(() => caller.ThreadState.HasFlag(ThreadState.WaitSleepJoin));
+                    caller.Interrupt();
+                    Thread.Sleep(20);
+                    hasEnded = true;
+                }
+            }),
+            multiplyAdds: 1e9);
+
+        Assert.Throws<ThreadInterruptedException>(() => Thread.Sleep(1000));
+        Assert.That(hasEnded);
+    }
+
     private sealed class Job(Action<int> run) : IJob
     {
         public void Run(int part, int parts) => run(part);

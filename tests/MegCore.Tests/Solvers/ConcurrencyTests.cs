@@ -40,27 +40,6 @@ public class ConcurrencyTests
     }
 
     [Test]
-    public void ConcurrentSolversEqualSequentialOnes()
-    {
-        Instance<double>[] instances =
-            [.. Enumerable.Range(0, 32).Select(seed => Instances.Completion(120, 160, 3, seed))];
-        double[][] expected = [.. instances.Select(instance => Fingerprint(instance, new()))];
-        using var start = new Barrier(instances.Length);
-
-        Task<double[]>[] runs = [.. instances.Select(instance => Task.Factory.StartNew(
-            () =>
-            {
-                start.SignalAndWait();
-                return Fingerprint(instance, new());
-            },
-            CancellationToken.None,
-            TaskCreationOptions.LongRunning,
-            TaskScheduler.Default))];
-
-        Assert.That(runs.Select(run => run.Result), Is.EqualTo(expected));
-    }
-
-    [Test]
     public void SolversCanTakeTurnsOnOneObjective()
     {
         Instance<double> instance = Instances.Sensing(20, 2);
@@ -83,7 +62,7 @@ public class ConcurrencyTests
         using Solver<double> solver = instance.CreateSolver(), rival = instance.CreateSolver();
         Action[] intrusions =
         [
-            () => solver.Step(), solver.Dispose, () => rival.Step(),
+            () => solver.Step(), solver.Dispose, () => _ = solver.Solution.Rank, () => rival.Step(),
             () => objective.ReplaceObservations(new double[objective.Count]),
         ];
 
@@ -92,31 +71,6 @@ public class ConcurrencyTests
 
         Assert.That((result.Status, result.Iterations > 0), Is.EqualTo((SolveStatus.Optimal, true)));
         instance.AssertHonest(solver.Solution, result);
-    }
-
-    [Test]
-    public void ASolverThatIsNeverDisposedEndsItsThreads()
-    {
-        static int CountThreads() => System.Diagnostics.Process.GetCurrentProcess().Threads.Count;
-        int before = CountThreads();
-        Action abandon = () => Problems[1]().CreateSolver(new() { Threads = 101 }).Step();
-        abandon();
-
-        GC.Collect();
-        GC.WaitForPendingFinalizers();
-
-        Assert.That(CountThreads, Is.LessThan(before + 50).After(10_000, 10));
-    }
-
-    [Test]
-    public void UseAfterDisposalThrows()
-    {
-        Solver<double> solver = Instances.Sensing(12, 2).CreateSolver(new() { Threads = 2 });
-        solver.Dispose();
-        solver.Dispose();
-
-        Assert.That(() => solver.Solve(), Throws.TypeOf<ObjectDisposedException>());
-        Assert.That(() => solver.Solution.Rank, Throws.TypeOf<ObjectDisposedException>());
     }
 
     private static double[] Fingerprint(Instance<double> instance, SolverOptions options)

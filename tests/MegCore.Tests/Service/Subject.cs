@@ -1,0 +1,63 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using MegCore.Tests.References;
+using MegCore.Tests.Tomography;
+
+namespace MegCore.Tests.Service;
+
+public enum Kind
+{
+    Completion,
+    Tomography,
+}
+
+/// <summary>A solver of any kind, on a small problem of its own.</summary>
+/// <param name="Solver">The solver.</param>
+/// <param name="Solve">Takes at most so many steps, and gives every number of the answer.</param>
+/// <param name="Calls">Each of its other members.</param>
+internal sealed record Subject(IDisposable Solver, Func<int, double[]> Solve, Action[] Calls) : IDisposable
+{
+    public static Subject Create(Kind kind, int seed = 1, int threads = 1)
+    {
+        var random = new Random(seed);
+        var options = new SolverOptions { Threads = threads, MaxRank = 4 };
+        return kind switch
+        {
+            Kind.Completion => Completion(random, options),
+            _ => Tomography(random, options),
+        };
+    }
+
+    public void Dispose() => Solver.Dispose();
+
+    private static Subject Completion(Random random, SolverOptions options)
+    {
+        int[] indices = [.. Enumerable.Range(0, 8)];
+        var objective = new CompletionObjective(
+            8, 8, random.GetItems(indices, 40), random.GetItems(indices, 40), random.Gaussian(40));
+        return Of(new Solver<double>(objective, TraceConstraint.EqualTo(6), options with { LargestDenseOrder = 0 }));
+    }
+
+    private static Subject Tomography(Random random, SolverOptions options)
+    {
+        var objective = new TomographyObjective(Laboratory.AllSettings(2), [.. random.Gaussian(36).Select(Math.Abs)]);
+        return Of(new Solver<Complex>(objective, TomographyObjective.UnitTrace, options));
+    }
+
+    private static Subject Of<T>(Solver<T> solver)
+        where T : unmanaged, INumberBase<T> => new(
+        solver,
+        steps =>
+        {
+            SolveResult result = solver.Solve(new() { MaxIterations = steps });
+            return [result.Objective, result.Gap, .. Numbers(solver.Solution)];
+        },
+        [
+            () => solver.Step(), () => solver.Certify(), () => solver.EstimateEigengap(), solver.ObjectiveChanged,
+            () => _ = solver.Solution.Rank, () => solver.WarmStart(solver.Solution.Vectors, solver.Solution.Weights),
+        ]);
+
+    private static double[] Numbers<T>(FactoredMatrix<T> x)
+        where T : unmanaged, INumberBase<T> =>
+        [.. x.Weights, .. MemoryMarshal.Cast<T, double>(x.Vectors.ToArray().AsSpan())];
+}
