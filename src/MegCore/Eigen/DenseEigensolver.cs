@@ -12,9 +12,6 @@ internal sealed class DenseEigensolver<T>
     // Past this the arena refuses the square buffers, and it must get to do so before a work size overflows.
     private const int MaxOrder = 1 << 16;
 
-    // Up to here the QR iteration has ended before dsyevr has paid for its set-up.
-    private const int LargestQrOrder = 8;
-
     private readonly Buffer<T> _matrix, _vectors, _defect, _work;
     private readonly Buffer<double> _values, _realWork;
     private readonly Buffer<int> _integerWork;
@@ -60,8 +57,8 @@ internal sealed class DenseEigensolver<T>
     {
         // A subset is found by bisection and inverse iteration, which pay only when it is small.
         int asked = 6 * count < matrix.Rows ? count : matrix.Rows;
-        (_order, _count) = (matrix.Rows, count);
-        if (_order is > 0 and <= LargestQrOrder || !TryRelativelyRobust(matrix, asked, _vectors.Span) || !TryPolish())
+        _count = count;
+        if (!TryRelativelyRobust(matrix, asked, _vectors.Span) || !TryPolish())
         {
             IterateQr(matrix);
         }
