@@ -1,4 +1,5 @@
-using System.Diagnostics;
+using System.Numerics;
+using MegCore.Memory;
 
 namespace MegCore.Problems;
 
@@ -6,21 +7,24 @@ namespace MegCore.Problems;
 internal sealed class Stages(
     SolverOptions? options, StoppingRule rule, IProgress<StepReport>? progress, CancellationToken cancellation)
 {
-    // A stage only informs a choice, so one that converges slowly is not worth finishing.
-    private const int MaxSteps = 400;
+    private int _iterations;
+    private long _products;
 
-    private readonly Stopwatch _clock = Stopwatch.StartNew();
-
-    /// <summary>The X from which the next solve starts, which each solve replaces by its answer.</summary>
-    public StoredMatrix? Point { get; set; }
+    /// <summary>A stage only prepares the solve that counts, so a slow one is not worth finishing.</summary>
+    public int MaxSteps { get; init; } = 400;
 
     /// <summary>The stages' part of the time limit. The rest is kept for the solve that counts.</summary>
     public required double ShareOfTime { get; init; }
 
+    public Deadline Deadline { get; } = new(rule.TimeLimit, cancellation);
+
+    /// <summary>The X from which the solve of an objective starts, and which it replaces by its answer.</summary>
+    public StoredMatrix? Point { get; set; }
+
     /// <summary>Whether the stages ended before their goal, as at the caller's limits or cancellation.</summary>
     public bool WasCutShort { get; set; }
 
-    /// <summary>Solves one stage, by the adaptive method.</summary>
+    /// <summary>Solves one stage from <see cref="Point"/>, by the adaptive method.</summary>
     public SolveResult Approach(IObjective<double> objective, TraceConstraint constraint, double tolerance)
     {
         var adaptive = options is null ? null : new SolverOptions
@@ -30,32 +34,58 @@ internal sealed class Stages(
             Threads = options.Threads,
             Seed = options.Seed,
         };
+        using var solver = new Solver<double>(objective, constraint, adaptive);
+        return FromPoint(solver, () => Approach(solver, tolerance));
+    }
+
+    /// <summary>Solves one stage from the solver's own X, by default to the caller's tolerance.</summary>
+    public SolveResult Approach<T>(Solver<T> solver, double? tolerance = null)
+        where T : unmanaged, INumberBase<T>
+    {
         int steps = Math.Min(MaxSteps, rule.MaxIterations ?? MaxSteps);
-        var own = new StoppingRule { Tolerance = tolerance, MaxIterations = steps, TimeLimit = Left(ShareOfTime) };
-        SolveResult result = Solve(objective, constraint, adaptive, own);
+        SolveResult result = Solve(solver, new()
+        {
+            Tolerance = tolerance ?? (rule.Tolerance > 0 ? rule.Tolerance : StoppingRule.DefaultTolerance),
+            MaxIterations = steps,
+            TimeLimit = ShareOfTime * rule.TimeLimit,
+        });
         WasCutShort |= result.Status is SolveStatus.TimeLimit or SolveStatus.Cancelled
             || (result.Status == SolveStatus.IterationLimit && steps < MaxSteps);
         return result;
     }
 
-    /// <summary>Solves as the caller asked, in the time that is left.</summary>
-    public SolveResult Finish(IObjective<double> objective, TraceConstraint constraint) =>
-        Solve(objective, constraint, options, rule with { TimeLimit = Left(1) });
-
-    private SolveResult Solve(
-        IObjective<double> objective, TraceConstraint constraint, SolverOptions? chosen, StoppingRule until)
+    /// <summary>Solves from <see cref="Point"/> as the caller asked, in the time that is left.</summary>
+    public SolveResult Finish(IObjective<double> objective, TraceConstraint constraint)
     {
-        using var solver = new Solver<double>(objective, constraint, chosen);
+        using var solver = new Solver<double>(objective, constraint, options);
+        return FromPoint(solver, () => Finish(solver));
+    }
+
+    /// <summary>The same from the solver's own X.</summary>
+    public SolveResult Finish<T>(Solver<T> solver)
+        where T : unmanaged, INumberBase<T> => Solve(solver, rule);
+
+    /// <summary>A result with the work and the time of every solve so far.</summary>
+    public SolveResult WithTotals(SolveResult result) =>
+        result with { Iterations = _iterations, GradientProducts = _products, Elapsed = Deadline.Elapsed };
+
+    private SolveResult FromPoint(Solver<double> solver, Func<SolveResult> solve)
+    {
         if (Point is not null)
         {
             solver.WarmStart(Point.View.Vectors, Point.View.Weights);
         }
 
-        SolveResult result = solver.Solve(until, progress, cancellation);
+        SolveResult result = solve();
         Point = new(solver.Solution);
         return result;
     }
 
-    private TimeSpan? Left(double share) =>
-        rule.TimeLimit is { } limit ? TimeSpan.FromTicks(Math.Max(0, ((share * limit) - _clock.Elapsed).Ticks)) : null;
+    private SolveResult Solve<T>(Solver<T> solver, StoppingRule until)
+        where T : unmanaged, INumberBase<T>
+    {
+        SolveResult result = solver.Solve(until.After(Deadline.Elapsed), progress, cancellation);
+        (_iterations, _products) = (_iterations + result.Iterations, _products + result.GradientProducts);
+        return result;
+    }
 }

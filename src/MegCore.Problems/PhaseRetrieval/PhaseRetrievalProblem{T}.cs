@@ -73,9 +73,9 @@ public sealed class PhaseRetrievalProblem<T>
         IProgress<StepReport>? progress = null,
         CancellationToken cancellation = default)
     {
-        var refinement = new Refinement<T>(this, rule, progress, cancellation);
+        Stages stages = Begin(rule, progress, cancellation);
         using var solver = new Solver<T>(_objective, Constraint, options);
-        return refinement.Finish(solver, FitRankOne(refinement, options).Signal);
+        return Refine(stages, solver, FitRankOne(stages, options).Signal, isLast: true);
     }
 
     /// <summary>
@@ -86,7 +86,7 @@ public sealed class PhaseRetrievalProblem<T>
         StoppingRule rule = default,
         SolverOptions? options = null,
         IProgress<StepReport>? progress = null,
-        CancellationToken cancellation = default) => FitRankOne(new(this, rule, progress, cancellation), options);
+        CancellationToken cancellation = default) => FitRankOne(Begin(rule, progress, cancellation), options);
 
     /// <summary>
     /// x = √w·v for the leading eigenpair of X. Intensities leave its global phase open, so it is turned to be as
@@ -118,6 +118,12 @@ public sealed class PhaseRetrievalProblem<T>
         return x;
     }
 
+    private static Stages Begin(StoppingRule rule, IProgress<StepReport>? progress, CancellationToken cancellation)
+    {
+        rule.Validate(cancellation.CanBeCanceled);
+        return new(null, rule, progress, cancellation) { ShareOfTime = 1, MaxSteps = 1000 };
+    }
+
     // Of all X ⪰ 0, the best has ‖A(X)‖ ≤ ‖y‖ or ΣA(X) = Σy. So ⟨A*(1), X⟩ = ΣA(X) is at most √m·‖y‖.
     private static double MostLight(ReadOnlySpan<double> y) => Math.Sqrt(y.Length) * Scalar.Norm(y);
 
@@ -147,7 +153,14 @@ public sealed class PhaseRetrievalProblem<T>
     // A map rearranges measurements only within a mask, where A(I) is constant.
     private bool IsBlind(int measurement) => _map.OfIdentity[measurement] == 0;
 
-    private RecoveredSignal<T> FitRankOne(Refinement<T> refinement, SolverOptions? options)
+    private RecoveredSignal<T> Refine(Stages stages, Solver<T> solver, T[] start, bool isLast = false)
+    {
+        solver.WarmStart(new(start, start.Length, 1), [1]);
+        SolveResult result = isLast ? stages.Finish(solver) : stages.Approach(solver);
+        return new(SignalOf(solver.Solution), stages.WithTotals(result));
+    }
+
+    private RecoveredSignal<T> FitRankOne(Stages stages, SolverOptions? options)
     {
         var rankOne = new SolverOptions { MaxRank = 1, Threads = options?.Threads ?? 1, Seed = options?.Seed ?? 0 };
         T[] x;
@@ -156,26 +169,26 @@ public sealed class PhaseRetrievalProblem<T>
             // The estimate uses the objective's map.
             using (_objective.Enter(Workers.CallingThread, out _))
             {
-                x = Estimate(_map, Constraint, refinement, rankOne);
+                x = Estimate(_map, Constraint, stages, rankOne);
             }
         }
         else
         {
             MeasurementMap<T> even = _whitening.CreateMap();
             var bound = TraceConstraint.AtMost(Constraint.Trace);
-            x = Estimate(even, bound, refinement, rankOne);
+            x = Estimate(even, bound, stages, rankOne);
             var objective = new IntensityObjective<T>(even, _loss, _intensities.Span);
             using var whitened = new Solver<T>(objective, bound, rankOne);
-            x = _whitening.DivideByScales(refinement.Approach(whitened, x).Signal);
+            x = _whitening.DivideByScales(Refine(stages, whitened, x).Signal);
         }
 
         using var solver = new Solver<T>(_objective, Constraint, rankOne);
-        return refinement.Approach(solver, x);
+        return Refine(stages, solver, x);
     }
 
-    private T[] Estimate(MeasurementMap<T> map, TraceConstraint trace, Refinement<T> refinement, SolverOptions rankOne)
+    private T[] Estimate(MeasurementMap<T> map, TraceConstraint trace, Stages stages, SolverOptions rankOne)
     {
-        T[] x = SpectralEstimate.Find(map, _intensities.Span, rankOne, refinement.Deadline);
+        T[] x = SpectralEstimate.Find(map, _intensities.Span, rankOne, stages.Deadline);
         double light = TensorPrimitives.SumOfMagnitudes(_intensities.Span);
         if (_loss != PhaseLoss.Squared || MostLight(_intensities.Span) <= StiffContrast * light)
         {
@@ -185,6 +198,6 @@ public sealed class PhaseRetrievalProblem<T>
         // A few bright spots, as from masks of 0 and 1, slow least squares to a crawl but not the likelihood.
         double[] counts = [.. _intensities.ToArray().Select((y, i) => IsBlind(i) ? 0 : Math.Max(y, 0))];
         using var likelihood = new Solver<T>(new IntensityObjective<T>(map, PhaseLoss.Poisson, counts), trace, rankOne);
-        return refinement.Approach(likelihood, x).Signal;
+        return Refine(stages, likelihood, x).Signal;
     }
 }
