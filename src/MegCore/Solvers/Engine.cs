@@ -19,7 +19,12 @@ internal sealed class Engine<T>
     private bool _hasStart;
 
     public Engine(
-        ObjectiveBase<T> objective, TraceConstraint constraint, SolverOptions options, Arena arena, Workers workers)
+        ObjectiveBase<T> objective,
+        TraceConstraint constraint,
+        SolverOptions options,
+        IStrategy<T>? strategy,
+        Arena arena,
+        Workers workers)
     {
         int n = objective.Order;
         var work = new Workspace<T>(n, options.IsDenseAt(n), arena, workers, unchecked((ulong)options.Seed));
@@ -34,8 +39,11 @@ internal sealed class Engine<T>
         int rank = options.Method == MegCore.Method.Exact ? n : Math.Min(n, options.Rank ?? 1);
         if (options.Method == MegCore.Method.Adaptive)
         {
-            var ranks = new RankBudget<T>(Position, rank, Math.Min(n, options.MaxRank ?? n));
-            Method = new AdaptiveMethod<T>(Position, _starter, ranks);
+            var ranks = new RankBudget<T>(Position, rank, Math.Min(n, options.UsefulRank ?? options.MaxRank ?? n));
+
+            // Beside a barrier the gap overstates f − f* by orders of magnitude.
+            (Method, Goal) = strategy?.Equip(Position, _starter, ranks, Certificate)
+                ?? (new AdaptiveMethod<T>(Position, _starter, ranks), GoalFor(1, anyFallCounts: objective.IsBarrier));
             ranks.Reserve(options.ReservedRank ?? options.MaxRank);
         }
         else
@@ -44,6 +52,9 @@ internal sealed class Engine<T>
             IUpdate update = LowRankUpdate is null ? new ExactUpdate<T>(Position) : LowRankUpdate;
             Method = new PaperMethod<T>(Position, _starter, update, options);
             LowRankUpdate?.Reserve();
+
+            // Under a tail, f never ceases to fall.
+            Goal = GoalFor(Method.StepsPerSurvey, anyFallCounts: false);
         }
 
         // There is a feasible X to read from the first moment.
@@ -53,6 +64,8 @@ internal sealed class Engine<T>
     public Position<T> Position { get; }
 
     public IMethod Method { get; }
+
+    public IGoal Goal { get; }
 
     public GapCertificate<T> Certificate { get; }
 
@@ -128,6 +141,9 @@ internal sealed class Engine<T>
         estimator.Reserve(options.Threads);
         return estimator;
     }
+
+    private GapGoal<T> GoalFor(int stepsPerSurvey, bool anyFallCounts) =>
+        new(Position, Certificate, Scale, new(Math.Max(100, 20 * stepsPerSurvey), anyFallCounts));
 
     private void StartCold()
     {

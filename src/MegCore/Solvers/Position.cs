@@ -42,10 +42,18 @@ internal sealed class Position<T>(Workspace<T> work, Oracle<T> oracle, TraceCons
 
     public bool IsSurveyed => !double.IsNaN(GapEstimate);
 
-    private double TailMass => Current.Tail * (work.Order - Current.Rank);
+    /// <summary>θ, the multiplier of the trace constraint. At the optimum G·V = θ·V and G ⪰ θ·I.</summary>
+    public double Level
+    {
+        get
+        {
+            double mass = Current.Trace - TailMass;
+            double level = Current.Rank == 0 ? 0 : Dense.DiagonalDot(work.Space.Projection, Current.Weights) / mass;
+            return !constraint.IsBound ? level : constraint.IsSlackAt(mass) ? 0 : Math.Min(level, 0);
+        }
+    }
 
-    public StepReport Report(long iteration) =>
-        new() { Iteration = iteration, Objective = Current.Value, GapEstimate = GapEstimate, Rank = Current.Rank };
+    private double TailMass => Current.Tail * (work.Order - Current.Rank);
 
     /// <summary>Evaluates f and surveys, unless f is infinite.</summary>
     public bool TryRefresh()

@@ -13,7 +13,7 @@ internal static class RankPressure
     public static double Of<T>(Position<T> position)
         where T : unmanaged, INumberBase<T>
     {
-        (Iterate<T> x, TraceConstraint constraint) = (position.Current, position.Constraint);
+        Iterate<T> x = position.Current;
         ReadOnlyBlock<T> h = position.Work.Space.Projection;
         int outsideCount = h.Rows - x.Rank;
         if (outsideCount == 0 || position.Norm == 0)
@@ -21,20 +21,10 @@ internal static class RankPressure
             return 0;
         }
 
-        // At the optimum G·V = θ·V and G ⪰ θ·I, where θ is the multiplier of the trace constraint.
-        double mass = x.Trace - (x.Tail * (position.Work.Order - x.Rank));
-        double level = x.Rank == 0 ? 0 : Dense.DiagonalDot(h, x.Weights) / mass;
-        if (constraint.IsBound)
-        {
-            level = constraint.IsSlackAt(mass) ? 0 : Math.Min(level, 0);
-        }
-
-        (double inside, double outside, double unit) = (0, 0, position.Norm);
+        (double inside, double outside, double level, double unit) = (0, 0, position.Level, position.Norm);
         for (int i = 0; i < x.Rank; i++)
         {
-            ReadOnlySpan<T> row = h.Row(i);
-            inside += Square(Scalar.Norm(row[..i]) / unit) + Square((Scalar.Real(row[i]) - level) / unit)
-                + Square(Scalar.Norm(row[(i + 1)..]) / unit);
+            inside += SquaredResidual(h.Row(i), i, level, unit);
         }
 
         ReadOnlyBlock<T> complement = h.SliceRows(x.Rank, outsideCount).SliceColumns(x.Rank, outsideCount);
@@ -46,6 +36,23 @@ internal static class RankPressure
         // Rounding alone must not read as pressure.
         return Math.Sqrt(outside / (inside + 1e-26));
     }
+
+    /// <summary>√(τ·Σ wᵢ·‖(G − θ·I)·vᵢ‖²): how far X is from settled at its rank, in the units of a gap.</summary>
+    public static double Unrest<T>(Position<T> position)
+        where T : unmanaged, INumberBase<T>
+    {
+        (double sum, double level, double unit) = (0, position.Level, Scalar.UnitOf(position.Norm));
+        for (int i = 0; i < position.Current.Rank; i++)
+        {
+            sum += position.Current.Weights[i] * SquaredResidual(position.Work.Space.Projection.Row(i), i, level, unit);
+        }
+
+        return unit * Math.Sqrt(position.Constraint.Trace) * Math.Sqrt(sum);
+    }
+
+    private static double SquaredResidual<T>(ReadOnlySpan<T> row, int diagonal, double level, double unit)
+        where T : unmanaged => Square(Scalar.Norm(row[..diagonal]) / unit)
+        + Square((Scalar.Real(row[diagonal]) - level) / unit) + Square(Scalar.Norm(row[(diagonal + 1)..]) / unit);
 
     private static double Square(double value) => value * value;
 }

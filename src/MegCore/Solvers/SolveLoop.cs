@@ -1,29 +1,22 @@
 using System.Numerics;
 using MegCore.Eigen;
 using MegCore.Memory;
-using MegCore.Solvers.Methods;
+using MegCore.Solvers.Certificates;
 
 namespace MegCore.Solvers;
 
-/// <summary>One solve: steps until the certificate holds or something else ends it.</summary>
+/// <summary>One solve: steps until the goal is proven or something else ends it.</summary>
 internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, IProgress<StepReport>? progress)
     where T : unmanaged, INumberBase<T>
 {
     public const int ConcludingLanczosSteps = 4096;
 
-    // The estimate lies below the gap, so a certificate tried as soon as it is allowed would often fail.
-    private const double Trigger = 0.9;
-
     private readonly Position<T> _position = engine.Position;
+    private readonly IGoal _goal = engine.Goal;
     private readonly Deadline _deadline = engine.Position.Work.Deadline;
-    private StallDetector _stall;
     private int _iterations;
     private int _failures;
     private int _nextAttempt;
-    private double _gap;
-    private double? _valueAtGap;
-
-    private readonly double Allowed => engine.Scale.AllowedGap(rule.Tolerance);
 
     // Each failure doubles the effort, since a spectrum with no gap in it needs long runs.
     private readonly int LanczosSteps => Math.Min(Lanczos<T>.MaxSteps, 1024 << Math.Min(_failures, 8));
@@ -36,35 +29,20 @@ internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, IProgress<Step
         long earlierProducts = _position.Oracle.Products;
         engine.Synchronize();
         _position.Work.Lanczos.RenewRiskBudget();
-
-        // Beside a barrier the gap overstates f − f* by orders of magnitude. Under a tail, f never ceases to fall.
-        bool anyFallCounts = _position.Oracle.Objective.IsBarrier && engine.Method is AdaptiveMethod<T>;
-        _stall = new StallDetector(_position.Current.Value, engine.Method.StepsPerSurvey, anyFallCounts);
+        _goal.Begin(rule.Tolerance);
         SolveStatus? status;
-        while ((status = ReasonToStop()) is null && !TryCertify())
+        while ((status = ReasonToStop() is { } reason ? Conclude(reason) : TryCertify()) is null)
         {
             Step();
         }
 
-        if (status is not null)
-        {
-            _position.Work.Deadline = _deadline.ForCertificate(Passes);
-            engine.Method.Conclude();
-            int steps = Math.Max(LanczosSteps, ConcludingLanczosSteps);
-            double gap = engine.Certificate.Conclude(Allowed, engine.Scale.Value, steps);
-
-            // An attempt that the deadline cut short has proven more than there is now time for.
-            _gap = _deadline.HasPassed && _valueAtGap == _position.Current.Value ? Math.Min(_gap, gap) : gap;
-        }
-
-        status = IsCertified() ? SolveStatus.Optimal : status;
         TimeSpan elapsed = _deadline.Elapsed;
-        SolverMetrics.RecordSolve(status!.Value, elapsed, _iterations);
+        SolverMetrics.RecordSolve(status.Value, elapsed, _iterations);
         return new SolveResult
         {
             Status = status.Value,
             Objective = _position.Current.Value,
-            Gap = _gap,
+            Gap = _goal.Gap,
             Rank = _position.Current.Rank,
             Iterations = _iterations,
             GradientProducts = _position.Oracle.Products - earlierProducts,
@@ -80,8 +58,7 @@ internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, IProgress<Step
             return;
         }
 
-        _iterations++;
-        SolverMetrics.RecordStep(start, _position.Current.Value, _position.GapEstimate);
+        SolverMetrics.RecordStep(start, _goal.Report(++_iterations));
         if (!_position.IsSurveyed && rule.Tolerance > 0 && _iterations % engine.Method.StepsPerSurvey == 0)
         {
             engine.Method.Conclude();
@@ -89,10 +66,10 @@ internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, IProgress<Step
 
         if (_position.IsSurveyed)
         {
-            _stall.ObserveStep(_iterations, _position.Current.Value, _position.GapEstimate, _position.Noise);
+            _goal.Observe(_iterations);
         }
 
-        progress?.Report(_position.Report(_iterations));
+        progress?.Report(_goal.Report(_iterations));
     }
 
     private readonly SolveStatus? ReasonToStop()
@@ -117,30 +94,28 @@ internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, IProgress<Step
             return null;
         }
 
-        bool isStalled = _stall.IsStalled(_iterations);
-        bool isRankInTheWay = _position.GapEstimate > Allowed && engine.Method.IsHeldBackByRank(isStalled);
+        bool isStalled = _goal.IsStalled(_iterations);
+        bool isRankInTheWay = _goal.IsSurelyMissed && engine.Method.IsHeldBackByRank(isStalled);
         return isRankInTheWay ? SolveStatus.RankLimit : isStalled ? SolveStatus.Stalled : null;
     }
 
-    private bool TryCertify()
+    private SolveStatus? TryCertify()
     {
-        if (rule.Tolerance == 0 || _iterations < _nextAttempt || !(_position.GapEstimate <= Trigger * Allowed))
+        if (rule.Tolerance == 0 || _iterations < _nextAttempt || !_goal.IsInReach)
         {
-            return false;
+            return null;
         }
 
         _position.Work.Deadline = _deadline.ForCertificate(Passes);
-        _gap = engine.Certificate.Attempt(Allowed, engine.Scale.Value, LanczosSteps);
-        _valueAtGap = _position.Current.Value;
-        if (IsCertified())
-        {
-            return true;
-        }
-
-        _stall.ObserveFailedCertificate(_iterations, _gap);
+        SolveStatus? outcome = _goal.Attempt(_iterations, LanczosSteps);
         _nextAttempt = _iterations + (1 << Math.Min(++_failures, 6));
-        return false;
+        return outcome;
     }
 
-    private readonly bool IsCertified() => rule.Tolerance > 0 && _gap <= Allowed;
+    private readonly SolveStatus Conclude(SolveStatus reason)
+    {
+        _position.Work.Deadline = _deadline.ForCertificate(Passes);
+        engine.Method.Conclude();
+        return _goal.Conclude(Math.Max(LanczosSteps, ConcludingLanczosSteps)) ?? reason;
+    }
 }

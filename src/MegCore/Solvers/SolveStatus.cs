@@ -1,6 +1,6 @@
 namespace MegCore;
 
-/// <summary>Why a solve ended. Whatever the reason, X is feasible and the gap is valid.</summary>
+/// <summary>Why a solve ended. Whatever the reason, X ⪰ 0 keeps to the trace and the gap is valid.</summary>
 public enum SolveStatus
 {
     // No member is 0, so a result that was never set does not read as optimal.
@@ -22,4 +22,10 @@ public enum SolveStatus
 
     /// <summary>The caller cancelled.</summary>
     Cancelled,
+
+    /// <summary>A semidefinite program is proven to have no feasible X, within its bound on the trace.</summary>
+    Infeasible,
+
+    /// <summary>A semidefinite program is solved under its bound on the trace, but X presses on that bound.</summary>
+    TraceLimit,
 }

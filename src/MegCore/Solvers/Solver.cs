@@ -28,6 +28,12 @@ public sealed class Solver<T> : IDisposable
     /// <exception cref="InsufficientMemoryException">The reserved rank does not fit in memory.</exception>
     /// <exception cref="OpenBlasLoadException">No working OpenBLAS was found.</exception>
     public Solver(IObjective<T> objective, TraceConstraint constraint, SolverOptions? options = null)
+        : this(objective, constraint, options, strategy: null)
+    {
+    }
+
+    internal Solver(
+        IObjective<T> objective, TraceConstraint constraint, SolverOptions? options, IStrategy<T>? strategy)
     {
         ArgumentNullException.ThrowIfNull(objective);
         ArgumentNullException.ThrowIfNull(constraint);
@@ -49,7 +55,7 @@ public sealed class Solver<T> : IDisposable
         {
             using ExclusiveUse.Scope scope = _objective.Enter(_workers, out _);
             _objective.Reserve(options.Threads);
-            _engine = new Engine<T>(_objective, constraint, options, _arena, _workers);
+            _engine = new Engine<T>(_objective, constraint, options, strategy, _arena, _workers);
         }
         catch
         {
@@ -66,8 +72,7 @@ public sealed class Solver<T> : IDisposable
     {
         get
         {
-            ObjectDisposedException.ThrowIf(_isDisposed, this);
-            _use.RequireNoOtherThread();
+            RequireReadable();
             return _engine.Position.Current.Matrix;
         }
     }
@@ -104,9 +109,10 @@ public sealed class Solver<T> : IDisposable
 
         long? start = SolverMetrics.Start();
         _engine.Method.TryStep();
-        SolverMetrics.RecordStep(start, _engine.Position.Current.Value, _engine.Position.GapEstimate);
+        StepReport report = _engine.Goal.Report(++_steps);
+        SolverMetrics.RecordStep(start, report);
         _canStep = true;
-        return _engine.Position.Report(++_steps);
+        return report;
     }
 
     /// <summary>A proven bound on f(X) − f* at the current X, normally within 10% of the exact gap.</summary>
@@ -159,6 +165,12 @@ public sealed class Solver<T> : IDisposable
             _arena.Dispose();
             GC.SuppressFinalize(this);
         }
+    }
+
+    internal void RequireReadable()
+    {
+        ObjectDisposedException.ThrowIf(_isDisposed, this);
+        _use.RequireNoOtherThread();
     }
 
     internal void FindLowestGradientPairs(Block<T> vectors, Span<double> values)

@@ -54,6 +54,9 @@ public sealed record SolverOptions
     /// <summary>The largest n at which n×n matrices are formed. Tests lower it to reach the other path.</summary>
     internal int LargestDenseOrder { get; init; } = Eigen.Workspace<double>.LargestDenseOrder;
 
+    /// <summary>A cap on the rank that comes from the problem, and so reserves no memory.</summary>
+    internal int? UsefulRank { get; init; }
+
     /// <summary>What time limits are measured by, in place of the system's clock. Tests set it.</summary>
     internal TimeProvider? Clock { get; init; }
 

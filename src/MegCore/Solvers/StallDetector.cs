@@ -1,9 +1,13 @@
 namespace MegCore.Solvers;
 
+/// <param name="Steps">The fewest steps without progress that make a stall.</param>
+/// <param name="AnyFallCounts">Whether any fall of f above rounding is progress.</param>
+internal readonly record struct Patience(int Steps, bool AnyFallCounts = false);
+
 /// <summary>
 /// Notices when a solve has gone long without progress. Each kind of progress can happen only finitely often.
 /// </summary>
-internal struct StallDetector(double value, int stepsPerSurvey, bool anyFallCounts)
+internal struct StallDetector(double value, Patience patience)
 {
     private const double Improvement = 0.9;
 
@@ -15,13 +19,14 @@ internal struct StallDetector(double value, int stepsPerSurvey, bool anyFallCoun
     private double _provenGap = double.PositiveInfinity;
     private int _lastProgress;
 
-    public readonly bool IsStalled(int iteration) => iteration - _lastProgress
-        > Math.Clamp(_lastProgress, Math.Max(100, 20 * stepsPerSurvey), Math.Max(1000, 40 * stepsPerSurvey));
+    public readonly bool IsStalled(int iteration) =>
+        iteration - _lastProgress > Math.Clamp(_lastProgress, patience.Steps, Math.Max(1000, 2 * patience.Steps));
 
     public void ObserveStep(int iteration, double value, double estimate, double noise)
     {
         bool hasNarrowed = estimate < Improvement * _estimate;
-        double fall = anyFallCounts ? 0 : Math.Min((1 - Improvement) * estimate, SufficientFall * Math.Abs(_value));
+        double fall =
+            patience.AnyFallCounts ? 0 : Math.Min((1 - Improvement) * estimate, SufficientFall * Math.Abs(_value));
         if (hasNarrowed || value < _value - fall - (10 * noise))
         {
             (_lastProgress, _value) = (iteration, Math.Min(_value, value));
@@ -30,7 +35,7 @@ internal struct StallDetector(double value, int stepsPerSurvey, bool anyFallCoun
     }
 
     /// <summary>A failed certificate shows that the estimates so far were too low, so they start again.</summary>
-    public void ObserveFailedCertificate(int iteration, double gap)
+    public void ObserveCertificate(int iteration, double gap)
     {
         if (gap < Improvement * _provenGap)
         {

@@ -14,6 +14,9 @@ public readonly record struct StepReport
     /// <summary>An estimate of the gap from below. It proves nothing, and is NaN after a stochastic step.</summary>
     public double GapEstimate { get; internal init; }
 
+    /// <summary>For a semidefinite program, ‖A(X) − c‖₂/(1 + ‖c‖₂). Otherwise 0.</summary>
+    public double Infeasibility { get; internal init; }
+
     /// <summary>The number of vectors in X.</summary>
     public int Rank { get; internal init; }
 }

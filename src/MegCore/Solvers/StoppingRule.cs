@@ -28,6 +28,8 @@ public readonly record struct StoppingRule
     internal StoppingRule After(TimeSpan spent) =>
         TimeLimit is { } limit ? this with { TimeLimit = limit > spent ? limit - spent : TimeSpan.Zero } : this;
 
+    internal StoppingRule WithDefault(double tolerance) => this with { Tolerance = _tolerance ?? tolerance };
+
     internal void Validate(bool canBeCancelled)
     {
         if (!(Tolerance >= 0 && double.IsFinite(Tolerance)))

@@ -9,7 +9,7 @@ public class StallDetectorTests
     [TestCase(0.0001, true)]
     public void ASteadyFallOfTheValueIsProgress(double fallPerHundredSteps, bool isStalled)
     {
-        var detector = new StallDetector(value: 1, stepsPerSurvey: 1, anyFallCounts: false);
+        var detector = new StallDetector(value: 1, new Patience(Steps: 100));
         for (int step = 1; step <= 300; step++)
         {
             double value = 1 - (fallPerHundredSteps * step / 100);

@@ -21,11 +21,11 @@ internal static class SolverMetrics
     /// <summary>The time stamp to give to a later call, or null if nobody listens.</summary>
     public static long? Start() => IsSupported && Instruments.IsTimingHeard() ? Stopwatch.GetTimestamp() : null;
 
-    public static void RecordStep(long? start, double objective, double gapEstimate)
+    public static void RecordStep(long? start, StepReport report)
     {
         if (IsSupported)
         {
-            Instruments.RecordStep(start, objective, gapEstimate);
+            Instruments.RecordStep(start, report.Objective, report.GapEstimate);
         }
     }
 

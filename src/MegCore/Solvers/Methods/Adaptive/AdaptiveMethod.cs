@@ -11,7 +11,6 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
     where T : unmanaged, INumberBase<T>
 {
     private const int MaxTrials = 60;
-    private const int StepsBetweenPolishes = 16;
 
     // With η times the gradient's spread above this, a step is mostly an eigenproblem, which momentum speeds up.
     private const double SpreadForMomentum = 10;
@@ -26,7 +25,6 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
 
     // γ·η, the Euclidean length of a step, which carries over when γ changes. It is 0 until known.
     private double _stride;
-    private int _steps;
 
     public int StepsPerSurvey => 1;
 
@@ -34,7 +32,8 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
 
     public void Adopt()
     {
-        (_stride, _steps) = (0, 0);
+        _stride = 0;
+        _mirror.Restart();
         ranks.Restart(position.Current.Rank);
         _floorShare.Restart();
         ForgetValues(hasChanged: true);
@@ -65,9 +64,7 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
         _balancer?.Restart();
     }
 
-    // From a pressure of 1e5 on, nothing is left to gain at this rank.
-    public bool IsHeldBackByRank(bool isStalled) =>
-        ranks.IsExhausted && RankPressure.Of(position) > (isStalled ? 1 : 1e5);
+    public bool IsHeldBackByRank(bool isStalled) => ranks.IsInTheWay(isStalled);
 
     public bool TryStep()
     {
@@ -81,7 +78,9 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
     private void Step()
     {
         _history.Record();
-        ranks.GrowUnderPressure();
+
+        // Patience pays most at a low rank, where steps are cheap and the rank may well be enough.
+        ranks.GrowUnderPressure(Math.Max(1, 8 / Math.Sqrt(ranks.Allowed)));
         if (!TryFindTrial())
         {
             _stride = 0;
@@ -113,25 +112,12 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
         double reach = (position.Current.Rank == 0 ? position.Constraint.Trace : position.Current.Trace)
             / Math.Max(1, position.Current.Rank) / (position.Norm > 0 ? position.Norm : 1);
         _stride = _stride > 0 ? Math.Min(_stride, 1e14 * reach) : reach;
-        bool mustPolish = ++_steps % StepsBetweenPolishes == 0;
-        Iterate<T> trial = position.Trial;
         for (int attempt = 0; attempt < MaxTrials; attempt++)
         {
             _mirror.Take(_stride, _floorShare.Value, ranks.Allowed);
-            trial.Reshape(_mirror.Weights.Length, Math.Min(_work.Space.Size, _work.WidthFor(_mirror.Weights.Length)));
-            _mirror.Weights.CopyTo(trial.Weights);
-            _work.Space.Rotate(
-                position.Current.Block,
-                _mirror.Vectors.SliceRows(0, trial.Width),
-                trial.Block,
-                keepMove: _mirror.StepSize * (position.Highest - position.Lowest) > SpreadForMomentum);
-            if (mustPolish)
-            {
-                _work.Orthonormalizer.Polish(trial.Block);
-            }
-
-            trial.Value = position.Oracle.Evaluate(trial.Matrix);
-            if (trial.Value <= _history.Ceiling + position.Noise - (1e-4 * _mirror.Distance / _mirror.StepSize))
+            bool keepMove = _mirror.StepSize * (position.Highest - position.Lowest) > SpreadForMomentum;
+            double value = _mirror.EvaluateAsTrial(keepMove);
+            if (value <= _history.Ceiling + position.Noise - (1e-4 * _mirror.Distance / _mirror.StepSize))
             {
                 return true;
             }

@@ -14,6 +14,8 @@ namespace MegCore.Solvers.Methods;
 internal sealed class MirrorStep<T>(Position<T> position)
     where T : unmanaged, INumberBase<T>
 {
+    private const int TrialsBetweenPolishes = 16;
+
     private readonly Workspace<T> _work = position.Work;
     private readonly Buffer<T> _exponent = position.Work.DeclareSmallMatrix();
 
@@ -23,7 +25,7 @@ internal sealed class MirrorStep<T>(Position<T> position)
     private readonly Buffer<double> _newWeights = position.Work.DeclareSpectrum();
     private readonly Buffer<double> _newLogs = position.Work.DeclareSpectrum();
     private double _floor;
-    private int _rank;
+    private int _rank, _trials;
 
     /// <summary>η.</summary>
     public double StepSize { get; private set; }
@@ -43,21 +45,40 @@ internal sealed class MirrorStep<T>(Position<T> position)
     /// <summary>The Barzilai–Borwein stride, given ⟨X⁺ − X, G⁺ − G⟩.</summary>
     public double StrideFor(double curvature) => _floor * (Distance / curvature);
 
+    /// <summary>logs ← φ(weights).</summary>
+    public static void Mirror(ReadOnlySpan<double> weights, double floor, Span<double> logs)
+    {
+        TensorPrimitives.Divide(weights, floor, logs);
+        TensorPrimitives.Add(logs, 1, logs);
+        EigenvalueMaps.Log(logs, logs);
+    }
+
+    public void Restart() => _trials = 0;
+
+    /// <summary>A step of a given stride γ·η, with γ as a share of the mean weight.</summary>
     public void Take(double stride, double floorShare, int allowedRank)
+    {
+        double floor = floorShare * MeanWeight(stride);
+        Take(stride / floor, floor, allowedRank, push: default);
+    }
+
+    /// <summary>A step from φ(X) plus a push, which may be empty.</summary>
+    public void Take(double stepSize, double floor, int allowedRank, ReadOnlyBlock<T> push)
     {
         int size = _work.Space.Size;
         Span<double> oldWeights = _oldWeights.First(size), oldLogs = _oldLogs.First(size);
         Span<double> newWeights = _newWeights.First(size), newLogs = _newLogs.First(size);
-        _floor = floorShare * MeanWeight(stride);
-        StepSize = stride / _floor;
+        (StepSize, _floor) = (stepSize, floor);
         oldWeights.Clear();
         position.Current.Weights.CopyTo(oldWeights);
-        Mirror(oldWeights, oldLogs);
+        Mirror(oldWeights, floor, oldLogs);
 
         // The leading eigenpairs of φ(X) − η·H are the lowest of its negative.
         Block<T> exponent = _exponent.AsBlock(size, size);
         TensorPrimitives.Multiply(_work.Space.Projection.Elements.Reals(), StepSize, exponent.Elements.Reals());
         Dense.SubtractDiagonal(exponent, oldLogs);
+        Span<double> pushed = exponent.Elements[..push.Elements.Length].Reals();
+        TensorPrimitives.Subtract(pushed, push.Elements.Reals(), pushed);
         _work.DenseEigensolver.FindPairs(exponent, size);
         TensorPrimitives.Negate(_work.DenseEigensolver.Values, newLogs);
 
@@ -65,8 +86,23 @@ internal sealed class MirrorStep<T>(Position<T> position)
         int candidates = Math.Min(allowedRank, size == _work.Order ? size : size - 2);
         newWeights.Clear();
         _rank = CappedExponential.Project(newLogs[..candidates], _floor, position.Constraint, newWeights[..candidates]);
-        Mirror(newWeights, newLogs);
+        Mirror(newWeights, floor, newLogs);
         Distance = MeasureDistance(oldWeights, oldLogs, newWeights, newLogs);
+    }
+
+    /// <summary>Puts X⁺ and its guards in the position's trial, and returns f there.</summary>
+    public double EvaluateAsTrial(bool keepMove)
+    {
+        Iterate<T> trial = position.Trial;
+        trial.Reshape(_rank, Math.Min(_work.Space.Size, _work.WidthFor(_rank)));
+        Weights.CopyTo(trial.Weights);
+        _work.Space.Rotate(position.Current.Block, Vectors.SliceRows(0, trial.Width), trial.Block, keepMove);
+        if (++_trials % TrialsBetweenPolishes == 0)
+        {
+            _work.Orthonormalizer.Polish(trial.Block);
+        }
+
+        return trial.Value = position.Oracle.Evaluate(trial.Matrix);
     }
 
     /// <summary>The mean weight, of X or, under a trace bound, of where the step is likely to land.</summary>
@@ -76,13 +112,6 @@ internal sealed class MirrorStep<T>(Position<T> position)
         double landing = stride * (x.Rank == 0 ? position.Norm : -position.Lowest);
         double mass = Math.Max(x.Trace, Math.Min(position.Constraint.Trace, landing));
         return (mass > 0 ? mass : position.Constraint.Trace) / Math.Max(1, x.Rank);
-    }
-
-    private void Mirror(ReadOnlySpan<double> weights, Span<double> logs)
-    {
-        TensorPrimitives.Divide(weights, _floor, logs);
-        TensorPrimitives.Add(logs, 1, logs);
-        EigenvalueMaps.Log(logs, logs);
     }
 
     // Σ |Yⱼᵢ|²·(w⁺ⱼ − wᵢ)·(φ⁺ⱼ − φᵢ) has no negative term, so it is accurate however short the step.

@@ -22,7 +22,7 @@ internal sealed class RankBudget<T>(Position<T> position, int start, int max)
 
     public int Allowed { get; private set; }
 
-    public bool IsExhausted => position.Current.Rank == Allowed && (Allowed == max || _isOutOfMemory);
+    private bool IsExhausted => position.Current.Rank == Allowed && (Allowed == max || _isOutOfMemory);
 
     /// <summary>Reserves memory for the rank that was asked for, or else for as much of the default as fits.</summary>
     public void Reserve(int? rank)
@@ -38,10 +38,11 @@ internal sealed class RankBudget<T>(Position<T> position, int start, int max)
 
     public void Restart(int rank) => (Allowed, _isOutOfMemory) = (Math.Max(rank, start), false);
 
-    public void GrowUnderPressure()
+    // From a pressure of 1e5 on, nothing is left to gain at this rank.
+    public bool IsInTheWay(bool isStalled) => IsExhausted && RankPressure.Of(position) > (isStalled ? 1 : 1e5);
+
+    public void GrowUnderPressure(double pressureToGrow)
     {
-        // Patience pays most at a low rank, where steps are cheap and the rank may well be enough.
-        double pressureToGrow = Math.Max(1, 8 / Math.Sqrt(Allowed));
         if (position.Current.Rank < Allowed || IsExhausted || RankPressure.Of(position) < pressureToGrow)
         {
             return;

@@ -1,0 +1,57 @@
+using MegCore.Solvers;
+
+namespace MegCore.Semidefinite;
+
+/// <summary>
+/// The step size η and the penalty ρ. Steps are stable while η·ρ·K ≤ 1, where K is the curvature of ‖s‖²/2 in the
+/// geometry of the mirror step. That leaves their ratio, which is set to keep both kinds of error level.
+/// </summary>
+internal sealed class StepBalance(Position<double> position)
+{
+    // K is only seen when steps near instability, so its estimate keeps sinking: fast, until it has been too low.
+    private const double FirstDecay = 0.7, Decay = 0.98, MostGrowth = 4;
+
+    // η·ρ·K, and the most by which log η changes in a step.
+    private const double Safety = 0.7, Gain = 0.03;
+
+    // The range of η times the spread of the gradient.
+    private const double LeastReach = 1e-3, MostReach = 100;
+
+    // It keeps the multipliers finite on an infeasible program.
+    private const double SmallestStepSize = 1e-12;
+
+    private double _curvature;
+    private long _steps;
+    private bool _hasMetCurvature;
+
+    /// <summary>η.</summary>
+    public double StepSize { get; private set; }
+
+    /// <summary>ρ.</summary>
+    public double Penalty => Safety / StepSize / _curvature;
+
+    private double Spread => Math.Max(1, position.Highest - position.Lowest);
+
+    /// <summary>Starts at a surveyed X of about this trace.</summary>
+    public void Restart(double trace)
+    {
+        (StepSize, _curvature) = (1 / Spread, 10 * trace / position.Work.Order);
+        (_steps, _hasMetCurvature) = (0, false);
+    }
+
+    /// <summary>Takes the curvature that a step met, and the errors after it.</summary>
+    public void Adapt(double curvature, double unrest, double infeasibility)
+    {
+        _hasMetCurvature |= ++_steps > 3 && curvature > _curvature;
+        double sunk = _curvature * (_hasMetCurvature ? Decay : FirstDecay);
+
+        // Below a billionth of an entry of X, the constraints are not what limits the step.
+        double least = 1e-9 * position.Current.Trace / position.Work.Order;
+        _curvature = Math.Max(Math.Max(sunk, least + 1e-200), Math.Min(curvature, MostGrowth * _curvature));
+
+        double imbalance = unrest == infeasibility ? 0 : Math.Clamp(Math.Log(unrest / infeasibility), -1, 1);
+        double reach = StepSize * Spread;
+        imbalance = reach > MostReach ? -1 : reach < LeastReach ? 1 : imbalance;
+        StepSize = Math.Max(SmallestStepSize, StepSize * Math.Exp(Gain * imbalance));
+    }
+}

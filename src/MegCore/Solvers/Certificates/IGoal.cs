@@ -1,0 +1,31 @@
+namespace MegCore.Solvers.Certificates;
+
+/// <summary>What a solve must prove before it may end of its own accord.</summary>
+internal interface IGoal
+{
+    /// <summary>The gap that the last attempt or conclusion proved.</summary>
+    double Gap { get; }
+
+    /// <summary>Whether the survey suggests that a proof would succeed.</summary>
+    bool IsInReach { get; }
+
+    /// <summary>Whether the survey shows that the tolerance is not met.</summary>
+    bool IsSurelyMissed { get; }
+
+    /// <summary>Whether the steps so far have stopped bringing the goal nearer.</summary>
+    bool IsStalled(int iteration);
+
+    /// <summary>Starts a solve at a surveyed X.</summary>
+    void Begin(double tolerance);
+
+    /// <summary>Takes note of a step that ended with a survey.</summary>
+    void Observe(int iteration);
+
+    /// <summary>Tries to prove an outcome, and gives up early if that is hopeless.</summary>
+    SolveStatus? Attempt(int iteration, int lanczosSteps);
+
+    /// <summary>Proves what it can of the last X, which may be an outcome after all.</summary>
+    SolveStatus? Conclude(int lanczosSteps);
+
+    StepReport Report(long iteration);
+}
