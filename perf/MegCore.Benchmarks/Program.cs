@@ -1,7 +1,6 @@
 using System.Globalization;
 using BenchmarkDotNet.Configs;
 using BenchmarkDotNet.Diagnosers;
-using BenchmarkDotNet.Filters;
 using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
@@ -13,6 +12,12 @@ using Perfolizer.Horology;
 if (args is ["latency", string solves])
 {
     return LatencyBenchmark.Run(int.Parse(solves, CultureInfo.InvariantCulture)) ? 0 : 1;
+}
+
+if (args is ["kernels", string folder])
+{
+    KernelReport.Write(folder);
+    return 0;
 }
 
 // The memory diagnoser counts every thread, and the collection that it forces wakes finalizers which allocate.
@@ -30,7 +35,6 @@ Job job = Job.Default
 ManualConfig config = DefaultConfig.Instance
     .AddJob(job.AsDefault())
     .AddDiagnoser(MemoryDiagnoser.Default)
-    .AddFilter(new SimpleFilter(KernelBenchmark.IsSupported))
     .WithArtifactsPath(Path.Combine("artifacts", "benchmarks"));
 
 // Without arguments the switcher would wait for a choice.
