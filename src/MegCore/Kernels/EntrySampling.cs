@@ -57,26 +57,57 @@ internal static class EntrySampling
         public ReadOnlyBlock<double> Right;
         public Span<double> Samples;
 
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public readonly void Run<TLanes, TTile>(int firstColumn)
+        public readonly void Run<TLanes, TTile>(int firstColumn, nint overlap)
+            where TLanes : unmanaged, ILanes<TLanes>
+            where TTile : unmanaged, ITile<TTile, TLanes>
+        {
+            // The columns that the last register repeats get the weight 0 there, so that they count once.
+            TTile tile = default;
+            var weights = new Span<double>(&tile, sizeof(TTile) / sizeof(double));
+            int head = weights.Length - TLanes.Count, rest = TLanes.Count - (int)overlap;
+            Weights.Slice(firstColumn, head).CopyTo(weights);
+            Weights.Slice(firstColumn + head, rest).CopyTo(weights[^rest..]);
+            fixed (double* left = Left.Elements, right = Right.Elements, samples = Samples)
+            {
+                SampleRows<TLanes, TTile>(
+                    left + firstColumn, (double*)&tile, right + firstColumn, samples, overlap, firstColumn > 0);
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+        private readonly void SampleRows<TLanes, TTile>(
+            double* left, double* weights, double* right, double* samples, nint overlap, bool accumulate)
             where TLanes : unmanaged, ILanes<TLanes>
             where TTile : unmanaged, ITile<TTile, TLanes>
         {
             fixed (int* bounds = RowBounds, columns = Columns)
-            fixed (double* left = Left.Elements, weights = Weights, right = Right.Elements, samples = Samples)
             {
-                double* source = right + firstColumn;
                 nint stride = Right.Stride;
-                for (nint row = 0; row < Left.Rows; row++)
+                for (nint row = 0; row < Left.Rows; row++, left += Left.Stride)
                 {
                     TTile weighted = default;
-                    weighted.Load(left + (row * Left.Stride) + firstColumn);
-                    weighted.Multiply(weights + firstColumn);
+                    weighted.Load(left, overlap);
+                    weighted.Multiply(weights);
 
-                    for (nint entry = bounds[row], end = bounds[row + 1]; entry < end; entry++)
+                    nint entry = bounds[row], end = bounds[row + 1];
+                    if (sizeof(TTile) <= 4 * sizeof(TLanes) && !accumulate && end - entry >= 12)
                     {
-                        double part = weighted.Dot(source + (columns[entry] * stride)).Sum();
-                        samples[entry] = firstColumn == 0 ? part : samples[entry] + part;
+                        // Adding up the lanes is most of a narrow tile's work, and four entries can share it.
+                        for (; entry + 4 <= end; entry += 4)
+                        {
+                            TLanes.StoreSums(
+                                samples + entry,
+                                weighted.Dot(right + (columns[entry] * stride), overlap),
+                                weighted.Dot(right + (columns[entry + 1] * stride), overlap),
+                                weighted.Dot(right + (columns[entry + 2] * stride), overlap),
+                                weighted.Dot(right + (columns[entry + 3] * stride), overlap));
+                        }
+                    }
+
+                    for (; entry < end; entry++)
+                    {
+                        double part = weighted.Dot(right + (columns[entry] * stride), overlap).Sum();
+                        samples[entry] = accumulate ? samples[entry] + part : part;
                     }
                 }
             }

@@ -5,6 +5,9 @@ namespace MegCore.Kernels;
 /// <summary>M·W for M = S + U diag(s) Uᵀ, as S·W + U·C with C = diag(s) Uᵀ W given.</summary>
 internal static class LowRankPlusSparseProduct
 {
+    // In the short loop of width 1, a processor learns the lengths of about this many rows by heart.
+    private const int PredictableRows = 1 << 15;
+
     /// <summary>Computes a range of rows of the product. Their bits do not depend on the range.</summary>
     /// <param name="pattern">The positions of S.</param>
     /// <param name="values">The entries of S, in the pattern's order.</param>
@@ -49,6 +52,7 @@ internal static class LowRankPlusSparseProduct
             Block = block,
             Product = product.SliceRows(firstRow, rowCount),
             Accumulate = accumulate,
+            PadsRows = pattern.IsRagged && (block.Columns > 1 || pattern.RowCount > PredictableRows),
         };
         Simd.Run(new TiledKernel<Pass>(pass, block.Columns), path);
     }
@@ -62,10 +66,10 @@ internal static class LowRankPlusSparseProduct
         public ReadOnlyBlock<double> Coefficients;
         public ReadOnlyBlock<double> Block;
         public Block<double> Product;
-        public bool Accumulate;
+        public bool Accumulate, PadsRows;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public readonly void Run<TLanes, TTile>(int firstColumn)
+        public readonly void Run<TLanes, TTile>(int firstColumn, nint overlap)
             where TLanes : unmanaged, ILanes<TLanes>
             where TTile : unmanaged, ITile<TTile, TLanes>
         {
@@ -81,46 +85,68 @@ internal static class LowRankPlusSparseProduct
                     TTile sum = default;
                     if (Accumulate)
                     {
-                        sum.Load(target);
+                        sum.Load(target, overlap);
                     }
 
                     nint entry = bounds[row];
                     nint end = bounds[row + 1];
-                    if (sizeof(TTile) <= 2 * sizeof(TLanes) && entry + 4 <= end)
+                    nint stop = sizeof(TTile) == sizeof(TLanes) && PadsRows ? end - 4 : end - 3;
+                    if (sizeof(TTile) <= 2 * sizeof(TLanes) && entry < stop)
                     {
                         // A narrow tile would wait for each FMA in turn, so four sums take the entries in rotation.
                         TTile second = default, third = default, fourth = default;
                         do
                         {
-                            sum.AddScaled(values[entry], source + (columns[entry] * stride));
-                            second.AddScaled(values[entry + 1], source + (columns[entry + 1] * stride));
-                            third.AddScaled(values[entry + 2], source + (columns[entry + 2] * stride));
-                            fourth.AddScaled(values[entry + 3], source + (columns[entry + 3] * stride));
+                            sum.AddScaled(values[entry], source + (columns[entry] * stride), overlap);
+                            second.AddScaled(values[entry + 1], source + (columns[entry + 1] * stride), overlap);
+                            third.AddScaled(values[entry + 2], source + (columns[entry + 2] * stride), overlap);
+                            fourth.AddScaled(values[entry + 3], source + (columns[entry + 3] * stride), overlap);
                             entry += 4;
                         }
-                        while (entry + 4 <= end);
+                        while (entry < stop);
 
                         sum.Add(second);
                         third.Add(fourth);
                         sum.Add(third);
                     }
 
+                    if (sizeof(TTile) == sizeof(TLanes) && PadsRows && entry < end)
+                    {
+                        // The last one to four entries always count as four: a wrong guess of their number costs more.
+                        sum.AddScaled(values[entry], source + (columns[entry] * stride));
+                        sum.AddScaled(NextOrZero(values, ref entry, end), source + (columns[entry] * stride));
+                        sum.AddScaled(NextOrZero(values, ref entry, end), source + (columns[entry] * stride));
+                        sum.AddScaled(NextOrZero(values, ref entry, end), source + (columns[entry] * stride));
+                        entry = end;
+                    }
+
                     for (; entry < end; entry++)
                     {
-                        sum.AddScaled(values[entry], source + (columns[entry] * stride));
+                        sum.AddScaled(values[entry], source + (columns[entry] * stride), overlap);
                     }
 
-                    double* term = factor + (row * Factor.Stride);
-                    double* coefficientRow = coefficients + firstColumn;
-                    for (int remaining = Factor.Columns; remaining > 0; remaining--)
+                    if (Factor.Columns > 0)
                     {
-                        sum.AddScaled(*term++, coefficientRow);
-                        coefficientRow += Coefficients.Stride;
+                        double* term = factor + (row * Factor.Stride), lastTerm = term + Factor.Columns;
+                        double* coefficientRow = coefficients + firstColumn;
+                        for (nint step = Coefficients.Stride; term < lastTerm; term++, coefficientRow += step)
+                        {
+                            sum.AddScaled(*term, coefficientRow, overlap);
+                        }
                     }
 
-                    sum.Store(target);
+                    sum.Store(target, overlap);
                 }
             }
+        }
+
+        /// <summary>Moves to the next entry and gives its value, or stays and gives 0, without a branch.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static double NextOrZero(double* values, ref nint entry, nint end)
+        {
+            long hasNext = (long)(entry + 1 - end) >> 63;
+            entry -= (nint)hasNext;
+            return BitConverter.Int64BitsToDouble(((long*)values)[entry] & hasNext);
         }
     }
 }

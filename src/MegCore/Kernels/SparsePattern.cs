@@ -21,18 +21,24 @@ internal sealed class SparsePattern
                 $"The row starts must run from 0 to the number of entries, {columns.Length}.", nameof(rowStarts));
         }
 
-        for (int row = 0; row < rowStarts.Length - 1; row++)
+        int changesOfLength = 0;
+        for (int row = 0, previous = 0; row < rowStarts.Length - 1; row++)
         {
             if (rowStarts[row + 1] < rowStarts[row])
             {
                 throw new ArgumentException($"Row {row} ends before it starts.", nameof(rowStarts));
             }
+
+            int length = rowStarts[row + 1] - rowStarts[row];
+            changesOfLength += length == previous ? 0 : 1;
+            previous = length;
         }
 
         Require.Indices(columns, columnCount);
         ColumnCount = columnCount;
         _rowStarts = rowStarts;
         _columns = columns;
+        IsRagged = changesOfLength > RowCount / 2;
     }
 
     public int RowCount => _rowStarts.Length - 1;
@@ -40,6 +46,9 @@ internal sealed class SparsePattern
     public int ColumnCount { get; }
 
     public int EntryCount => _columns.Length;
+
+    /// <summary>Whether most rows differ in length from the one before.</summary>
+    public bool IsRagged { get; }
 
     /// <summary>Row i holds the entries from RowStarts[i] up to RowStarts[i + 1].</summary>
     public ReadOnlySpan<int> RowStarts => _rowStarts;

@@ -13,7 +13,7 @@ public abstract class KernelFixture
     /// <summary>The rounding of a few dozen terms below 1. Any missing term is far larger.</summary>
     protected const double Tolerance = 1e-13;
 
-    /// <summary>Rows of each length from 0 to 13, unsorted and with repeats, that reach both outer columns.</summary>
+    /// <summary>Rows of each length from 0 to 15, unsorted and with repeats, that reach both outer columns.</summary>
     private protected static SparsePattern Pattern { get; } = RaggedPattern();
 
     /// <summary>Both guards, with rows packed and apart. Between them they meet every alignment.</summary>
@@ -51,7 +51,7 @@ public abstract class KernelFixture
     private static SparsePattern RaggedPattern()
     {
         const int ColumnCount = 11;
-        int[] lengths = [3, 0, 13, 1, 8, 4, 0, 0, 7, 2, 11, 5, 9, 6, 10, 12];
+        int[] lengths = [3, 0, 13, 1, 8, 4, 0, 0, 7, 2, 11, 5, 9, 6, 15, 14, 10, 12];
         int[] starts = [.. Enumerable.Range(0, lengths.Length + 1).Select(row => lengths[..row].Sum())];
         var random = new Random(1);
         IEnumerable<int> inner = Enumerable.Range(0, starts[^1] - 2).Select(_ => random.Next(ColumnCount));

@@ -41,6 +41,30 @@ public sealed class LowRankPlusSparseProductTests(SimdPath path) : KernelFixture
     }
 
     [Test]
+    public void MatchesThePlainSumOnManyRows([Values(1, 2, 4, 8)] int width, [Values] bool ragged)
+    {
+        const int Order = 40_000;
+        var random = new Random(width);
+        int[] rows = [.. Enumerable.Range(0, 6 * Order).Select(entry => ragged ? random.Next(Order) : entry / 6)];
+        int[] columns = [.. rows.Select(_ => random.Next(Order))];
+        var pattern = SparsePattern.FromCoordinates(Order, Order, rows, columns, out int[] sources);
+        double[] values = RandomVector(random, rows.Length), block = RandomVector(random, Order * width);
+        double[] product = new double[block.Length], expected = new double[block.Length];
+        for (int i = 0; i < values.Length * width; i++)
+        {
+            (int entry, int j) = Math.DivRem(i, width);
+            expected[(rows[sources[entry]] * width) + j] += values[entry] * block[(pattern.Columns[entry] * width) + j];
+        }
+
+        LowRankPlusSparseProduct.Apply(
+            pattern, values, default, default, new(block, Order, width), new(product, Order, width), false, 0, Order,
+            path);
+
+        Assert.That(pattern.IsRagged, Is.EqualTo(ragged));
+        Assert.That(product.Zip(expected, (a, b) => Math.Abs(a - b)).Max(), Is.LessThan(Tolerance));
+    }
+
+    [Test]
     public void GivesZerosWithoutEntries([Values(0, 2)] int rows, [Values(0, 3)] int columns)
     {
         var pattern = new SparsePattern(columns, new int[rows + 1], []);

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MegCore.Kernels;
 
 /// <summary>One register of doubles: all that a kernel knows of its path. Operations act lane by lane.</summary>
@@ -41,6 +43,11 @@ internal unsafe interface ILanes<TSelf>
 
     /// <summary>The sum of the lanes.</summary>
     double Sum();
+
+    /// <summary>Stores the sums of four registers, one after the other.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    static virtual void StoreSums(double* destination, TSelf a, TSelf b, TSelf c, TSelf d) =>
+        (destination[0], destination[1], destination[2], destination[3]) = (a.Sum(), b.Sum(), c.Sum(), d.Sum());
 
     /// <summary>Adds to the bit pattern as an integer.</summary>
     TSelf AddBits(long bits);

@@ -70,6 +70,14 @@ internal readonly unsafe struct Lanes256(Vector256<double> lanes) : ILanes<Lanes
     public double Sum() => Vector128.Sum(_value.GetLower() + _value.GetUpper());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void StoreSums(double* destination, Lanes256 a, Lanes256 b, Lanes256 c, Lanes256 d)
+    {
+        Vector256<double> ab = Avx.UnpackLow(a._value, b._value) + Avx.UnpackHigh(a._value, b._value);
+        Vector256<double> cd = Avx.UnpackLow(c._value, d._value) + Avx.UnpackHigh(c._value, d._value);
+        Avx.Store(destination, Avx.Permute2x128(ab, cd, 0x21) + Avx.Blend(ab, cd, 0b1100));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes256 AddBits(long bits) => new(Avx2.Add(_value.AsInt64(), Vector256.Create(bits)).AsDouble());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -66,7 +66,11 @@ internal readonly unsafe struct Lanes512(Vector512<double> lanes) : ILanes<Lanes
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Sum() => new Lanes256(_value.GetLower() + Avx512F.ExtractVector256(_value, 1)).Sum();
+    public double Sum() => Fold().Sum();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void StoreSums(double* destination, Lanes512 a, Lanes512 b, Lanes512 c, Lanes512 d) =>
+        Lanes256.StoreSums(destination, a.Fold(), b.Fold(), c.Fold(), d.Fold());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes512 AddBits(long bits) => new(Avx512F.Add(_value.AsInt64(), Vector512.Create(bits)).AsDouble());
@@ -79,6 +83,9 @@ internal readonly unsafe struct Lanes512(Vector512<double> lanes) : ILanes<Lanes
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes512 ShiftFromExponent() => new(Avx512F.ShiftRightLogical(_value.AsInt64(), 52).AsDouble());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Lanes256 Fold() => new(_value.GetLower() + Avx512F.ExtractVector256(_value, 1));
 
     /// <summary>Chooses among the sixteen lanes of two registers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -3,13 +3,14 @@ using System.Runtime.CompilerServices;
 namespace MegCore.Kernels;
 
 /// <summary>A stretch of one row, held in several registers. It starts as zeros.</summary>
+/// <remarks>With an overlap, the last of two or more registers lies that many elements further back.</remarks>
 internal unsafe interface ITile<TSelf, TLanes>
     where TSelf : unmanaged, ITile<TSelf, TLanes>
     where TLanes : unmanaged, ILanes<TLanes>
 {
-    void Load(double* source);
+    void Load(double* source, nint overlap = 0);
 
-    void Store(double* destination);
+    void Store(double* destination, nint overlap = 0);
 
     /// <summary>this ← this + other.</summary>
     void Add(TSelf other);
@@ -18,10 +19,10 @@ internal unsafe interface ITile<TSelf, TLanes>
     void Multiply(double* x);
 
     /// <summary>this ← this + scale · x.</summary>
-    void AddScaled(TLanes scale, double* x);
+    void AddScaled(TLanes scale, double* x, nint overlap = 0);
 
     /// <summary>Lanes that sum to ⟨this, x⟩.</summary>
-    TLanes Dot(double* x);
+    TLanes Dot(double* x, nint overlap = 0);
 }
 
 /// <summary>A tile of one register.</summary>
@@ -31,10 +32,10 @@ internal unsafe struct Tile<TLanes> : ITile<Tile<TLanes>, TLanes>
     private TLanes _lanes;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Load(double* source) => _lanes = TLanes.Load(source);
+    public void Load(double* source, nint overlap = 0) => _lanes = TLanes.Load(source);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Store(double* destination) => _lanes.Store(destination);
+    public void Store(double* destination, nint overlap = 0) => _lanes.Store(destination);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(Tile<TLanes> other) => _lanes += other._lanes;
@@ -43,10 +44,11 @@ internal unsafe struct Tile<TLanes> : ITile<Tile<TLanes>, TLanes>
     public void Multiply(double* x) => _lanes *= TLanes.Load(x);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void AddScaled(TLanes scale, double* x) => _lanes = TLanes.MultiplyAdd(scale, x, _lanes);
+    public void AddScaled(TLanes scale, double* x, nint overlap = 0) =>
+        _lanes = TLanes.MultiplyAdd(scale, x, _lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly TLanes Dot(double* x) => _lanes * TLanes.Load(x);
+    public readonly TLanes Dot(double* x, nint overlap = 0) => _lanes * TLanes.Load(x);
 }
 
 /// <summary>A narrower tile and then one more register. Inlining unrolls the nesting.</summary>
@@ -60,17 +62,17 @@ internal unsafe struct Tile<TLanes, THead> : ITile<Tile<TLanes, THead>, TLanes>
     private TLanes _last;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Load(double* source)
+    public void Load(double* source, nint overlap = 0)
     {
         _head.Load(source);
-        _last = TLanes.Load(PastHead(source));
+        _last = TLanes.Load(Last(source, overlap));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Store(double* destination)
+    public void Store(double* destination, nint overlap = 0)
     {
         _head.Store(destination);
-        _last.Store(PastHead(destination));
+        _last.Store(Last(destination, overlap));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -84,23 +86,23 @@ internal unsafe struct Tile<TLanes, THead> : ITile<Tile<TLanes, THead>, TLanes>
     public void Multiply(double* x)
     {
         _head.Multiply(x);
-        _last *= TLanes.Load(PastHead(x));
+        _last *= TLanes.Load(Last(x, 0));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void AddScaled(TLanes scale, double* x)
+    public void AddScaled(TLanes scale, double* x, nint overlap = 0)
     {
         _head.AddScaled(scale, x);
-        _last = TLanes.MultiplyAdd(scale, PastHead(x), _last);
+        _last = TLanes.MultiplyAdd(scale, Last(x, overlap), _last);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public TLanes Dot(double* x)
+    public TLanes Dot(double* x, nint overlap = 0)
     {
         TLanes head = _head.Dot(x);
-        return TLanes.MultiplyAdd(_last, PastHead(x), head);
+        return TLanes.MultiplyAdd(_last, Last(x, overlap), head);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double* PastHead(double* x) => (double*)((THead*)x + 1);
+    private static double* Last(double* x, nint overlap) => (double*)((THead*)x + 1) - overlap;
 }
