@@ -2,16 +2,21 @@
 string[] comparisons = ["compare", "completion", "tomography", "phase"];
 
 Task("bench")
-    .Description("Runs every benchmark. --filter takes a script's name, `latency`, or a glob for BenchmarkDotNet.")
+    .Description("Runs every benchmark. --filter takes a script's name, `kernels`, `latency`, or a benchmark's glob.")
     .DoesForEach(comparisons.Where(IsChosen), name => Run(Python, "-B", $"perf/{name}.py"))
     .Does(() =>
     {
+        if (IsChosen("kernels"))
+        {
+            RunBenchmarks("kernels", "perf/results");
+        }
+
         if (IsChosen("latency"))
         {
             RunBenchmarks("latency", HasArgument("quick") ? "2000" : "100000");
         }
 
-        if (filter != "latency" && !comparisons.Contains(filter))
+        if (filter is not ("kernels" or "latency") && !comparisons.Contains(filter))
         {
             RunBenchmarks("--artifacts", "artifacts/benchmarks", "--filter", filter == "" ? "*" : filter);
         }

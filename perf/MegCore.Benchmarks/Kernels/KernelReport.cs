@@ -12,12 +12,14 @@ internal sealed class KernelReport
     {
         var report = new KernelReport();
         report.Add($"# Kernels on {Processor.Name}\n");
-        report.Add($"Written by `./build.sh bench-kernels` with {RuntimeInformation.FrameworkDescription} on "
-            + $"{RuntimeInformation.RuntimeIdentifier}. Times are in microseconds on one thread.\n"
+        report.Add($"Written by `./build.sh bench --filter kernels` with {RuntimeInformation.FrameworkDescription} "
+            + $"on {RuntimeInformation.RuntimeIdentifier}.\n"
+            + "Times are the best of many, in microseconds on one thread.\n"
             + "A ratio is that column's time over the time of the widest path, which is the default.");
         using (SciPy? sciPy = SciPy.TryStart())
         {
-            report.AddTable("Low-rank-plus-sparse product" + (sciPy is null ? " (SciPy is absent)" : ""), Races.Products(sciPy));
+            string note = sciPy is null ? " (SciPy is absent)" : "";
+            report.AddTable($"Low-rank-plus-sparse product{note}", Races.Products(sciPy));
         }
 
         report.AddTable("Entry sampling", Races.Samplings());

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics.X86;
+using System.Text.RegularExpressions;
 using BenchmarkDotNet.Environments;
 
 namespace MegCore.Benchmarks.Kernels;
@@ -16,12 +17,11 @@ internal static class Processor
     /// <summary>Why times from this process would misrepresent the processor, or null if they would not.</summary>
     public static string? Objection() =>
         IsEmulated() ? "the processor is emulated"
-        : Environment.GetEnvironmentVariables().Keys.Cast<string>().FirstOrDefault(IsSwitch) is { } name ? $"{name} is set"
-        : null;
+        : Environment.GetEnvironmentVariables().Keys.Cast<string>().Where(IsSwitch)
+            .Select(variable => $"{variable} is set").FirstOrDefault();
 
     private static bool IsSwitch(string variable) =>
-        variable.StartsWith("DOTNET_Enable", StringComparison.Ordinal) && variable != "DOTNET_EnableDiagnostics"
-        || variable == "DOTNET_PreferredVectorBitWidth";
+        Regex.IsMatch(variable, "^DOTNET_(Enable(AVX|SSE|Arm64|HWIntrinsic)|PreferredVectorBitWidth)");
 
     // An emulator of one process leaves the host's kernel in view. An emulator of a machine gives its own name.
     private static bool IsEmulated()

@@ -69,7 +69,8 @@ internal static class Races
         double Element(int row, int column) =>
             Enumerable.Range(pattern.RowStarts[row], pattern.RowStarts[row + 1] - pattern.RowStarts[row])
                 .Sum(entry => values.Span[entry] * block.Span[(pattern.Columns[entry] * width) + column])
-            + Enumerable.Range(0, rank).Sum(t => factor.Span[(row * rank) + t] * coefficients.Span[(t * width) + column]);
+            + Enumerable.Range(0, rank)
+                .Sum(t => factor.Span[(row * rank) + t] * coefficients.Span[(t * width) + column]);
 
         return new(name, product, [.. Enumerable.Range(0, rows * width).Select(i => Element(i / width, i % width))],
             Contender.OnEachPath(path => LowRankPlusSparseProduct.Apply(

@@ -30,7 +30,8 @@ internal sealed class SciPy(Process python) : IDisposable
     }
 
     /// <summary>S·W + U·C, valid until the next call. Its first run fetches the product.</summary>
-    public Contender Product(SparsePattern pattern, int rank, int width, Memory<double>[] operands, Memory<double> product)
+    public Contender Product(
+        SparsePattern pattern, int rank, int width, Memory<double>[] operands, Memory<double> product)
     {
         Send<int>([0, pattern.RowCount, pattern.ColumnCount, pattern.EntryCount, rank, width]);
         Send(pattern.RowStarts);
