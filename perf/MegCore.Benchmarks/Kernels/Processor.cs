@@ -33,7 +33,7 @@ internal static class Processor
             || (kernel != "" && kernel != (isArm ? "aarch64" : "x86_64"))
             || Field(isArm ? "vendor_id" : "CPU implementer") is not null
             || Field("CPU implementer") == "0x00"
-            || new[] { "QEMU", "VirtualApple", "dummy-virt" }.Any(names.Contains);
+            || Regex.IsMatch(names, "QEMU|VirtualApple|dummy-virt");
     }
 
     private static string Model()

@@ -12,10 +12,11 @@ internal static class Races
 
     // Widths that fill whole vectors, and two that do not.
     private static readonly int[] Widths = [1, 8, 13, 20, 32, 64];
+    private static readonly int[] Ranks = [0, 16];
 
     public static IEnumerable<Race> Products(SciPy? sciPy) =>
         from shape in Shapes()
-        from rank in shape.Name == "Short rows" ? [0, 16] : new[] { 0 }
+        from rank in shape.Name == "Short rows" ? Ranks : Ranks[..1]
         from width in Widths
         select Product($"{shape.Name}, rank {rank}, k = {width}", shape.Pattern, rank, width, sciPy);
 

@@ -33,7 +33,7 @@ public sealed class EigenvalueMapsTests(SimdPath path) : KernelFixture
     [TestCase(NegativeInfinity, NaN)]
     [TestCase(NaN, NaN)]
     public void LogOfASpecialValue(double x, double expected) =>
-        Assert.That(Apply(Choose(log: true), [x, x, x, x, x]), Is.All.EqualTo(expected));
+        Assert.That(Apply(Choose(log: true), [.. Enumerable.Repeat(x, 9)]), Is.All.EqualTo(expected));
 
     [TestCase(0, 0, 1)]
     [TestCase(1e300, 1e300, 1)]
@@ -51,7 +51,7 @@ public sealed class EigenvalueMapsTests(SimdPath path) : KernelFixture
     [TestCase(NaN, 0, NaN)]
     [TestCase(0, NaN, NaN)]
     public void ExpOfASpecialValue(double x, double shift, double expected) =>
-        Assert.That(Apply(Choose(log: false, shift), [x, x, x, x, x]), Is.All.EqualTo(expected));
+        Assert.That(Apply(Choose(log: false, shift), [.. Enumerable.Repeat(x, 9)]), Is.All.EqualTo(expected));
 
     [Test]
     public void MatchesMathAtEveryLength([Values] bool log, [Values] bool inPlace)
