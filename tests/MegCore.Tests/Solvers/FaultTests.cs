@@ -88,7 +88,8 @@ public class FaultTests
     {
         using var arena = new Arena();
         var objective = (ObjectiveBase<double>)_instance.Objective;
-        var engine = new Engine<double>(objective, _instance.Constraint, path.Options(), arena, Workers.CallingThread);
+        var engine = new Engine<double>(
+            objective, _instance.Constraint, path.Options(), strategy: null, arena, Workers.CallingThread);
         SolveResult Solve(int steps) => new SolveLoop<double>(engine, new() { MaxIterations = steps }, null).Run();
         Solve(100);
         Span<double> block = engine.Position.Current.Block.Elements;
