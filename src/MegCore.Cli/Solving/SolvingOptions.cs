@@ -99,5 +99,8 @@ internal sealed class SolvingOptions
         TimeLimit = request.GetValue(_timeLimit) is { } seconds
             ? TimeSpan.FromSeconds(Math.Clamp(seconds - spent.TotalSeconds, 0, int.MaxValue))
             : null,
+
+        // After Ctrl-C, a person would rather wait a moment than get a gap that says nothing.
+        GraceAfterCancellation = TimeSpan.FromSeconds(2),
     };
 }

@@ -56,6 +56,9 @@ public sealed class SdpSolver : IDisposable
         }
     }
 
+    /// <inheritdoc cref="Solver{T}.GradientProducts"/>
+    internal long GradientProducts => _solver.GradientProducts;
+
     /// <summary>Steps on from the current X and y until the rule or the cancellation ends the solve.</summary>
     /// <param name="rule">
     /// When to stop. The answer is optimal when the infeasibility and gap/(1 + |bound| + |objective|) are both within

@@ -58,7 +58,7 @@ internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, IProgress<Step
             return;
         }
 
-        SolverMetrics.RecordStep(start, _goal.Report(++_iterations));
+        SolverMetrics.RecordStep(start, _goal, ++_iterations);
         if (!_position.IsSurveyed && rule.Tolerance > 0 && _iterations % engine.Method.StepsPerSurvey == 0)
         {
             engine.Method.Conclude();
@@ -114,7 +114,7 @@ internal struct SolveLoop<T>(Engine<T> engine, StoppingRule rule, IProgress<Step
 
     private readonly SolveStatus Conclude(SolveStatus reason)
     {
-        _position.Work.Deadline = _deadline.ForCertificate(Passes);
+        _position.Work.Deadline = _deadline.WithGrace(rule.GraceAfterCancellation).ForCertificate(Passes);
         engine.Method.Conclude();
         return _goal.Conclude(Math.Max(LanczosSteps, ConcludingLanczosSteps)) ?? reason;
     }

@@ -80,6 +80,9 @@ public sealed class Solver<T> : IDisposable
     /// <summary>The paper's certificate of the last step of Algorithm 2, or null if there was none.</summary>
     public StepCertificate? StepCertificate => _engine.LowRankUpdate?.Certificate;
 
+    /// <summary>All products with the gradient so far, by which tests can tell the time.</summary>
+    internal long GradientProducts => _engine.Position.Oracle.Products;
+
     /// <summary>Steps on from the current X until the rule or the cancellation ends the solve.</summary>
     /// <param name="rule">When to stop.</param>
     /// <param name="progress">
@@ -109,10 +112,9 @@ public sealed class Solver<T> : IDisposable
 
         long? start = SolverMetrics.Start();
         _engine.Method.TryStep();
-        StepReport report = _engine.Goal.Report(++_steps);
-        SolverMetrics.RecordStep(start, report);
+        SolverMetrics.RecordStep(start, _engine.Goal, ++_steps);
         _canStep = true;
-        return report;
+        return _engine.Goal.Report(_steps);
     }
 
     /// <summary>A proven bound on f(X) − f* at the current X, normally within 10% of the exact gap.</summary>

@@ -24,6 +24,12 @@ public readonly record struct StoppingRule
     /// <summary>The time that this solve may take. The last part of it is kept for the certificate.</summary>
     public TimeSpan? TimeLimit { get; init; }
 
+    /// <summary>
+    /// The time that the certificate may take after a cancellation, within <see cref="TimeLimit"/>. By default there is
+    /// none, and the gap is loose.
+    /// </summary>
+    public TimeSpan GraceAfterCancellation { get; init; }
+
     /// <summary>The same rule, with the time that is left when some has been spent.</summary>
     internal StoppingRule After(TimeSpan spent) =>
         TimeLimit is { } limit ? this with { TimeLimit = limit > spent ? limit - spent : TimeSpan.Zero } : this;
@@ -39,6 +45,7 @@ public readonly record struct StoppingRule
 
         ArgumentOutOfRangeException.ThrowIfNegative(MaxIterations ?? 0, nameof(MaxIterations));
         ArgumentOutOfRangeException.ThrowIfNegative(TimeLimit?.Ticks ?? 0, nameof(TimeLimit));
+        ArgumentOutOfRangeException.ThrowIfNegative(GraceAfterCancellation.Ticks, nameof(GraceAfterCancellation));
         if (Tolerance == 0 && MaxIterations is null && TimeLimit is null && !canBeCancelled)
         {
             throw new ArgumentException("With a tolerance of 0 the solve needs an iteration or time limit.");

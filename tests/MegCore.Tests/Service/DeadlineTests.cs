@@ -80,6 +80,26 @@ public class DeadlineTests(EigenPath path, bool hasLowerBound)
         double Exact() => _instance.Judge(solver.Solution).Gap;
     }
 
+    [Test]
+    public void AGraceAfterCancellationIsUsedAndKeptTo([Values(10, 1000)] int grace)
+    {
+        var clock = new WorkClock(_instance.Objective);
+        using var solver = new Solver<double>(clock, _instance.Constraint, path.Options() with { Clock = clock });
+        solver.Solve(new() { MaxIterations = 1 });
+        var cancelled = new CancellationToken(canceled: true);
+        long start = clock.Ticks;
+        double loose = solver.Solve(cancellation: cancelled).Gap;
+        long setUp = clock.Ticks - start;
+
+        var rule = new StoppingRule { GraceAfterCancellation = TimeSpan.FromTicks(grace) };
+        SolveResult result = solver.Solve(rule, cancellation: cancelled);
+
+        Assert.That(clock.Ticks - start - (2 * setUp), Is.InRange(1, grace));
+        Assert.That(result.Status, Is.EqualTo(SolveStatus.Cancelled));
+        Assert.That(result.Gap, Is.AtMost(grace == 1000 ? 1.25 * _instance.Judge(solver.Solution).Gap : loose));
+        _instance.AssertHonest(solver.Solution, result);
+    }
+
     // Spread over the solve, and close together near its end, where the certificate is.
     private static IEnumerable<long> Deadlines(long whole) =>
         Enumerable.Range(0, 20).SelectMany(i => (long[])[whole * i / 20, Math.Max(0, whole - (5 * i))]);

@@ -28,16 +28,16 @@ public class MetricsTests
     }
 
     [Test]
-    public void SingleCallsAndOtherExitsAreReported()
+    public void EveryKindOfSolverReportsSingleStepsAndOtherExits([Values] Kind kind)
     {
-        using Solver<double> solver = Instances.Sensing(20, 2).CreateSolver();
+        using var subject = Subject.Create(kind);
         using var heard = new Recorder();
 
-        solver.Step();
-        solver.Certify();
-        solver.Solve(new() { MaxIterations = 2 });
+        subject.Step();
+        double objective = subject.Solve(2)[0];
 
-        Assert.That((heard["step.duration"].Length, heard["certificate.duration"].Length), Is.EqualTo((3, 2)));
+        Assert.That((heard["step.duration"].Length, heard["certificate.duration"].Length), Is.EqualTo((3, 1)));
+        Assert.That(heard["step.objective"], Does.Contain(objective));
         Assert.That(heard.Statuses, Is.Not.Empty.And.All.EqualTo("IterationLimit"));
     }
 

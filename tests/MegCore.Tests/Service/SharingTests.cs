@@ -29,7 +29,7 @@ public class SharingTests
         {
             while (Volatile.Read(ref refusals) < 200 || Volatile.Read(ref steps) < 200)
             {
-                Interlocked.Increment(ref IsServed(contested.Calls[0]) ? ref steps : ref refusals);
+                Interlocked.Increment(ref IsServed(contested.Step) ? ref steps : ref refusals);
             }
 
             return 0;
@@ -38,7 +38,7 @@ public class SharingTests
         // A refused call has no effect at all.
         for (int step = 0; step < steps; step++)
         {
-            undisturbed.Calls[0]();
+            undisturbed.Step();
         }
 
         Assert.That(contested.Solve(3), Is.EqualTo(undisturbed.Solve(3)));

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
+using MegCore.Problems;
 using MegCore.Tests.References;
 using MegCore.Tests.Tomography;
 
@@ -9,12 +10,13 @@ public enum Kind
 {
     Completion,
     Tomography,
+    Program,
 }
 
 /// <summary>A solver of any kind, on a small problem of its own.</summary>
 /// <param name="Solver">The solver.</param>
 /// <param name="Solve">Takes at most so many steps, and gives every number of the answer.</param>
-/// <param name="Calls">Each of its other members.</param>
+/// <param name="Calls">Each of its other members, beginning with a step.</param>
 internal sealed record Subject(IDisposable Solver, Func<int, double[]> Solve, Action[] Calls) : IDisposable
 {
     public static Subject Create(Kind kind, int seed = 1, int threads = 1)
@@ -24,9 +26,12 @@ internal sealed record Subject(IDisposable Solver, Func<int, double[]> Solve, Ac
         return kind switch
         {
             Kind.Completion => Completion(random, options),
-            _ => Tomography(random, options),
+            Kind.Tomography => Tomography(random, options),
+            _ => Program(random, options),
         };
     }
+
+    public void Step() => Calls[0]();
 
     public void Dispose() => Solver.Dispose();
 
@@ -42,6 +47,24 @@ internal sealed record Subject(IDisposable Solver, Func<int, double[]> Solve, Ac
     {
         var objective = new TomographyObjective(Laboratory.AllSettings(2), [.. random.Gaussian(36).Select(Math.Abs)]);
         return Of(new Solver<Complex>(objective, TomographyObjective.UnitTrace, options));
+    }
+
+    private static Subject Program(Random random, SolverOptions options)
+    {
+        int[] nodes = [.. Enumerable.Range(0, 12)];
+        var graph = new MaxCutProblem(12, random.GetItems(nodes, 30), random.GetItems(nodes, 30), random.Gaussian(30));
+        var solver = new SdpSolver(graph.Program, options: options);
+        return new(
+            solver,
+            steps =>
+            {
+                SdpResult result = solver.Solve(new() { MaxIterations = steps });
+                return [result.Objective, result.Bound, .. solver.Multipliers, .. Numbers(solver.Solution)];
+            },
+            [
+                () => solver.Step(), () => _ = solver.Solution.Rank, () => _ = solver.Multipliers.Length,
+                () => solver.WarmStart(solver.Solution.Vectors, solver.Solution.Weights),
+            ]);
     }
 
     private static Subject Of<T>(Solver<T> solver)

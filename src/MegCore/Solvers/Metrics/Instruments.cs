@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Diagnostics.Metrics;
 
 namespace MegCore.Solvers;
@@ -32,28 +31,20 @@ internal static class Instruments
     private static readonly Histogram<double> CertificateDuration =
         Meter.CreateHistogram("megcore.certificate.duration", "s", "The time spent proving a gap.", advice: Seconds);
 
-    public static bool IsTimingHeard() => StepDuration.Enabled || CertificateDuration.Enabled;
+    public static bool IsProgressHeard() =>
+        StepDuration.Enabled || Objective.Enabled || GapEstimate.Enabled || CertificateDuration.Enabled;
 
-    public static void RecordStep(long? start, double objective, double gapEstimate)
+    public static void RecordStep(TimeSpan elapsed, StepReport report)
     {
-        if (start is { } stamp)
+        StepDuration.Record(elapsed.TotalSeconds);
+        Objective.Record(report.Objective);
+        if (double.IsFinite(report.GapEstimate))
         {
-            StepDuration.Record(Stopwatch.GetElapsedTime(stamp).TotalSeconds);
-        }
-
-        if (Objective.Enabled)
-        {
-            Objective.Record(objective);
-        }
-
-        if (GapEstimate.Enabled && double.IsFinite(gapEstimate))
-        {
-            GapEstimate.Record(gapEstimate);
+            GapEstimate.Record(report.GapEstimate);
         }
     }
 
-    public static void RecordCertificate(long start) =>
-        CertificateDuration.Record(Stopwatch.GetElapsedTime(start).TotalSeconds);
+    public static void RecordCertificate(TimeSpan elapsed) => CertificateDuration.Record(elapsed.TotalSeconds);
 
     public static void RecordSolve(SolveStatus status, TimeSpan elapsed, int steps)
     {

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Diagnostics.CodeAnalysis;
+using MegCore.Solvers.Certificates;
 
 namespace MegCore.Solvers;
 
@@ -19,13 +20,13 @@ internal static class SolverMetrics
     public static void Publish() => _ = Start();
 
     /// <summary>The time stamp to give to a later call, or null if nobody listens.</summary>
-    public static long? Start() => IsSupported && Instruments.IsTimingHeard() ? Stopwatch.GetTimestamp() : null;
+    public static long? Start() => IsSupported && Instruments.IsProgressHeard() ? Stopwatch.GetTimestamp() : null;
 
-    public static void RecordStep(long? start, StepReport report)
+    public static void RecordStep(long? start, IGoal goal, long iteration)
     {
-        if (IsSupported)
+        if (IsSupported && start is { } stamp)
         {
-            Instruments.RecordStep(start, report.Objective, report.GapEstimate);
+            Instruments.RecordStep(Stopwatch.GetElapsedTime(stamp), goal.Report(iteration));
         }
     }
 
@@ -45,7 +46,7 @@ internal static class SolverMetrics
         {
             if (IsSupported && start is { } stamp)
             {
-                Instruments.RecordCertificate(stamp);
+                Instruments.RecordCertificate(Stopwatch.GetElapsedTime(stamp));
             }
         }
     }
