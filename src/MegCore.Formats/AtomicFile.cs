@@ -1,7 +1,7 @@
 namespace MegCore.Formats;
 
 /// <summary>An output file that is replaced whole or not at all. It holds nothing open between calls.</summary>
-public sealed class AtomicFile
+internal sealed class AtomicFile
 {
     private readonly string _path;
     private readonly string _target;

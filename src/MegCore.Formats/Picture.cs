@@ -7,7 +7,7 @@ using System.Text;
 namespace MegCore.Formats;
 
 /// <summary>A picture in 256 greys, from black at 0 to white at its brightest value.</summary>
-public sealed class Picture
+internal sealed class Picture
 {
     private readonly int _height, _width;
     private readonly byte[] _greys;

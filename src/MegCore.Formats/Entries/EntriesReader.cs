@@ -18,7 +18,7 @@ public static class EntriesReader
     /// <param name="knownLabels">Labels that may occur. They tell a first pair from a header.</param>
     /// <param name="names">The user's choice of columns.</param>
     /// <exception cref="InputException">The file is unreadable, malformed or ambiguous, or has no pairs.</exception>
-    public static LabelPairs ReadPairs(string path, IEnumerable<string> knownLabels, ColumnNames? names = null) =>
+    internal static LabelPairs ReadPairs(string path, IEnumerable<string> knownLabels, ColumnNames? names = null) =>
         ReadEither(
             path,
             names ?? NoChoice,

@@ -6,5 +6,5 @@ namespace MegCore.Formats;
 /// <param name="Rows">Indices into <paramref name="RowLabels"/>, from 0.</param>
 /// <param name="Columns">Indices into <paramref name="ColumnLabels"/>, from 0.</param>
 /// <param name="Notes">One-line remarks for the user on what was skipped or assumed.</param>
-public sealed record LabelPairs(
+internal sealed record LabelPairs(
     string[] RowLabels, string[] ColumnLabels, int[] Rows, int[] Columns, IReadOnlyList<string> Notes);

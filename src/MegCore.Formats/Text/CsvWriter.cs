@@ -6,7 +6,7 @@ namespace MegCore.Formats;
 /// <summary>Writes delimited text in UTF-8, with numbers that read back exactly. Disposing flushes it.</summary>
 /// <param name="stream">Where to write. It is left open.</param>
 /// <param name="separator">What stands between fields.</param>
-public sealed class CsvWriter(Stream stream, char separator = ',') : IDisposable
+internal sealed class CsvWriter(Stream stream, char separator = ',') : IDisposable
 {
     private readonly StreamWriter _text = new(stream, new UTF8Encoding(false), 1 << 16, leaveOpen: true);
     private bool _isInsideRow;
