@@ -40,6 +40,12 @@ internal sealed class Lanczos<T>(int order, Arena arena, TallProducts<T> tall, R
     /// <summary>The scale of A, for rounding margins.</summary>
     public double Norm => _matrix.Norm;
 
+    /// <summary>The latest Lanczos vector q.</summary>
+    public ReadOnlyBlock<T> Current => _current.AsBlock(order, 1);
+
+    /// <summary>Room for A·q.</summary>
+    public Block<T> Image => _next.AsBlock(order, 1);
+
     /// <summary>The lowest Ritz value, which λ cannot exceed.</summary>
     public double UpperBound() => _matrix.LowestEigenvalue();
 
@@ -51,23 +57,35 @@ internal sealed class Lanczos<T>(int order, Arena arena, TallProducts<T> tall, R
 
     public void RenewRiskBudget() => _runs = 0;
 
-    /// <summary>Begins a run from a fresh random vector.</summary>
-    public void Start(ReadOnlyBlock<T> v)
-    {
-        _start = _random.Fork();
-        double length = Rewind(v);
+    /// <summary>Run k takes the share 1/(k·(k + 1)) of the risk, and these sum to 1.</summary>
+    public double TakeRisk() => Risk / (++_runs * (_runs + 1));
 
+    /// <summary>Another like this, with memory and random vectors of its own.</summary>
+    public Lanczos<T> Fork() => new(order, arena, tall, _random.Fork());
+
+    /// <summary>Begins a run from a fresh random vector.</summary>
+    public void Start(ReadOnlyBlock<T> v) => Start(v, TakeRisk());
+
+    /// <summary>The same, for a caller who accounts for the chance that this run's bound is wrong.</summary>
+    public void Start(ReadOnlyBlock<T> v, double risk)
+    {
         // For x uniform in [−1, 1]ⁿ and a unit u, ⟨u, x⟩ has a density of at most 1/√2 (Ball's cube slicing), so
-        // P(|⟨u, x⟩| < s) ≤ √2·s. Run k takes the share 1/(k·(k + 1)) of the risk, and these sum to 1.
-        _runs++;
-        _provingGrowth = length * Math.Sqrt(2) * _runs * (_runs + 1) / Risk;
+        // P(|⟨u, x⟩| < s) ≤ √2·s.
+        _start = _random.Fork();
+        _provingGrowth = Rewind(v) * Math.Sqrt(2) / risk;
     }
 
     public void Step(IOperator<T> a, ReadOnlyBlock<T> v)
     {
+        a.Apply(Current, Image);
+        Advance(v);
+    }
+
+    /// <summary>Ends a step, once <see cref="Image"/> is written.</summary>
+    public void Advance(ReadOnlyBlock<T> v)
+    {
         Span<double> previous = _previous.First(order).Reals(), current = _current.First(order).Reals();
         Span<double> next = _next.First(order).Reals();
-        a.Apply(_current.AsBlock(order, 1), _next.AsBlock(order, 1));
         TensorPrimitives.MultiplyAdd(previous, -_matrix.LastOffDiagonal, next, next);
         double alpha = TensorPrimitives.Dot<double>(current, next);
         TensorPrimitives.MultiplyAdd(current, -alpha, next, next);

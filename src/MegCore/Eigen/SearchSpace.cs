@@ -45,16 +45,8 @@ internal sealed class SearchSpace<T>(int order, Arena arena, TallProducts<T> tal
     /// <summary>Builds Q and H from V and its images. P is used if the last rotation kept it.</summary>
     public void Extend(IOperator<T> a, ReadOnlyBlock<T> v)
     {
-        int k = v.Columns;
-        _directionCount = Math.Min(order - k, k + Math.Min(k, _previousCount));
-        int size = k + _directionCount;
-        Block<T> h = _projection.AsBlock(size, size);
-        Block<T> corner = h.Slice(0, k, 0, k);
-        tall.Inner(v, Images, corner);
-        Dense.MakeHermitian(corner);
-
-        SetDirections(v, corner);
-        _basis.Build(v, Directions, DirectionImages);
+        Block<T> h = BuildBasis(v);
+        (int k, int size) = (v.Columns, Size);
         a.Apply(Directions, DirectionImages);
 
         // H = Z*·([V, D]*·A·[V, D])·Z
@@ -65,6 +57,21 @@ internal sealed class SearchSpace<T>(int order, Arena arena, TallProducts<T> tal
         Dense.AdjointTimes<T>(h, _basis.Transform, half);
         Dense.AdjointTimes<T>(_basis.Transform, half, h);
         Dense.MakeHermitian(h);
+    }
+
+    /// <summary>
+    /// The same with no product. The images give all of H but its block beyond V, where A is taken to be a multiple
+    /// of I with the right trace.
+    /// </summary>
+    public void Sketch(ReadOnlyBlock<T> v, double trace)
+    {
+        Block<T> h = BuildBasis(v);
+        (int k, int count) = (v.Columns, _directionCount);
+        Express(v, Images, h.SliceColumns(0, k));
+        Dense.MakeHermitian(h.Slice(0, k, 0, k));
+        Dense.CopyAdjoint(h.Slice(k, count, 0, k), h.Slice(0, k, k, count));
+        h.Slice(k, count, k, count).Clear();
+        Dense.AddToDiagonal(h.Slice(k, count, k, count), (trace - Dense.Trace<T>(h)) / (order - k));
     }
 
     /// <summary>result ← Q·Y*. With <paramref name="keepMove"/>, its part outside V is the next P.</summary>
@@ -99,6 +106,19 @@ internal sealed class SearchSpace<T>(int order, Arena arena, TallProducts<T> tal
         tall.Inner(v, block, raw.SliceRows(0, v.Columns));
         tall.Inner(Directions, block, raw.SliceRows(v.Columns, _directionCount));
         Dense.AdjointTimes<T>(_basis.Transform, raw, coordinates);
+    }
+
+    /// <summary>Builds Q, and returns H with only its corner V*·A·V written.</summary>
+    private Block<T> BuildBasis(ReadOnlyBlock<T> v)
+    {
+        int k = v.Columns;
+        _directionCount = Math.Min(order - k, k + Math.Min(k, _previousCount));
+        Block<T> h = _projection.AsBlock(k + _directionCount, k + _directionCount), corner = h.Slice(0, k, 0, k);
+        tall.Inner(v, Images, corner);
+        Dense.MakeHermitian(corner);
+        SetDirections(v, corner);
+        _basis.Build(v, Directions, DirectionImages);
+        return h;
     }
 
     private void SetDirections(ReadOnlyBlock<T> v, ReadOnlyBlock<T> corner)

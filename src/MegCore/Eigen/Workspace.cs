@@ -58,7 +58,7 @@ internal sealed class Workspace<T>
     public int WidthFor(int rank) => (int)Math.Min(Order, (rank + Math.Max(2L, rank / 8) + 3) / 4 * 4);
 
     /// <summary>Room for one n×k block.</summary>
-    public Buffer<T> DeclareBlock() => Arena.Declare<T>(width => width * Order);
+    public Buffer<T> DeclareBlock(bool isNeeded = true) => Arena.Declare<T>(width => isNeeded ? width * Order : 0);
 
     /// <summary>Room for a square matrix of the order of the search space.</summary>
     public Buffer<T> DeclareSmallMatrix() => Arena.Declare<T>(width => 9 * width * width);

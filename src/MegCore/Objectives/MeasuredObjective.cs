@@ -52,6 +52,8 @@ public abstract class MeasuredObjective<T> : ObjectiveBase<T>
 
     internal sealed override bool IsBarrier => _loss.IsBarrier;
 
+    internal sealed override bool IsStreamed => _map.IsStreamed;
+
     /// <summary>
     /// Copies new values of y, in the order of the first ones, without allocating. A solver keeps its X, so its next
     /// solve starts warm. If the values are refused, the old ones stay.
@@ -92,6 +94,10 @@ public abstract class MeasuredObjective<T> : ObjectiveBase<T>
 
     internal sealed override void ApplyGradient(ReadOnlyBlock<T> block, Block<T> product, Workers workers) =>
         _map.ApplyAdjoint(block, product, workers);
+
+    internal sealed override double? TryEvaluateAndApply(
+        ReadOnlyBlock<T> block, ReadOnlySpan<double> weights, Block<T> product, Workers workers) =>
+        _map.TryFitAndApply(block, weights, new(_loss, _observations), _derivatives, product, workers);
 
     internal sealed override bool TryFormGradient(Block<T> gradient, Workers workers) =>
         _map.TryFormAdjoint(gradient, workers);

@@ -46,6 +46,11 @@ public abstract class ObjectiveBase<T> : IObjective<T>
     /// <summary>Whether f rises to +∞ at some singular X, so that its curvature has no bound.</summary>
     internal virtual bool IsBarrier => false;
 
+    /// <summary>
+    /// Whether a product's time goes to reading the data, so that what counts is the passes and not the vectors.
+    /// </summary>
+    internal virtual bool IsStreamed => false;
+
     /// <summary>For an estimator, how many of its evaluations cost as much as one of the objective.</summary>
     internal virtual double BatchesPerPass => 1;
 
@@ -90,6 +95,13 @@ public abstract class ObjectiveBase<T> : IObjective<T>
     internal abstract double Evaluate(FactoredMatrix<T> x, Workers workers);
 
     internal abstract void ApplyGradient(ReadOnlyBlock<T> block, Block<T> product, Workers workers);
+
+    /// <summary>
+    /// Evaluates at the X of a block's first columns and these weights, and applies the gradient there to the whole
+    /// block, if one pass can do both.
+    /// </summary>
+    internal virtual double? TryEvaluateAndApply(
+        ReadOnlyBlock<T> block, ReadOnlySpan<double> weights, Block<T> product, Workers workers) => null;
 
     /// <summary>Writes a matrix whose Hermitian part is ∇f, if there is a faster way than n products.</summary>
     internal virtual bool TryFormGradient(Block<T> gradient, Workers workers) => false;

@@ -16,6 +16,11 @@ internal sealed class Oracle<T>(ObjectiveBase<T> objective, ObjectiveBase<T>? es
     private readonly Buffer<T> _gradient = work.DeclareDenseMatrix();
     private readonly Buffer<T> _probes = work.DeclareBlock(), _images = work.DeclareBlock();
     private readonly Buffer<T> _secondProbe = work.Arena.Declare<T>(_ => work.Order);
+
+    // A block that the last evaluation multiplied on its way, and the product.
+    private readonly Buffer<T> _foreseen = work.DeclareBlock(objective.IsStreamed);
+    private readonly Buffer<T> _foreseenProduct = work.DeclareBlock(objective.IsStreamed);
+    private int _foreseenCount;
     private bool _isSampled, _isFormed;
 
     public ObjectiveBase<T> Objective => objective;
@@ -35,6 +40,9 @@ internal sealed class Oracle<T>(ObjectiveBase<T> objective, ObjectiveBase<T>? es
     /// <summary>f(X), which may be +∞.</summary>
     public double Evaluate(FactoredMatrix<T> x) => Evaluate(x, isSampled: false);
 
+    /// <summary>The same, where X's vectors start a block that the gradient is likely to be applied to next.</summary>
+    public double Evaluate(FactoredMatrix<T> x, ReadOnlyBlock<T> block) => Evaluate(x, isSampled: false, block);
+
     /// <summary>An unbiased estimate of f(X).</summary>
     public double Sample(FactoredMatrix<T> x) => Evaluate(x, isSampled: true);
 
@@ -46,8 +54,16 @@ internal sealed class Oracle<T>(ObjectiveBase<T> objective, ObjectiveBase<T>? es
         }
         else if (block.Columns > 0)
         {
-            Source.ApplyGradient(block, product, work.Workers);
-            Products += block.Columns;
+            if (IsForeseen(block))
+            {
+                _foreseenProduct.AsBlock(work.Order, _foreseenCount).CopyTo(product);
+            }
+            else
+            {
+                Source.ApplyGradient(block, product, work.Workers);
+                Products += block.Columns;
+            }
+
             RequireFinite(product.Elements.Reals());
         }
     }
@@ -137,10 +153,27 @@ internal sealed class Oracle<T>(ObjectiveBase<T> objective, ObjectiveBase<T>? es
         }
     }
 
-    private double Evaluate(FactoredMatrix<T> x, bool isSampled)
+    private bool IsForeseen(ReadOnlyBlock<T> block) => block.Columns == _foreseenCount
+        && block.Elements.Reals().SequenceEqual(_foreseen.First(work.Order * _foreseenCount).Reals());
+
+    private double? TryForesee(ReadOnlyBlock<T> block, ReadOnlySpan<double> weights)
     {
-        (_isSampled, _isFormed) = (isSampled, false);
-        double value = Source.Evaluate(x, work.Workers);
+        Block<T> product = _foreseenProduct.AsBlock(work.Order, block.Columns);
+        double? value = objective.TryEvaluateAndApply(block, weights, product, work.Workers);
+        if (value is not null)
+        {
+            block.CopyTo(_foreseen.AsBlock(work.Order, _foreseenCount = block.Columns));
+            Products += block.Columns;
+        }
+
+        return value;
+    }
+
+    private double Evaluate(FactoredMatrix<T> x, bool isSampled, ReadOnlyBlock<T> block = default)
+    {
+        (_isSampled, _isFormed, _foreseenCount) = (isSampled, false, 0);
+        bool canForesee = objective.IsStreamed && block.Columns > 0 && x.Tail == 0;
+        double value = (canForesee ? TryForesee(block, x.Weights) : null) ?? Source.Evaluate(x, work.Workers);
         return value > double.NegativeInfinity
             ? value
             : throw new ObjectiveException($"The objective is {value} at a feasible point.");

@@ -23,6 +23,9 @@ internal sealed class Position<T>(Workspace<T> work, Oracle<T> oracle, TraceCons
     /// <summary>Room for a candidate. Right after <see cref="Accept"/>, it holds the previous X.</summary>
     public Iterate<T> Trial { get; private set; } = new(work);
 
+    /// <summary>Whether surveys spare a product by guessing G beyond V, and so may stray from its spectrum.</summary>
+    public bool IsSketched { get; set; }
+
     /// <summary>The lowest eigenvalue of G that was seen.</summary>
     public double Lowest { get; private set; }
 
@@ -37,7 +40,7 @@ internal sealed class Position<T>(Workspace<T> work, Oracle<T> oracle, TraceCons
     /// <summary>f(X) minus the objective's own lower bound: a gap that needs no eigenvalue.</summary>
     public double TrivialGap => Math.Max(0, Current.Value - oracle.Objective.LowerBound);
 
-    /// <summary>At most the gap, or NaN where X has not been surveyed.</summary>
+    /// <summary>At most the gap unless it is sketched, or NaN where X has not been surveyed.</summary>
     public double GapEstimate { get; private set; }
 
     public bool IsSurveyed => !double.IsNaN(GapEstimate);
@@ -58,7 +61,7 @@ internal sealed class Position<T>(Workspace<T> work, Oracle<T> oracle, TraceCons
     /// <summary>Evaluates f and surveys, unless f is infinite.</summary>
     public bool TryRefresh()
     {
-        Current.Value = oracle.Evaluate(Current.Matrix);
+        Current.Value = oracle.Evaluate(Current.Matrix, formsGradient ? default : Current.Block);
         if (double.IsInfinity(Current.Value))
         {
             return false;
@@ -98,7 +101,15 @@ internal sealed class Position<T>(Workspace<T> work, Oracle<T> oracle, TraceCons
             throw new ObjectiveException("The objective's lower bound is NaN.");
         }
 
-        work.Space.Extend(oracle, Current.Block);
+        if (IsSketched && oracle.KnownTrace is { } whole)
+        {
+            work.Space.Sketch(Current.Block, whole);
+        }
+        else
+        {
+            work.Space.Extend(oracle, Current.Block);
+        }
+
         ReadOnlySpan<double> spectrum = work.DenseEigensolver.FindValues(work.Space.Projection);
         (Lowest, Highest) = (spectrum[0], spectrum[^1]);
 

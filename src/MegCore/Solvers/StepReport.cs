@@ -11,7 +11,7 @@ public readonly record struct StepReport
     /// <summary>f(X) or, after a stochastic step, its batch's estimate of f before the step.</summary>
     public double Objective { get; internal init; }
 
-    /// <summary>An estimate of the gap from below. It proves nothing, and is NaN after a stochastic step.</summary>
+    /// <summary>A guess at the gap, mostly low. It proves nothing, and is NaN after a stochastic step.</summary>
     public double GapEstimate { get; internal init; }
 
     /// <summary>For a semidefinite program, ‖A(X) − c‖₂/(1 + ‖c‖₂). Otherwise 0.</summary>

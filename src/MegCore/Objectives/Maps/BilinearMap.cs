@@ -13,17 +13,17 @@ namespace MegCore.Objectives.Maps;
 internal sealed partial class BilinearMap<T> : MeasurementMap<T>
     where T : unmanaged, INumberBase<T>
 {
-    // A panel of each matrix fits in 512 KiB of cache, with room to spare.
-    private const int PanelBytes = 192_000;
+    // A panel of each matrix and the next one, which is on its way, fit in 512 KiB of cache.
+    private const int PanelBytes = 80_000;
 
     // Forming is bound by arithmetic, which is fastest on tall panels.
-    private const int FormingRows = 256;
+    private const int FormingRows = 128;
 
     private readonly ReadOnlyMemory<T> _a, _b;
     private readonly int _pairs, _panelRows, _chunkWidth;
 
-    // For each row: dᵢ/2, and its term in the measurement.
-    private readonly double[] _halves, _terms;
+    // dᵢ/2 for each row.
+    private readonly double[] _halves;
     private readonly Buffer<T> _transposed;
     private Scratch[] _scratch = [];
 
@@ -31,9 +31,10 @@ internal sealed partial class BilinearMap<T> : MeasurementMap<T>
         : base(order, count)
     {
         (_a, _b, _pairs) = (a, b, a.Length / order / count);
-        _panelRows = Math.Clamp(PanelBytes / Unsafe.SizeOf<T>() / order / 8 * 8, 16, 512);
+        int rows = Math.Clamp(PanelBytes / Unsafe.SizeOf<T>() / order / 12 * 12, 12, 504);
+        _panelRows = _pairs <= rows ? rows / _pairs * _pairs : rows;
         _chunkWidth = order > 4096 ? 32 : Math.Min(order, 256);
-        (_halves, _terms) = (new double[count * _pairs], new double[count * _pairs]);
+        _halves = new double[count * _pairs];
         _transposed = new((long)_chunkWidth * order);
         Reserve(1);
 
@@ -44,11 +45,8 @@ internal sealed partial class BilinearMap<T> : MeasurementMap<T>
         }
     }
 
-    private enum Pass
-    {
-        Measure,
-        ApplyAdjoint,
-    }
+    // Complex products are left to BLAS, where the arithmetic takes longer than the reading.
+    public override bool IsStreamed => typeof(T) == typeof(double);
 
     private bool IsQuadratic => _a.Equals(_b);
 
@@ -75,22 +73,37 @@ internal sealed partial class BilinearMap<T> : MeasurementMap<T>
         });
     }
 
-    public override void SetCoefficients(ReadOnlySpan<double> coefficients)
-    {
-        for (int row = 0; row < _halves.Length; row++)
-        {
-            _halves[row] = 0.5 * coefficients[row / _pairs];
-        }
-    }
+    public override void SetCoefficients(ReadOnlySpan<double> coefficients) => SetHalves(coefficients, 0);
 
     public override void ApplyAdjoint(ReadOnlyBlock<T> block, Block<T> product, Workers workers)
     {
         for (int first = 0; first < block.Columns; first += _chunkWidth)
         {
             int width = Math.Min(_chunkWidth, block.Columns - first);
-            Dense.CopyAdjoint(block.SliceColumns(first, width), _transposed.AsBlock(width, Order));
-            SumOverPanels(product.SliceColumns(first, width), workers);
+            int parts = Run(new(this, width) { IsApplied = true }, block.SliceColumns(first, width), workers);
+            Gather(parts, product.SliceColumns(first, width));
         }
+    }
+
+    public override double? TryFitAndApply(
+        ReadOnlyBlock<T> block, ReadOnlySpan<double> weights, Fit fit, Span<double> derivatives, Block<T> product,
+        Workers workers)
+    {
+        // The loss needs whole measurements while their panel is at hand.
+        if (block.Columns > _chunkWidth || _pairs > _panelRows)
+        {
+            return null;
+        }
+
+        derivatives.Clear();
+        var job = new PanelJob(this, block.Columns)
+        {
+            Measurements = derivatives,
+            Weights = weights,
+            Fit = fit,
+            IsApplied = true,
+        };
+        return Gather(Run(job, block, workers), product);
     }
 
     public override bool TryFormAdjoint(Block<T> matrix, Workers workers)
@@ -103,34 +116,51 @@ internal sealed partial class BilinearMap<T> : MeasurementMap<T>
     protected override void MeasureLowRank(
         ReadOnlyBlock<T> vectors, ReadOnlySpan<double> weights, Span<double> measurements, Workers workers)
     {
-        Array.Clear(_terms);
+        measurements.Clear();
         for (int first = 0; first < weights.Length; first += _chunkWidth)
         {
             int width = Math.Min(_chunkWidth, weights.Length - first);
-            Dense.CopyAdjoint(vectors.SliceColumns(first, width), _transposed.AsBlock(width, Order));
-            workers.Run(new PanelJob(this, Pass.Measure, width, weights.Slice(first, width)), 2.0 * _a.Length * width);
-        }
-
-        measurements.Clear();
-        for (int row = 0; row < _terms.Length; row++)
-        {
-            measurements[row / _pairs] += _terms[row];
+            var job = new PanelJob(this, width) { Measurements = measurements, Weights = weights.Slice(first, width) };
+            Run(job, vectors.SliceColumns(first, width), workers);
         }
     }
 
+    /// <summary>Some rows, or as many of them as there are.</summary>
     private ReadOnlyBlock<T> Panel(ReadOnlyMemory<T> matrix, int first, int rows) =>
-        new(matrix.Span[(first * Order)..], rows, Order);
+        new(matrix.Span[(first * Order)..], Math.Min(rows, _halves.Length - first), Order);
 
-    private void SumOverPanels(Block<T> sum, Workers workers)
+    private void SetHalves(ReadOnlySpan<double> coefficients, int firstRow)
     {
-        var job = new PanelJob(this, Pass.ApplyAdjoint, sum.Columns, default);
-        int parts = workers.Run(job, 4.0 * _a.Length * sum.Columns);
-        sum.Clear();
-        foreach (Scratch scratch in _scratch.AsSpan(0, parts))
+        Span<double> halves = _halves.AsSpan(firstRow, coefficients.Length * _pairs);
+        for (int row = 0; row < halves.Length; row++)
         {
-            Dense.Add<T>(scratch.Sum.AsBlock(Order, sum.Columns), sum);
+            halves[row] = 0.5 * coefficients[row / _pairs];
         }
     }
 
-    private sealed record Scratch(Buffer<T> Left, Buffer<T> Right, Buffer<T> Sum);
+    private int Run(PanelJob job, ReadOnlyBlock<T> block, Workers workers)
+    {
+        Dense.CopyAdjoint(block, _transposed.AsBlock(block.Columns, Order));
+        return workers.Run(job, (job.IsApplied ? 4.0 : 2.0) * _a.Length * block.Columns);
+    }
+
+    /// <summary>Sums the workers' products, and returns the sum of their losses.</summary>
+    private double Gather(int parts, Block<T> product)
+    {
+        Block<T> sum = _scratch[0].Sum.AsBlock(product.Columns, Order);
+        double loss = _scratch[0].Loss;
+        foreach (Scratch scratch in _scratch.AsSpan(1, parts - 1))
+        {
+            Dense.Add<T>(scratch.Sum.AsBlock(product.Columns, Order), sum);
+            loss += scratch.Loss;
+        }
+
+        Dense.CopyAdjoint(sum, product);
+        return loss;
+    }
+
+    private sealed record Scratch(Buffer<T> Left, Buffer<T> Right, Buffer<T> Sum)
+    {
+        public double Loss { get; set; }
+    }
 }

@@ -1,12 +1,21 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 using MegCore.Memory;
+using MegCore.Objectives.Losses;
 
 namespace MegCore.Objectives.Maps;
 
 /// <summary>A small map, and how to point it at chosen groups of the whole one without allocating.</summary>
 internal sealed record Batch<T>(MeasurementMap<T> Map, Action<ReadOnlySpan<int>> Select)
     where T : unmanaged, INumberBase<T>;
+
+/// <summary>A loss that is a sum over the measurements, and the observations that it compares them with.</summary>
+internal readonly ref struct Fit(ILoss loss, ReadOnlySpan<double> observations)
+{
+    public ILoss? Loss { get; } = loss;
+
+    public ReadOnlySpan<double> Observations { get; } = observations;
+}
 
 /// <summary>
 /// A linear map A from Hermitian matrices to m real numbers, and its adjoint A*(d) = Σ dᵢ·Aᵢ. It may keep the
@@ -30,6 +39,9 @@ internal abstract class MeasurementMap<T>(int order, int count)
 
     /// <summary>The order of P, if only Z is measured in X = [[P, Z], [Z*, Q]].</summary>
     public int? Split { get; protected init; }
+
+    /// <inheritdoc cref="ObjectiveBase{T}.IsStreamed"/>
+    public virtual bool IsStreamed => false;
 
     /// <summary>A(I).</summary>
     public double[] OfIdentity { get; } = new double[count];
@@ -64,6 +76,14 @@ internal abstract class MeasurementMap<T>(int order, int count)
 
     /// <summary>product ← A*(d)·block.</summary>
     public abstract void ApplyAdjoint(ReadOnlyBlock<T> block, Block<T> product, Workers workers);
+
+    /// <summary>
+    /// In one pass, or not at all: returns the loss at the X of a block's first columns and these weights, sets d to
+    /// its derivatives, and applies the adjoint to the whole block.
+    /// </summary>
+    public virtual double? TryFitAndApply(
+        ReadOnlyBlock<T> block, ReadOnlySpan<double> weights, Fit fit, Span<double> derivatives, Block<T> product,
+        Workers workers) => null;
 
     /// <summary>Writes a matrix whose Hermitian part is A*(d), if there is a faster way than n products.</summary>
     public virtual bool TryFormAdjoint(Block<T> matrix, Workers workers) => false;

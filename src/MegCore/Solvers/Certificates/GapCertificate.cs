@@ -16,8 +16,14 @@ internal sealed class GapCertificate<T>(Position<T> position)
     private const double Tight = 1.1;
     private const int FirstSteps = 16;
 
+    // As many vectors as a pass over dense data carries almost for free.
+    private const int StreamedRuns = 6;
+
     private readonly Workspace<T> _work = position.Work;
     private readonly Deflation<T> _deflation = new(position.Work);
+    private readonly LanczosTeam<T> _lanczos =
+        new(position.Work, position.Oracle.Objective.IsStreamed ? StreamedRuns : 1);
+
     private readonly Buffer<T> _witness = position.Work.Arena.Declare<T>(_ => position.Work.Order);
     private double _innerProduct, _defect, _scale;
 
@@ -47,8 +53,8 @@ internal sealed class GapCertificate<T>(Position<T> position)
 
         ReadOnlyBlock<T> vectors = position.Current.Vectors;
         gap = Bound(vectors, allowed, hopeless: allowed, maxSteps);
-        if (gap > allowed && _work.Lanczos.UpperBound() < position.Lowest
-            && _work.Lanczos.FindRitzVector(position.Oracle, vectors, _witness.Span, _work.Deadline))
+        if (gap > allowed && _lanczos.UpperBound() < position.Lowest
+            && _lanczos.Leader.FindRitzVector(position.Oracle, vectors, _witness.Span, _work.Deadline))
         {
             position.Suggest(_witness.Span);
         }
@@ -70,7 +76,7 @@ internal sealed class GapCertificate<T>(Position<T> position)
         gap = Bound(position.Current.Vectors, allowed, double.PositiveInfinity, maxSteps);
 
         // Far from the optimum V is far from invariant, and deflating it loosens the bound.
-        double floor = GapAt(Math.Min(position.Lowest, _work.Lanczos.UpperBound()));
+        double floor = GapAt(Math.Min(position.Lowest, _lanczos.UpperBound()));
         if (gap <= Math.Max(allowed, Tight * floor) || position.Current.Rank == 0 || _work.Deadline.HasPassed)
         {
             return gap;
@@ -133,12 +139,15 @@ internal sealed class GapCertificate<T>(Position<T> position)
     /// </summary>
     private double Bound(ReadOnlyBlock<T> vectors, double allowed, double hopeless, int maxSteps)
     {
-        Lanczos<T> lanczos = _work.Lanczos;
+        LanczosTeam<T> lanczos = _lanczos;
         _deflation.Set(vectors, _work.Space.Images.SliceColumns(0, vectors.Columns));
         lanczos.Start(vectors);
+
+        // A look at the bound costs nothing beside a pass over dense data.
+        int shortestStretch = lanczos.Size > 1 ? 1 : FirstSteps;
         while (true)
         {
-            int goal = Math.Min(maxSteps, lanczos.Steps + Math.Max(FirstSteps, lanczos.Steps / 8));
+            int goal = Math.Min(maxSteps, lanczos.Steps + Math.Max(shortestStretch, lanczos.Steps / 8));
             while (lanczos.Steps < goal && !lanczos.IsExhausted && (lanczos.Steps == 0 || !_work.Deadline.HasPassed))
             {
                 lanczos.Step(position.Oracle, vectors);

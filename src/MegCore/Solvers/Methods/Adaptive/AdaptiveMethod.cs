@@ -15,6 +15,9 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
     // With η times the gradient's spread above this, a step is mostly an eigenproblem, which momentum speeds up.
     private const double SpreadForMomentum = 10;
 
+    // A sketch halves the passes in a step and adds few steps. A solve that outlasts these goes on without guessing.
+    private const int MostSketches = 64;
+
     private readonly Workspace<T> _work = position.Work;
     private readonly MirrorStep<T> _mirror = new(position);
     private readonly Curvature<T> _curvature = new(position);
@@ -25,6 +28,7 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
 
     // γ·η, the Euclidean length of a step, which carries over when γ changes. It is 0 until known.
     private double _stride;
+    private int _sketchesLeft;
 
     public int StepsPerSurvey => 1;
 
@@ -61,10 +65,15 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
     public void ForgetValues(bool hasChanged)
     {
         _history.Clear();
+        if (hasChanged && position.Oracle.Objective.IsStreamed)
+        {
+            (_sketchesLeft, position.IsSketched) = (MostSketches, true);
+        }
+
         _balancer?.Restart();
     }
 
-    public bool IsHeldBackByRank(bool isStalled) => ranks.IsInTheWay(isStalled);
+    public bool IsHeldBackByRank(bool isStalled) => !position.IsSketched && ranks.IsInTheWay(isStalled);
 
     public bool TryStep()
     {
@@ -78,6 +87,7 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
     private void Step()
     {
         _history.Record();
+        _sketchesLeft = Math.Max(0, _sketchesLeft - 1);
 
         // Patience pays most at a low rank, where steps are cheap and the rank may well be enough.
         ranks.GrowUnderPressure(Math.Max(1, 8 / Math.Sqrt(ranks.Allowed)));
@@ -116,6 +126,7 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
         {
             _mirror.Take(_stride, _floorShare.Value, ranks.Allowed);
             bool keepMove = _mirror.StepSize * (position.Highest - position.Lowest) > SpreadForMomentum;
+            position.IsSketched = _sketchesLeft > 0 && !keepMove;
             double value = _mirror.EvaluateAsTrial(keepMove);
             if (value <= _history.Ceiling + position.Noise - (1e-4 * _mirror.Distance / _mirror.StepSize))
             {

@@ -102,7 +102,7 @@ internal sealed class MirrorStep<T>(Position<T> position)
             _work.Orthonormalizer.Polish(trial.Block);
         }
 
-        return trial.Value = position.Oracle.Evaluate(trial.Matrix);
+        return trial.Value = position.Oracle.Evaluate(trial.Matrix, trial.Block);
     }
 
     /// <summary>The mean weight, of X or, under a trace bound, of where the step is likely to land.</summary>
