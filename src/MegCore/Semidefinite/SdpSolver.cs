@@ -16,7 +16,8 @@ public sealed class SdpSolver : IDisposable
     /// <summary>The tolerance of a <see cref="StoppingRule"/> that sets none.</summary>
     public const double DefaultTolerance = 1e-4;
 
-    private const int StartingRank = 6;
+    // Spare rank costs sweeps little, and they are slow to find that they need more.
+    private const int StartingRank = 6, StartingRankOfSweeps = 24;
 
     private readonly ExclusiveUse _use = new("The solver is in use. Give each thread a solver of its own.");
     private readonly Strategy _strategy;
@@ -143,7 +144,7 @@ public sealed class SdpSolver : IDisposable
         options.Validate(TraceConstraint.EqualTo(1));
         return options with
         {
-            Rank = Math.Min(max, options.Rank ?? StartingRank),
+            Rank = Math.Min(max, options.Rank ?? (program.FixedDiagonal is null ? StartingRank : StartingRankOfSweeps)),
             UsefulRank = max,
         };
     }
@@ -160,7 +161,12 @@ public sealed class SdpSolver : IDisposable
             Position<double> position,
             Starter<double> starter,
             RankBudget<double> ranks,
-            GapCertificate<double> certificate) =>
-            (Method = new(position, starter, ranks, objective), Goal = new(position, certificate, objective));
+            GapCertificate<double> certificate)
+        {
+            (Method, Goal) = (new(position, starter, ranks, objective), new(position, certificate, objective));
+            return objective.Program.FixedDiagonal is { } diagonal && !position.Constraint.IsBound
+                ? (new SweepingMethod(position, ranks, diagonal, Method), Goal)
+                : (Method, Goal);
+        }
     }
 }

@@ -39,6 +39,7 @@ public sealed class SemidefiniteProgram
         _identity = TraceIdentity.Find(matrices, _norms);
         FixedTrace = _identity?.TraceFor(rightSides);
         NullSpace = NullSpace.Find(matrices, rightSides, _norms);
+        FixedDiagonal = FixedDiagonal.Find(matrices, rightSides);
     }
 
     /// <summary>n, the order of X.</summary>
@@ -64,6 +65,8 @@ public sealed class SemidefiniteProgram
     internal ReadOnlySpan<double> Norms => _norms;
 
     internal NullSpace? NullSpace { get; }
+
+    internal FixedDiagonal? FixedDiagonal { get; }
 
     /// <summary>
     /// Describes the program entry by entry, as an SDPA file does but with indices from 0. An entry off the diagonal
