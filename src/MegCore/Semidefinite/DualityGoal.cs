@@ -1,4 +1,5 @@
 using MegCore.Algebra;
+using MegCore.Eigen;
 using MegCore.Solvers;
 using MegCore.Solvers.Certificates;
 
@@ -17,6 +18,9 @@ internal sealed class DualityGoal(
 {
     // Shares of the tolerance: for the null space's multiplier, for the certificate, and at which that is tried.
     private const double Slack = 0.02, Budget = 0.96, Trigger = 0.7;
+
+    // Lanczos proves an eigenvalue to within δ in about half this many steps times √(spread/δ).
+    private const double LanczosStepsPerRoot = 30;
 
     // The errors swing, so a new low can be long in coming.
     private static readonly Patience Patience = new(Steps: 2000);
@@ -85,7 +89,8 @@ internal sealed class DualityGoal(
 
     public SolveStatus? Attempt(int iteration, int lanczosSteps)
     {
-        SetBound(certificate.Attempt(Allowed, scale: 0, lanczosSteps));
+        (int steps, bool deflates) = PlanLanczos(Allowed - position.GapEstimate, lanczosSteps);
+        SetBound(certificate.Attempt(Allowed, scale: 0, steps, deflates));
         _stall.ObserveCertificate(iteration, Gap);
         return Outcome;
     }
@@ -95,7 +100,8 @@ internal sealed class DualityGoal(
         // An attempt that the deadline cut short has proven more than there is now time for.
         if (!(position.Work.Deadline.HasPassed && _boundIteration == _iteration))
         {
-            SetBound(certificate.Conclude(Allowed, scale: 0, lanczosSteps));
+            (int steps, bool deflates) = PlanLanczos(Math.Max(Allowed, position.GapEstimate), lanczosSteps);
+            SetBound(certificate.Conclude(Allowed, scale: 0, steps, deflates));
         }
 
         return Outcome;
@@ -109,6 +115,17 @@ internal sealed class DualityGoal(
         Infeasibility = objective.Infeasibility,
         Rank = position.Current.Rank,
     };
+
+    /// <summary>
+    /// Deflation costs n·r a step, and pays only where the spectrum has a gap above V's. That is rare here, so it waits
+    /// until the room in the gap is too small to do without.
+    /// </summary>
+    private (int Steps, bool Deflates) PlanLanczos(double room, int leastSteps)
+    {
+        double spread = position.Highest - position.Lowest;
+        double steps = LanczosStepsPerRoot * Math.Sqrt(spread * position.Constraint.Trace / room);
+        return steps <= Lanczos<double>.MaxSteps ? (Math.Max(leastSteps, (int)steps), false) : (leastSteps, true);
+    }
 
     private void SetBound(double gapOfGradient)
     {

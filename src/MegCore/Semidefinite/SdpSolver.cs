@@ -17,7 +17,7 @@ public sealed class SdpSolver : IDisposable
     public const double DefaultTolerance = 1e-4;
 
     // Spare rank costs sweeps little, and they are slow to find that they need more.
-    private const int StartingRank = 6, StartingRankOfSweeps = 24;
+    private const int StartingRank = 6, StartingRankOfSweeps = 16;
 
     private readonly ExclusiveUse _use = new("The solver is in use. Give each thread a solver of its own.");
     private readonly Strategy _strategy;

@@ -14,16 +14,16 @@ internal sealed class SweepingMethod(
     private const double BatchGrowth = 1.3, LargestBatch = 64;
     private const double PressureToWiden = 2;
 
-    // ω nears 2 as 2 − Patience/sweeps, for the slow modes that are left by then.
-    private const double EarlyRelaxation = 1.6, Slowness = 20, MostRelaxation = 1.95;
-    private const int CalmSweeps = 1;
+    // ω nears 2 as the sweeps go on, since only slow modes are left by then.
+    private const double EarlyRelaxation = 1.6, EarlySweeps = 10, MostRelaxation = 1.97;
 
     private static readonly Patience Patience = new(Steps: 16);
 
     private readonly UnitFactor _factor = new(position.Work, diagonal);
     private readonly double[] _multipliers = new double[position.Work.Order];
     private StallDetector _stall;
-    private int _steps, _sweeps;
+    private int _steps;
+    private long _sweeps;
 
     public int StepsPerSurvey => 1;
 
@@ -64,7 +64,7 @@ internal sealed class SweepingMethod(
         int batch = (int)Math.Min(LargestBatch, Math.Pow(BatchGrowth, _steps++));
         for (int done = 0; done < batch && (done == 0 || !position.Work.Deadline.HasPassed); done++)
         {
-            _factor.Sweep(batch - done <= CalmSweeps ? 1 : Math.Clamp(2 - (Slowness / ++_sweeps), EarlyRelaxation, MostRelaxation));
+            _factor.Sweep(Math.Clamp(2 - (EarlySweeps / ++_sweeps), EarlyRelaxation, MostRelaxation));
         }
 
         _factor.FindMultipliers(_multipliers);

@@ -53,7 +53,7 @@ internal sealed class UnitFactor(Workspace<double> work, FixedDiagonal diagonal)
         diagonal.FindMultipliers(_alignments.Span, multipliers);
     }
 
-    /// <summary>Writes the eigenpairs of D·R·Rᵀ·D, and the last columns of an earlier X as guards. It spoils R.</summary>
+    /// <summary>Writes the eigenpairs of D·R·Rᵀ·D, with the guards of an earlier X. It spoils R.</summary>
     public void Store(Iterate<double> x, Iterate<double> earlier, double trace)
     {
         Block<double> factor = Rows.SliceColumns(0, _rank);
@@ -86,7 +86,7 @@ internal sealed class UnitFactor(Workspace<double> work, FixedDiagonal diagonal)
 
     private static long Padded(long width) => (width + RowSweep.Padding - 1) / RowSweep.Padding * RowSweep.Padding;
 
-    /// <summary>The eigenvalues of Bᵀ·B, descending. The square's rows then combine B into orthonormal columns.</summary>
+    /// <summary>The eigenvalues of Bᵀ·B, descending. The square then combines B into orthonormal columns.</summary>
     private Span<double> Diagonalize(ReadOnlyBlock<double> block)
     {
         Block<double> square = _square.AsBlock(block.Columns, block.Columns);

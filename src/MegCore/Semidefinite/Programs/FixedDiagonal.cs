@@ -17,7 +17,8 @@ internal sealed class FixedDiagonal
     private FixedDiagonal(MatrixFamily family, int[] rowOfConstraint, double[] coefficients, double[] roots)
     {
         (_rowOfConstraint, _coefficients, _roots) = (rowOfConstraint, coefficients, roots);
-        _costDiagonal = new double[family.Order];
+        int n = family.Order;
+        _costDiagonal = new double[n];
         ReadOnlySpan<int> positions = family.Entries.Columns(0);
         (List<int> rows, List<int> columns) = (new(2 * positions.Length), new(2 * positions.Length));
         List<double> values = new(positions.Length);
@@ -37,7 +38,7 @@ internal sealed class FixedDiagonal
         }
 
         Pattern = SparsePattern.FromCoordinates(
-            family.Order, family.Order, CollectionsMarshal.AsSpan(rows), CollectionsMarshal.AsSpan(columns), out int[] sources);
+            n, n, CollectionsMarshal.AsSpan(rows), CollectionsMarshal.AsSpan(columns), out int[] sources);
         _unit = Scalar.UnitOf(Scalar.LargestPart<double>(CollectionsMarshal.AsSpan(values)));
         _couplings = Array.ConvertAll(sources, source => values[source / 2] / _unit);
     }

@@ -36,7 +36,7 @@ internal sealed class GapCertificate<T>(Position<T> position)
     /// <returns>
     /// A valid gap. If it is too large because of a direction that X has missed, the guards now hold it.
     /// </returns>
-    public double Attempt(double allowed, double scale, int maxSteps)
+    public double Attempt(double allowed, double scale, int maxSteps, bool deflates = true)
     {
         using SolverMetrics.CertificateTimer timer = SolverMetrics.TimeCertificate();
         if (IsSettledWithoutLanczos(allowed, scale, out double gap))
@@ -51,7 +51,7 @@ internal sealed class GapCertificate<T>(Position<T> position)
             return gap;
         }
 
-        ReadOnlyBlock<T> vectors = position.Current.Vectors;
+        ReadOnlyBlock<T> vectors = Deflated(deflates);
         gap = Bound(vectors, allowed, hopeless: allowed, maxSteps);
         if (gap > allowed && _lanczos.UpperBound() < position.Lowest
             && _lanczos.Leader.FindRitzVector(position.Oracle, vectors, _witness.Span, _work.Deadline))
@@ -65,7 +65,7 @@ internal sealed class GapCertificate<T>(Position<T> position)
     /// <summary>
     /// A valid gap that is at most <paramref name="allowed"/> or, time permitting, near the true one.
     /// </summary>
-    public double Conclude(double allowed, double scale, int maxSteps)
+    public double Conclude(double allowed, double scale, int maxSteps, bool deflates = true)
     {
         using SolverMetrics.CertificateTimer timer = SolverMetrics.TimeCertificate();
         if (IsSettledWithoutLanczos(allowed, scale, out double gap))
@@ -73,18 +73,20 @@ internal sealed class GapCertificate<T>(Position<T> position)
             return gap;
         }
 
-        gap = Bound(position.Current.Vectors, allowed, double.PositiveInfinity, maxSteps);
+        gap = Bound(Deflated(deflates), allowed, double.PositiveInfinity, maxSteps);
 
         // Far from the optimum V is far from invariant, and deflating it loosens the bound.
         double floor = GapAt(Math.Min(position.Lowest, _lanczos.UpperBound()));
-        if (gap <= Math.Max(allowed, Tight * floor) || position.Current.Rank == 0 || _work.Deadline.HasPassed)
+        if (gap <= Math.Max(allowed, Tight * floor) || Deflated(deflates).Columns == 0 || _work.Deadline.HasPassed)
         {
             return gap;
         }
 
-        ReadOnlyBlock<T> nothing = position.Current.Block.SliceColumns(0, 0);
-        return Math.Min(gap, Bound(nothing, allowed, double.PositiveInfinity, maxSteps));
+        return Math.Min(gap, Bound(Deflated(deflates: false), allowed, double.PositiveInfinity, maxSteps));
     }
+
+    private ReadOnlyBlock<T> Deflated(bool deflates) =>
+        position.Current.Block.SliceColumns(0, deflates ? position.Current.Rank : 0);
 
     private bool IsSettledWithoutLanczos(double allowed, double scale, out double gap)
     {
