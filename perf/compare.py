@@ -3,24 +3,13 @@
 MegCore's time is `solve_seconds` of a fresh process: set-up, compilation and the certificate count. The baseline is
 told the rank, and stops when it matches MegCore's objective to nine digits. Both answers are checked.
 """
-import json
 import os
-import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
-from typing import Any
 
-ROOT = Path(__file__).resolve().parent.parent
-SHARED = ROOT.parent / "shared"
-RATINGS = SHARED / "data" / "ratings" / "ratings.csv"
-
-
-def run_megcore(arguments: list[str], solution: Path) -> dict[str, Any]:
-    command = [str(ROOT / "megcore"), *arguments, "--threads", "1", "--json", "--quiet", "--out", str(solution)]
-    summary: dict[str, Any] = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
-    return summary
+from harness import RATINGS, find_reference_tools, print_header, run_megcore
 
 
 def compare_on_ratings(radius: int, rounds: int, solution: Path) -> None:
@@ -31,7 +20,8 @@ def compare_on_ratings(radius: int, rounds: int, solution: Path) -> None:
     ours: list[float] = []
     theirs: list[float] = []
     for _ in range(rounds):
-        summary = run_megcore(["complete", str(RATINGS), "--center", "mean", "--nuclear-norm", str(radius)], solution)
+        arguments = ["complete", str(RATINGS), "--center", "mean", "--nuclear-norm", str(radius)]
+        summary = run_megcore(arguments, solution).summary
         ours.append(summary["solve_seconds"])
         saved = np.load(solution)
         problem = read_ratings(RATINGS, radius, saved["row_ids"], saved["column_ids"])
@@ -57,9 +47,8 @@ def main() -> None:
 
     # NumPy reads this when it is first imported.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    sys.dont_write_bytecode = True
-    sys.path.insert(0, str(SHARED / "tools"))
-    print("| Problem | Objective | Rank | MegCore | Burer–Monteiro | Ratio |\n|---|---|---|---|---|---|")
+    find_reference_tools()
+    print_header("Problem", "Objective", "Rank", "MegCore", "Burer–Monteiro", "Ratio")
     with tempfile.TemporaryDirectory() as folder:
         for radius, rounds in ((500, 5), (1500, 2)):
             compare_on_ratings(radius, rounds, Path(folder) / "solution.npz")

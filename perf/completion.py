@@ -2,8 +2,6 @@
 
 The time is the CPU time of the whole process, from its start to the saved solution.
 """
-import os
-import subprocess
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -11,15 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from compare import RATINGS, ROOT, run_megcore
+from harness import RATINGS, print_header, run_megcore
 
 
 def run_timed(command: str, data: Path) -> tuple[dict[str, Any], Any, float]:
     """The summary, the saved arrays and the seconds."""
-    before = os.times()
-    summary = run_megcore([command, str(data)], data.with_suffix(".npz"))
-    after = os.times()
-    seconds = after.children_user + after.children_system - before.children_user - before.children_system
+    summary, seconds, _ = run_megcore([command, str(data)], data.with_suffix(".npz"))
     return summary, np.load(data.with_suffix(".npz")), seconds
 
 
@@ -63,10 +58,8 @@ def split_planted(outliers: float, noise: float, missing: float, folder: Path) -
 
 
 def main() -> None:
-    # The first launch may build.
-    subprocess.run([ROOT / "megcore", "info"], stdout=subprocess.DEVNULL, check=True)
     with tempfile.TemporaryDirectory() as folder:
-        print("| Outliers | Noise | Missing | Rank | Time | Relative error |\n|---|---|---|---|---|---|")
+        print_header("Outliers", "Noise", "Missing", "Rank", "Time", "Relative error")
         for outliers, noise, missing in ((0.05, 0, 0), (0.2, 0, 0), (0.05, 0, 0.3), (0.05, 0.1, 0)):
             split_planted(outliers, noise, missing, Path(folder))
 
@@ -74,7 +67,7 @@ def main() -> None:
             print(f"Completion is skipped: {RATINGS} is absent.")
             return
 
-        print("\n| Split | R | Rank | Time | Test RMSE | Biases alone | Gain |\n|---|---|---|---|---|---|---|")
+        print_header("Split", "R", "Rank", "Time", "Test RMSE", "Biases alone", "Gain")
         for seed in range(3):
             complete_ratings(seed, Path(folder))
 

@@ -3,29 +3,17 @@
 The masks are octanary: 1, i, -1 or -i, times sqrt(1/2) or, one time in five, sqrt(3). It fails unless every answer is
 optimal, within 1e-5 of the image, and found in under 1 GB. Give names such as camera64 to run only those images.
 """
-import json
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-ROOT = Path(__file__).resolve().parent.parent
-SHARED = ROOT.parent / "shared"
+from harness import SHARED, find_reference_tools, print_header, run_megcore
+
 IMAGES = SHARED / "data" / "images"
 MASKS, LARGEST_ERROR, LARGEST_BYTES = 10, 1e-5, 1e9
-
-# A child inherits its parent's peak memory, so a small process starts the command and measures it.
-METER = """
-import resource, subprocess, sys
-code = subprocess.call(sys.argv[1:])
-usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), sep="\\n")
-sys.exit(code)
-"""
 
 
 def read_pgm(path: Path) -> NDArray[np.float64]:
@@ -33,14 +21,6 @@ def read_pgm(path: Path) -> NDArray[np.float64]:
     width, height, white = map(int, content.split(maxsplit=4)[1:4])
     greys = np.frombuffer(content[-width * height:], np.uint8)
     return greys.reshape(height, width).astype(np.float64) / white
-
-
-def run_megcore(data: Path, solution: Path) -> tuple[dict[str, Any], float, int]:
-    """The summary, the processor time of all threads, and the peak resident memory in bytes."""
-    command = [str(ROOT / "megcore"), "phase", str(data), "--json", "--quiet", "--out", str(solution)]
-    output = subprocess.run([sys.executable, "-c", METER, *command], stdout=subprocess.PIPE, check=True).stdout
-    summary, seconds, peak = output.splitlines()
-    return json.loads(summary), float(seconds), int(peak)
 
 
 def recover(path: Path, folder: Path) -> None:
@@ -52,7 +32,7 @@ def recover(path: Path, folder: Path) -> None:
     intensities = abs(np.fft.fft2(masks * image, norm="ortho")) ** 2
     np.savez(folder / "data.npz", masks=masks, intensities=intensities)
 
-    summary, seconds, peak = run_megcore(folder / "data.npz", folder / "solution.npz")
+    summary, seconds, peak = run_megcore(["phase", str(folder / "data.npz")], folder / "solution.npz", one_thread=False)
 
     saved = np.load(folder / "solution.npz")
     signal = saved["signal"] * np.exp(1j * np.angle(np.vdot(saved["signal"], image)))
@@ -74,13 +54,9 @@ def main() -> None:
         print(f"Phase retrieval is skipped: {IMAGES} is absent.")
         return
 
-    sys.dont_write_bytecode = True
-    sys.path.insert(0, str(SHARED / "tools"))
+    find_reference_tools()
     paths = [IMAGES / f"{name}.pgm" for name in sys.argv[1:]] or list(IMAGES.glob("*.pgm"))
-
-    # Any build must come first, or its memory would count.
-    subprocess.run([str(ROOT / "megcore"), "--version"], stdout=subprocess.DEVNULL, check=True)
-    print("| Image | n | Steps | Processor time | Relative error | Peak resident memory |\n|---|---|---|---|---|---|")
+    print_header("Image", "n", "Steps", "Processor time", "Relative error", "Peak resident memory")
     with tempfile.TemporaryDirectory() as folder:
         for path in sorted(paths, key=lambda file: file.stat().st_size):
             recover(path, Path(folder))

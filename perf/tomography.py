@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from compare import SHARED, run_megcore
+from harness import SHARED, print_header, run_megcore
 
 Complexes = NDArray[np.complex128]
 Counts = dict[str, NDArray[np.int64]]
@@ -66,7 +66,7 @@ def solve_generated(name: str, state: Complexes, folder: Path) -> None:
     data, solution = folder / "counts.json", folder / "solution.npz"
     data.write_text(json.dumps({"counts": listed, "target_state": [[z.real, z.imag] for z in state]}))
 
-    summary = run_megcore(["tomography", str(data)], solution)
+    summary = run_megcore(["tomography", str(data)], solution).summary
     saved = np.load(solution)
     value, gap = value_and_gap(counts, saved["vectors"], saved["weights"])
     if not (abs(value - summary["objective"]) <= 1e-11 * value and gap <= summary["gap"] + 1e-12):
@@ -79,7 +79,7 @@ def solve_generated(name: str, state: Complexes, folder: Path) -> None:
 def solve_ions(files: list[Path], solution: Path) -> None:
     summaries, distances = [], []
     for file in files:
-        summaries.append(run_megcore(["tomography", str(file), "--tol", "1e-9"], solution))
+        summaries.append(run_megcore(["tomography", str(file), "--tol", "1e-9"], solution).summary)
         authors = np.array(json.loads(file.read_text())["authors_ml_rho"]) @ [1, 1j]
         distances.append(float(np.linalg.norm(np.load(solution)["density_matrix"] - authors)))
 
@@ -98,7 +98,7 @@ def main() -> None:
     ions = sorted((SHARED / "data" / "tomography").glob("ions*.json"))
     if not ions:
         print(f"The trapped-ion sets are skipped: they are absent from {SHARED}.")
-    print("| Data | Rank | Steps | Time | Answer |\n|---|---|---|---|---|")
+    print_header("Data", "Rank", "Steps", "Time", "Answer")
     with tempfile.TemporaryDirectory() as folder:
         if ions:
             solve_ions(ions, Path(folder) / "solution.npz")

@@ -1,0 +1,55 @@
+"""What the scripts in this folder share: where things are, and a measured run of `./megcore`."""
+import functools
+import json
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any, NamedTuple
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared"
+RATINGS = SHARED / "data" / "ratings" / "ratings.csv"
+STOPPED_SHORT = 2
+
+# A child inherits its parent's peak memory, so a small process starts the command and measures it.
+METER = """
+import resource, subprocess, sys
+code = subprocess.call(sys.argv[1:])
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), sep="\\n")
+sys.exit(code)
+"""
+
+
+class Run(NamedTuple):
+    """The JSON summary, and the whole process's processor time and peak resident memory."""
+    summary: dict[str, Any]
+    seconds: float
+    peak_bytes: int
+
+
+@functools.cache
+def build() -> None:
+    subprocess.run([ROOT / "megcore", "--version"], stdout=subprocess.DEVNULL, check=True)
+
+
+def run_megcore(arguments: list[str], solution: Path, one_thread: bool = True, must_be_optimal: bool = True) -> Run:
+    # Any build must come first, or its time and memory would count.
+    build()
+    command = [str(ROOT / "megcore"), *arguments, "--json", "--quiet", "--out", str(solution)]
+    command += ["--threads", "1"] if one_thread else []
+    process = subprocess.run([sys.executable, "-c", METER, *command], stdout=subprocess.PIPE, text=True)
+    if process.returncode != 0 and (must_be_optimal or process.returncode != STOPPED_SHORT):
+        sys.exit(f"`{' '.join(command)}` ended with code {process.returncode}: {process.stdout}")
+    summary, seconds, peak = process.stdout.splitlines()
+    return Run(json.loads(summary), float(seconds), int(peak))
+
+
+def find_reference_tools() -> None:
+    """Lets `problems` and `baselines` be imported from ../shared."""
+    sys.dont_write_bytecode = True
+    sys.path.insert(0, str(SHARED / "tools"))
+
+
+def print_header(*columns: str) -> None:
+    print(f"\n| {' | '.join(columns)} |\n{'|---' * len(columns)}|")
