@@ -1,5 +1,5 @@
 // Benchmarks and experiments.
-string[] comparisons = ["compare", "completion", "tomography", "phase"];
+string[] comparisons = ["compare", "completion", "tomography", "phase", "sdp"];
 
 Task("bench")
     .Description("Runs every benchmark. --filter takes a script's name, `kernels`, `latency`, or a benchmark's glob.")

@@ -1,4 +1,4 @@
-"""Writes the sample inputs. All of the data is made up by a seeded random generator."""
+"""Writes the sample inputs. The data is made up by a seeded random generator, or comes from a formula."""
 import itertools
 import json
 from pathlib import Path
@@ -68,9 +68,30 @@ def write_diffraction(height: int = 24, width: int = 32, count: int = 8) -> None
     np.savez_compressed(FOLDER / "diffraction.npz", masks=masks, intensities=intensities.astype(np.float32))
 
 
+def write_network(nodes: int = 60, edges: int = 200) -> None:
+    """Labelled edges with whole weights, of which a few are negative."""
+    random = np.random.default_rng(6)
+    pairs = random.choice(list(itertools.combinations(range(1, nodes + 1), 2)), edges, replace=False)
+    lines = [f"n{i},n{j},{weight}\n" for (i, j), weight in zip(pairs, random.choice([-1, 1, 2, 3, 4, 5], edges))]
+    (FOLDER / "network.csv").write_text("source,target,weight\n" + "".join(lines), encoding="utf-8")
+
+
+def write_theta() -> None:
+    """The Lovász number of the Petersen graph, whose nodes are the pairs from five things. It is 4."""
+    nodes = list(enumerate(map(set, itertools.combinations(range(5), 2)), 1))
+    edges = [(i, j) for (i, a), (j, b) in itertools.combinations(nodes, 2) if not a & b]
+    lines = ['"The Lovasz number of the Petersen graph: the most sum(X) with tr X = 1 and X = 0 on the edges"']
+    lines += [f"{1 + len(edges)} = constraints", "1 = blocks", f"{len(nodes)} = block sizes", "1" + " 0" * len(edges)]
+    lines += [f"0 1 {i} {j} 1" for (i, _), (j, _) in itertools.combinations_with_replacement(nodes, 2)]
+    lines += [f"1 1 {i} {i} 1" for i, _ in nodes] + [f"{k} 1 {i} {j} 1" for k, (i, j) in enumerate(edges, 2)]
+    (FOLDER / "theta.dat-s").write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
 if __name__ == "__main__":
     write_ratings()
     write_sensors()
     write_sensing()
     write_counts()
     write_diffraction()
+    write_network()
+    write_theta()

@@ -13,6 +13,8 @@ var root = new Command("megcore", "Solves convex problems over low-rank positive
     new SenseCommand(),
     new PhaseCommand(),
     new TomographyCommand(),
+    new SdpCommand(),
+    new MaxCutCommand(),
     new InfoCommand(),
     new System.CommandLine.Help.HelpOption { Recursive = true },
     new VersionOption(),

@@ -132,6 +132,7 @@ public sealed class PhaseTests
     [TestCase("a=[[1, 1j]], y=[1, 1]", "", "array 'y': there are 2 values")]
     [TestCase("a=[[1, 1j]], y=[1]", "", "data.npz: .*Give the trace")]
     [TestCase("a=[[1]], y=[1]", "--picture a.png", "this signal has one dimension")]
+    [TestCase("a=[[1]], y=[1]", "--picture a.png --out ./a.png", "--picture and --out name the same file")]
     [TestCase("a=[[1]], y=[1]", "--picture a.jpg", "ends in .png or .pgm")]
     [TestCase("a=[[1]], y=[1]", "--method exact", "--method exact needs --trace")]
     public void BadInputIsRefused(string arrays, string options, string cause)

@@ -131,6 +131,37 @@ public class DocumentationTests
     }
 
     [Test]
+    public void MaxCut()
+    {
+        int[] sources = [0, 1, 2, 3, 4], targets = [1, 2, 3, 4, 0];
+
+        var problem = new MaxCutProblem(nodeCount: 5, sources, targets);
+        using var solver = new SdpSolver(problem.Program);
+        SdpResult result = solver.Solve();
+        Cut cut = problem.Round(solver.Solution);
+
+        Assert.That((result.Status, cut.Weight), Is.EqualTo((SolveStatus.Optimal, 4)));
+        Assert.That(result.Bound, Is.EqualTo(2.5 * (1 + Math.Cos(Math.PI / 5))).Within(2e-3));
+    }
+
+    [Test]
+    public void LovaszNumber()
+    {
+        var ones = new LowRankPlusSparse(3, [], [], [], factor: new([1, 1, 1], 3, 1), scales: [1]);
+        var identity = new LowRankPlusSparse(3, [0, 1, 2], [0, 1, 2], [1, 1, 1]);
+        LowRankPlusSparse Edge(int i, int j) => new(3, [i, j], [j, i], [1, 1]);
+
+        var program = new SemidefiniteProgram(ones, [identity, Edge(0, 1), Edge(1, 2)], rightSides: [1, 0, 0]);
+        using var solver = new SdpSolver(program);
+        SdpResult result = solver.Solve(new() { Tolerance = 1e-6 });
+        double corner = solver.Solution.Entry(0, 2), price = solver.Multipliers[0];
+
+        // The two ends are the largest independent set, and X spreads evenly over them.
+        Assert.That(result.Status, Is.EqualTo(SolveStatus.Optimal));
+        Assert.That((result.Objective, corner, price), Is.EqualTo((2.0, 0.5, 2.0)).Within(1e-4));
+    }
+
+    [Test]
     public void OwnObjective()
     {
         // The trace is 3 short of the targets' sum, so each of the three diagonal entries is 1 short.

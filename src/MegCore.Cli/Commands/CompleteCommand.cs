@@ -6,7 +6,7 @@ using MegCore.Problems;
 
 namespace MegCore.Cli.Commands;
 
-internal sealed class CompleteCommand : SolvingCommand<CompleteCommand.Ratings, double>
+internal sealed class CompleteCommand : ObjectiveCommand<CompleteCommand.Ratings, double>
 {
     private readonly Option<double?> _nuclearNorm = OptionTypes.Positive(
         "--nuclear-norm", "R", "The bound on the sum of the low-rank part's singular values. Default: by validation.");
@@ -26,7 +26,7 @@ internal sealed class CompleteCommand : SolvingCommand<CompleteCommand.Ratings, 
         Description = "More entries in the same form, which are not fitted. The error on them is reported.",
     };
 
-    private readonly ColumnOptions _columns = new();
+    private readonly ColumnOptions _columns = ColumnOptions.ForEntries();
 
     public CompleteCommand()
         : base(

@@ -6,7 +6,7 @@ using MegCore.Problems;
 
 namespace MegCore.Cli.Commands;
 
-internal sealed class PhaseCommand : SolvingCommand<PhaseCommand.Input, Complex>
+internal sealed class PhaseCommand : ObjectiveCommand<PhaseCommand.Input, Complex>
 {
     private readonly Option<double?> _trace = OptionTypes.Positive(
         "--trace", "TAU", "The squared norm of the signal. Default: it is left free.");
@@ -28,6 +28,8 @@ internal sealed class PhaseCommand : SolvingCommand<PhaseCommand.Input, Complex>
     {
         AddOptions(_trace, _loss, _picture);
     }
+
+    protected override Option<string>[] OwnOutputs => [_picture];
 
     protected override Input Read(string path, ParseResult request)
     {

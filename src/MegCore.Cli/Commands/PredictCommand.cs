@@ -28,7 +28,7 @@ internal sealed class PredictCommand : Command
         Description = "Let --top list the columns that a row has a value for too.",
     };
 
-    private readonly ColumnOptions _columns = new();
+    private readonly ColumnOptions _columns = ColumnOptions.ForEntries();
 
     public PredictCommand()
         : base("predict", "Print entries of a completed matrix, or the best columns for a row, as CSV.")

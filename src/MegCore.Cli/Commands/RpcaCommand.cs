@@ -6,7 +6,7 @@ using MegCore.Problems;
 
 namespace MegCore.Cli.Commands;
 
-internal sealed class RpcaCommand : SolvingCommand<RpcaCommand.Files, double>
+internal sealed class RpcaCommand : ObjectiveCommand<RpcaCommand.Files, double>
 {
     // With a side this short, even an exact matrix of rank 1 or 2 is often not the best split.
     private const int ShortSide = 10;

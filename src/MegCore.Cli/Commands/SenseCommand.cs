@@ -4,7 +4,7 @@ using MegCore.Formats;
 
 namespace MegCore.Cli.Commands;
 
-internal sealed class SenseCommand : SolvingCommand<SenseCommand.Measurements, double>
+internal sealed class SenseCommand : ObjectiveCommand<SenseCommand.Measurements, double>
 {
     private readonly Option<double?> _trace = OptionTypes.Positive("--trace", "TAU", "The trace of X.");
 

@@ -7,7 +7,7 @@ using MegCore.Problems;
 
 namespace MegCore.Cli.Commands;
 
-internal sealed class TomographyCommand : SolvingCommand<TomographyCommand.Experiment, Complex>
+internal sealed class TomographyCommand : ObjectiveCommand<TomographyCommand.Experiment, Complex>
 {
     // Above 10 qubits the whole matrix would dwarf the factors that define it.
     private const int LargestSavedOrder = 1024;

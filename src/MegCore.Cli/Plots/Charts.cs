@@ -1,4 +1,5 @@
 using System.Globalization;
+using MegCore.Cli.Solving;
 using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Series;
@@ -30,17 +31,17 @@ internal static class Charts
         return model;
     }
 
-    public static PlotModel Gap(GapHistory history, SolveResult result, TimeSpan elapsed)
+    public static PlotModel Gap(GapHistory history, Summary result)
     {
         // A logarithmic axis has no place for 0.
         DataPoint[] points = [.. history.Points.Where(p => p.Gap > 0).Select(p => new DataPoint(p.Seconds, p.Gap))];
         double split = history.LatestStart;
         LineSeries earlier = Line("grey: preparatory solves", OxyColors.Gray, points.Where(p => p.X < split));
         LineSeries estimates = Line("blue: estimates", Blue, points.Where(p => p.X >= split));
-        LineSeries proof = Dots("dot: proven", Red, 5, [new(elapsed.TotalSeconds, result.Gap)]);
+        LineSeries proof = Dots("dot: proven", Red, 5, [new(result.Elapsed.TotalSeconds, result.Gap)]);
 
         // The set-up can take longer than all the steps, so the axis starts at the first of them.
-        double end = elapsed.TotalSeconds, start = points is [var first, ..] ? first.X : 0;
+        double end = result.Elapsed.TotalSeconds, start = points is [var first, ..] ? first.X : 0;
         double room = 0.04 * (end - start);
         var time = new LinearAxis { Title = "seconds", Minimum = Math.Max(0, start - room), Maximum = end + room };
         string title = $"Gap {result.Gap:g3} at step {result.Iterations}: {OptionTypes.NameOf(result.Status)}";
@@ -76,7 +77,7 @@ internal static class Charts
             MarkerFill = color,
             MarkerSize = size,
         };
-        series.Points.AddRange(points.Where(point => point.Y > 0));
+        series.Points.AddRange(points.Where(point => point.Y > 0 && double.IsFinite(point.Y)));
         return series;
     }
 

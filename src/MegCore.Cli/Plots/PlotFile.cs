@@ -17,7 +17,7 @@ internal static class PlotFile
         double tail = solution.Rank < solution.Order ? solution.Tail : 0;
         XElement[] panels =
         [
-            Export(Charts.Gap(history, summary.Result, summary.Elapsed), PanelHeight),
+            Export(Charts.Gap(history, summary), PanelHeight),
             Export(Charts.Spectrum(solution.Weights.ToArray(), tail), PanelHeight),
             .. (matrix is null ? [] : HeatMaps.Of(matrix)).Select(model => Export(model, HeatMaps.Height)),
         ];

@@ -49,12 +49,14 @@ internal sealed class PaperOptions
 
     public Option[] All => [_step, _stepSchedule, _epsilon, _batch, _answer, _start, _eigenvalues, _estimate];
 
+    public Option? FindGiven(ParseResult request) => All.FirstOrDefault(option => IsGiven(option, request));
+
     public string? FindConflict(ParseResult request, Method method, bool hasRank, bool hasWarmStart)
     {
-        bool Has(Option option) => request.GetResult(option) is { Implicit: false };
+        bool Has(Option option) => IsGiven(option, request);
         bool hasFixedRank = method is Method.LowRank or Method.Stochastic;
         bool isStochastic = method == Method.Stochastic || (method == Method.Exact && Has(_batch));
-        return method == Method.Adaptive && All.FirstOrDefault(Has) is { } stray
+        return method == Method.Adaptive && FindGiven(request) is { } stray
                 ? $"{stray.Name} needs --method low-rank, exact or stochastic."
             : hasFixedRank && !hasRank && !hasWarmStart
                 ? $"--method {OptionTypes.NameOf(method)} needs --rank or --warm-start."
@@ -88,4 +90,6 @@ internal sealed class PaperOptions
             session.SolverOptions.Seed,
             start == Start.Paper ? SpectralSign.AsPrinted : SpectralSign.Descending)
         : null;
+
+    private static bool IsGiven(Option option, ParseResult request) => request.GetResult(option) is { Implicit: false };
 }

@@ -5,13 +5,21 @@ using MegCore.Formats;
 
 namespace MegCore.Cli.Solving;
 
-/// <summary>What a command hands to the solver, and how it gives the answer in the user's terms.</summary>
-internal sealed record Problem<T>(IObjective<T> Objective, TraceConstraint Constraint)
+/// <summary>What an <see cref="ObjectiveCommand{TInput, T}"/> hands to the solver.</summary>
+internal sealed record Problem<T>(IObjective<T> Objective, TraceConstraint Constraint) : Presentation<T>
     where T : unmanaged, INumberBase<T>
 {
     /// <summary>Where to start if the user gives no warm start: V, n×r, and w.</summary>
     public (T[] Vectors, double[] Weights)? Start { get; init; }
+}
 
+/// <summary>What a <see cref="ProgramCommand{TInput}"/> hands to the solver.</summary>
+internal sealed record ProgramProblem(SemidefiniteProgram Program, double? TraceBound) : Presentation<double>;
+
+/// <summary>How a command gives the answer in the user's terms.</summary>
+internal abstract record Presentation<T>
+    where T : unmanaged, INumberBase<T>
+{
     /// <summary>The command's own lines of the summary.</summary>
     public Func<FactoredMatrix<T>, IReadOnlyList<Figure>>? Describe { get; init; }
 
@@ -28,8 +36,9 @@ internal sealed record Problem<T>(IObjective<T> Objective, TraceConstraint Const
 /// <summary>One item of a summary: a key and a value for JSON, and a label and a text for a person.</summary>
 internal sealed record Figure(string Key, JsonNode? Value, string Label, string Text)
 {
+    /// <summary>JSON has no infinity, so it gets null.</summary>
     public static Figure Of(string key, double value, string format = "g6") =>
-        new(key, value, key.Replace('_', ' '), value.ToString(format, provider: null));
+        new(key, double.IsFinite(value) ? value : null, key.Replace('_', ' '), value.ToString(format, provider: null));
 }
 
 /// <summary>The labels of consecutive rows of V, and the array of the solution file that holds them.</summary>

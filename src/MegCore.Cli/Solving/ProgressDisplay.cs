@@ -37,20 +37,25 @@ internal static class ProgressDisplay
             });
     }
 
-    private static string Describe(StepReport report) => double.IsNaN(report.GapEstimate)
-        ? $"step {report.Iteration,4}  f ~{report.Objective,-10:g4} (from one batch)"
-        : $"step {report.Iteration,4}  f {report.Objective,-15:g10} "
-            + $"gap ~{report.GapEstimate,-7:0.0e+0}  rank {report.Rank}";
+    private static string Describe(StepReport report) => $"step {report.Iteration,4}  f " + report switch
+    {
+        { Infeasibility: > 0 } => $"{report.Objective,-9:g6} gap ~{report.GapEstimate,-7:0.0e+0} "
+            + $"infeas {report.Infeasibility,-5:0e+0} rank {report.Rank}",
+        { GapEstimate: double.NaN } => $"~{report.Objective,-10:g4} (from one batch)",
+        _ => $"{report.Objective,-15:g10} gap ~{report.GapEstimate,-7:0.0e+0}  rank {report.Rank}",
+    };
 
     /// <summary>
     /// The way towards whichever end is nearest. The gap falls geometrically, so it counts in digits.
     /// </summary>
     private static double FractionDone(StoppingRule rule, StepReport report, TimeSpan elapsed, double firstGap)
     {
+        // Constraints that are further from the tolerance than the gap is hold the bar back.
         double allowedGap = rule.Tolerance * Math.Abs(report.Objective);
+        double gap = Math.Max(report.GapEstimate, report.Infeasibility * Math.Abs(report.Objective));
         double?[] fractions =
         [
-            Math.Log(firstGap / report.GapEstimate) / Math.Log(firstGap / allowedGap),
+            Math.Log(firstGap / gap) / Math.Log(firstGap / allowedGap),
             (double)report.Iteration / rule.MaxIterations,
             elapsed / rule.TimeLimit,
         ];

@@ -8,6 +8,7 @@ internal static class SolutionFile
 {
     public const long FormatVersion = 1;
     public const string VersionArray = "format_version", VectorsArray = "vectors", WeightsArray = "weights";
+    public const string MultipliersArray = "multipliers";
 
     public static void RequireKnownVersion(string path, NpzReader file)
     {
@@ -19,7 +20,7 @@ internal static class SolutionFile
         }
     }
 
-    public static void Write<T>(Stream stream, Problem<T> problem, FactoredMatrix<T> solution, SolveResult result)
+    public static void Write<T>(Stream stream, Summary summary, Presentation<T> own, FactoredMatrix<T> solution)
         where T : unmanaged, INumberBase<T>
     {
         using var file = new NpzWriter(stream);
@@ -27,11 +28,18 @@ internal static class SolutionFile
         file.WriteScalars(VectorsArray, solution.Vectors.ToArray(), solution.Order, solution.Rank);
         file.Write(WeightsArray, solution.Weights);
         file.Write("tail", solution.Tail);
-        file.Write("trace", problem.Constraint.Trace);
-        file.Write("trace_is_bound", problem.Constraint.IsBound);
-        file.Write("status", OptionTypes.NameOf(result.Status));
-        file.Write("objective", result.Objective);
-        file.Write("gap", result.Gap);
-        problem.SaveOwnArrays?.Invoke(file, solution);
+        file.Write("trace", summary.Trace.Trace);
+        file.Write("trace_is_bound", summary.Trace.IsBound);
+        file.Write("status", OptionTypes.NameOf(summary.Status));
+        file.Write("objective", summary.Objective);
+        file.Write("gap", summary.Gap);
+        if (summary.Dual is var (bound, infeasibility, multipliers))
+        {
+            file.Write("bound", bound);
+            file.Write("infeasibility", infeasibility);
+            file.Write(MultipliersArray, multipliers);
+        }
+
+        own.SaveOwnArrays?.Invoke(file, solution);
     }
 }

@@ -5,95 +5,75 @@ using MegCore.Formats;
 
 namespace MegCore.Cli.Solving;
 
-/// <summary>Reads, sets up, solves, reports and saves. A command supplies the first two.</summary>
-internal abstract class SolvingCommand<TInput, T> : Command
-    where T : unmanaged, INumberBase<T>
+/// <summary>What comes before and after any solve: checks the request, reads, and then reports and saves.</summary>
+internal abstract class SolvingCommand<TInput> : Command
 {
-    private readonly SolvingOptions _options = new();
     private readonly Argument<string> _input;
 
-    protected SolvingCommand(string name, string description, Argument<string> input)
+    protected SolvingCommand(string name, string description, Argument<string> input, SolvingOptions common)
         : base(name, description)
     {
+        Common = common;
         Add(_input = input);
         SetAction(request => (int)Run(request));
     }
 
-    /// <summary>Adds the command's own options and, after them, the common ones.</summary>
-    protected void AddOptions(params Option[] own) => Array.ForEach([.. own, .. _options.All], Add);
+    protected SolvingOptions Common { get; }
 
     /// <summary>The command's own options that name a file to write.</summary>
     protected virtual Option<string>[] OwnOutputs => [];
 
-    protected abstract TInput Read(string path, ParseResult request);
+    /// <summary>Adds the command's own options and, after them, the common ones.</summary>
+    protected void AddOptions(params Option[] own) => Array.ForEach([.. own, .. Common.All], Add);
 
-    /// <summary>An <see cref="ArgumentException"/> from here is reported as a fault of the input file.</summary>
-    protected abstract Problem<T> SetUp(TInput input, Session session);
+    protected abstract TInput Read(string path, ParseResult request);
 
     /// <summary>The labels of V's rows, by which a warm start is matched to the input.</summary>
     protected virtual IReadOnlyList<LabelledRows> LabelsOf(TInput input) => [];
 
-    /// <summary>A command whose input decides the scalar passes another set-up here.</summary>
-    protected virtual ExitCode Solve(Job job) => Solve(job, SetUp);
+    protected abstract ExitCode Solve(Job job);
 
-    protected ExitCode Solve<TScalar>(Job job, Func<TInput, Session, Problem<TScalar>> setUp)
-        where TScalar : unmanaged, INumberBase<TScalar>
+    protected WarmStartFile<T>? ReadWarmStart<T>(Job job)
+        where T : unmanaged, INumberBase<T> =>
+        job.Request.GetValue(Common.WarmStart) is { } file ? new(file, LabelsOf(job.Input)) : null;
+
+    /// <summary>Reports and saves. The solution is a function, since a view cannot be kept.</summary>
+    protected ExitCode Conclude<T>(
+        Job job, Session session, Summary summary, Presentation<T> own, Func<FactoredMatrix<T>> solution)
+        where T : unmanaged, INumberBase<T>
     {
-        (ParseResult request, string path, TInput input, AtomicFile? output, AtomicFile? plot) = job;
-        WarmStartFile<TScalar>? start =
-            request.GetValue(_options.WarmStart) is { } file ? new(file, LabelsOf(input)) : null;
-
-        using var session = new Session(_options, request, start?.Rank);
-        Problem<TScalar> problem = Blame.On(path, () => setUp(input, session));
-        using Solver<TScalar> solver = Blame.OnOptions(
-            () => new Solver<TScalar>(problem.Objective, problem.Constraint, session.SolverOptions));
-        if (start is not null)
-        {
-            start.ApplyTo(solver);
-        }
-        else if ((_options.Paper.FindStart(problem, session) ?? problem.Start) is var (vectors, weights))
-        {
-            solver.WarmStart(new(vectors, problem.Objective.Order, weights.Length), weights);
-        }
-
-        SolveResult result =
-            session.WithProgress(progress => solver.Solve(session.Rule, progress, session.Cancellation));
-        Figure[] figures =
-        [
-            .. PaperFigures.Of(solver, session.SolverOptions, result, problem.Constraint.Trace),
-            .. problem.Describe?.Invoke(solver.Solution) ?? [],
-        ];
-        var summary = new Summary(result, session.SolverOptions.Method, figures, session.Elapsed);
+        summary = summary with { OwnFigures = [.. summary.OwnFigures, .. own.Describe?.Invoke(solution()) ?? []] };
+        summary = summary with { Elapsed = session.Elapsed };
 
         // Neither a full disk nor a closed pipe may cost the user the other output.
         try
         {
-            output?.Write(stream => SolutionFile.Write(stream, problem, solver.Solution, result));
-            problem.SaveOwnFiles?.Invoke(solver.Solution);
-            plot?.Write(stream => PlotFile.Write(
-                stream, summary, session.History!, solver.Solution, problem.Depict?.Invoke(solver.Solution)));
+            job.Output?.Write(stream => SolutionFile.Write(stream, summary, own, solution()));
+            own.SaveOwnFiles?.Invoke(solution());
+            job.Plot?.Write(stream =>
+                PlotFile.Write(stream, summary, session.History!, solution(), own.Depict?.Invoke(solution())));
         }
         finally
         {
-            summary.Print(request.GetValue(_options.Json));
+            summary.Print(job.Request.GetValue(Common.Json));
         }
 
-        return result.Status == SolveStatus.Optimal ? ExitCode.Success : ExitCode.StoppedShort;
+        return summary.Status == SolveStatus.Optimal ? ExitCode.Success : ExitCode.StoppedShort;
     }
 
     private ExitCode Run(ParseResult request)
     {
-        _options.Validate(request);
+        Common.Validate(request);
         RequireDistinctOutputs(request);
         string path = request.GetRequiredValue(_input);
-        AtomicFile? output = request.GetValue(_options.Out) is { } target ? AtomicFile.Create(target, path) : null;
-        AtomicFile? plot = request.GetValue(_options.Plot) is { } picture ? AtomicFile.Create(picture, path) : null;
+        AtomicFile? output = request.GetValue(Common.Out) is { } target ? AtomicFile.Create(target, path) : null;
+        AtomicFile? plot = request.GetValue(Common.Plot) is { } picture ? AtomicFile.Create(picture, path) : null;
         return Solve(new(request, path, Read(path, request), output, plot));
     }
 
     private void RequireDistinctOutputs(ParseResult request)
     {
-        Option<string>[] outputs = [.. OwnOutputs, _options.Out, _options.Plot];
+        Option<string>[] outputs = [.. OwnOutputs, Common.Out, Common.Plot];
         IEnumerable<string>? clash = outputs.Where(option => !string.IsNullOrEmpty(request.GetValue(option)))
             .GroupBy(option => Path.GetFullPath(request.GetRequiredValue(option)), option => option.Name)
             .FirstOrDefault(names => names.Count() > 1);

@@ -8,6 +8,8 @@ internal sealed class SolvingOptions
     // The work splits by rows, and memory bandwidth runs out at about this many threads.
     private const int MostDefaultThreads = 8;
 
+    private readonly bool _isForProgram;
+
     private readonly Option<double?> _tolerance = OptionTypes.NotNegative(
         "--tol", "T", "Stop when the gap is within this fraction of the objective. Default: 1e-6.");
 
@@ -30,6 +32,19 @@ internal sealed class SolvingOptions
 
     private readonly Option<long?> _seed = OptionTypes.Whole(
         "--seed", "S", "The source of all random choices. Default: 0.", long.MinValue, long.MaxValue);
+
+    /// <param name="isForProgram">Whether there are linear constraints, which the paper's methods cannot take.</param>
+    public SolvingOptions(bool isForProgram)
+    {
+        _isForProgram = isForProgram;
+        if (isForProgram)
+        {
+            _tolerance.Description = "Stop when the relative gap and the infeasibility are within this. Default: 1e-4.";
+            _rank.Description = "The starting rank.";
+            WarmStart.Description = "Start from the arrays 'vectors' and 'weights', and 'multipliers' if it is there.";
+            Array.ForEach([_method, .. Paper.All], option => option.Hidden = true);
+        }
+    }
 
     public Option<string> WarmStart { get; } =
         new("--warm-start") { HelpName = "FILE.npz", Description = "Start from the arrays 'vectors' and 'weights'." };
@@ -60,6 +75,8 @@ internal sealed class SolvingOptions
             : request.GetValue(_rank) > request.GetValue(_maxRank) ? "--rank is above --max-rank."
             : request.GetValue(Plot)?.EndsWith(".svg", StringComparison.OrdinalIgnoreCase) == false
                 ? "--plot writes SVG, so the name must end in .svg."
+            : _isForProgram && FindPaperOption(request) is { } name
+                ? $"{name} is for the paper's methods, which take no linear constraints. Leave it out."
             : Paper.FindConflict(
                 request,
                 request.GetValue(_method) ?? Method.Adaptive,
@@ -94,7 +111,8 @@ internal sealed class SolvingOptions
     /// <summary>The rule for a solve whose set-up has already taken some of the time.</summary>
     public StoppingRule ForSolve(ParseResult request, TimeSpan spent) => new()
     {
-        Tolerance = request.GetValue(_tolerance) ?? StoppingRule.DefaultTolerance,
+        Tolerance = request.GetValue(_tolerance)
+            ?? (_isForProgram ? SdpSolver.DefaultTolerance : StoppingRule.DefaultTolerance),
         MaxIterations = (int?)request.GetValue(_maxIterations),
         TimeLimit = request.GetValue(_timeLimit) is { } seconds
             ? TimeSpan.FromSeconds(Math.Clamp(seconds - spent.TotalSeconds, 0, int.MaxValue))
@@ -103,4 +121,9 @@ internal sealed class SolvingOptions
         // After Ctrl-C, a person would rather wait a moment than get a gap that says nothing.
         GraceAfterCancellation = TimeSpan.FromSeconds(2),
     };
+
+    private string? FindPaperOption(ParseResult request) =>
+        request.GetValue(_method) is { } method and not Method.Adaptive
+            ? $"--method {OptionTypes.NameOf(method)}"
+            : Paper.FindGiven(request)?.Name;
 }

@@ -3,10 +3,30 @@ using System.Text.Json.Nodes;
 namespace MegCore.Cli.Solving;
 
 /// <summary>The result of a solve, for a person or for a script.</summary>
-internal sealed record Summary(SolveResult Result, Method Method, IReadOnlyList<Figure> OwnFigures, TimeSpan Elapsed)
+internal sealed record Summary(
+    SolveStatus Status, double Objective, double Gap, int Rank, int Iterations, long Products, TraceConstraint Trace)
 {
-    private string Advice => Result.Status switch
+    public Summary(SolveResult end, TraceConstraint trace)
+        : this(end.Status, end.Objective, end.Gap, end.Rank, end.Iterations, end.GradientProducts, trace)
     {
+    }
+
+    public Summary(SdpResult end, TraceConstraint trace, double[] multipliers)
+        : this(end.Status, end.Objective, end.Gap, end.Rank, end.Iterations, end.GradientProducts, trace) =>
+        Dual = (end.Bound, end.Infeasibility, multipliers);
+
+    /// <summary>What a semidefinite program adds.</summary>
+    public (double Bound, double Infeasibility, double[] Multipliers)? Dual { get; }
+
+    public Method Method { get; init; } = Method.Adaptive;
+
+    public IReadOnlyList<Figure> OwnFigures { get; init; } = [];
+
+    public TimeSpan Elapsed { get; init; }
+
+    private string Advice => Status switch
+    {
+        SolveStatus.Optimal when Dual is not null && Trace.IsBound => "proven among the X within --trace-bound",
         SolveStatus.Optimal => "proven by the gap",
         SolveStatus.IterationLimit => "not proven optimal: raise --max-iterations",
         SolveStatus.TimeLimit => "not proven optimal: raise --time-limit",
@@ -14,22 +34,29 @@ internal sealed record Summary(SolveResult Result, Method Method, IReadOnlyList<
             $"no step at this rank helps: raise --{(Method == Method.Adaptive ? "max-" : "")}rank",
         SolveStatus.Stalled =>
             $"the gap stopped falling: raise --tol{(Method == Method.Adaptive ? "" : ", or try another --step")}",
+        SolveStatus.Infeasible => Trace.IsBound
+            ? "no X within --trace-bound meets the constraints: raise it, or check them"
+            : "the multipliers prove that no X meets the constraints",
+        SolveStatus.TraceLimit =>
+            "X presses on --trace-bound: raise it. If that never ends, the optimum is unbounded or not attained",
         _ => "not proven optimal",
     };
 
     public void Print(bool asJson)
     {
-        string status = OptionTypes.NameOf(Result.Status);
-        string relative = Result.Gap < Math.Abs(Result.Objective)
-            ? $" ({Result.Gap / Math.Abs(Result.Objective):0.0e+0} of the objective)"
-            : "";
+        string status = OptionTypes.NameOf(Status);
+        string relative = Gap < Math.Abs(Objective) ? $" ({Gap / Math.Abs(Objective):0.0e+0} of the objective)" : "";
+        Figure[] dual = Dual is var (bound, infeasibility, _)
+            ? [Figure.Of("bound", bound, "g10"), Figure.Of("infeasibility", infeasibility, "g3")]
+            : [];
         Figure[] figures =
         [
             new("status", status, "status", $"{status} ({Advice})"),
-            Figure.Of("objective", Result.Objective, "g10"),
-            new("gap", Result.Gap, "gap", $"{Result.Gap:g3}{relative}"),
-            new("rank", Result.Rank, "rank", $"{Result.Rank}"),
-            new("iterations", Result.Iterations, "iterations", $"{Result.Iterations}"),
+            Figure.Of("objective", Objective, "g10"),
+            .. dual,
+            Figure.Of("gap", Gap) with { Text = $"{Gap:g3}{relative}" },
+            new("rank", Rank, "rank", $"{Rank}"),
+            new("iterations", Iterations, "iterations", $"{Iterations}"),
             new("solve_seconds", Elapsed.TotalSeconds, "time", $"{Elapsed.TotalSeconds:0.000} s"),
             .. OwnFigures,
         ];
@@ -38,7 +65,7 @@ internal sealed record Summary(SolveResult Result, Method Method, IReadOnlyList<
         {
             Output.PrintJson(new JsonObject(figures.Select(figure => KeyValuePair.Create(figure.Key, figure.Value)))
             {
-                ["gradient_products"] = Result.GradientProducts,
+                ["gradient_products"] = Products,
             });
         }
         else

@@ -11,6 +11,7 @@ internal sealed class WarmStartFile<T>
     private readonly string _path;
     private readonly T[] _vectors;
     private readonly double[] _weights;
+    private readonly double[] _multipliers;
     private readonly int _order;
 
     public WarmStartFile(string path, IReadOnlyList<LabelledRows> labels)
@@ -20,6 +21,7 @@ internal sealed class WarmStartFile<T>
         RequireKnownVersion(path, file);
         (int[] shape, _vectors) = file.ReadScalars<T>(VectorsArray);
         _weights = file.ReadVector(WeightsArray);
+        _multipliers = file.Contains(MultipliersArray) ? file.ReadVector(MultipliersArray) : [];
         _order = shape switch
         {
             [int n, int r] when r == Rank => n,
@@ -34,25 +36,28 @@ internal sealed class WarmStartFile<T>
         }
     }
 
+    public delegate void Start(ReadOnlyBlock<T> vectors, double[] weights, double[] multipliers);
+
     public int Rank => _weights.Length;
 
-    public void ApplyTo(Solver<T> solver)
+    public void ApplyTo(int order, Start start)
     {
-        if (_order != solver.Solution.Order)
+        if (_order != order)
         {
-            throw new InputException(
-                _path, $"it is for a matrix of order {_order}, but this problem has order {solver.Solution.Order}");
+            throw new InputException(_path, $"it is for a matrix of order {_order}, but this problem has order {order}");
         }
 
-        Blame.On(_path, () => solver.WarmStart(new(_vectors, _order, Rank), _weights));
+        Blame.On(_path, () => start(new(_vectors, _order, Rank), _weights, _multipliers));
     }
 
     /// <summary>
-    /// The same data in another order numbers its labels differently, so the rows must move with them.
+    /// The same data in another order numbers its labels differently, so the rows must move with them. So must
+    /// multipliers, of which a labelled problem has one for each row.
     /// </summary>
     private void MatchLabels(NpzReader file, IReadOnlyList<LabelledRows> labels)
     {
         T[] saved = [.. _vectors];
+        double[] multipliers = [.. _multipliers];
         int first = 0;
         foreach ((string name, string[] wanted) in labels)
         {
@@ -68,6 +73,11 @@ internal sealed class WarmStartFile<T>
                 int place = places.TryGetValue(label, out int known)
                     ? known
                     : throw new InputException(_path, $"array '{name}'", $"it is for other data: '{label}' is missing");
+                if (multipliers.Length == _order)
+                {
+                    _multipliers[first] = multipliers[place];
+                }
+
                 saved.AsSpan(place * Rank, Rank).CopyTo(_vectors.AsSpan(first++ * Rank));
             }
         }

@@ -1,0 +1,43 @@
+using System.CommandLine;
+using System.Numerics;
+
+namespace MegCore.Cli.Solving;
+
+/// <summary>Minimises an objective under a trace. A command supplies the reading and the set-up.</summary>
+internal abstract class ObjectiveCommand<TInput, T>(string name, string description, Argument<string> input)
+    : SolvingCommand<TInput>(name, description, input, new(isForProgram: false))
+    where T : unmanaged, INumberBase<T>
+{
+    /// <summary>An <see cref="ArgumentException"/> from here is reported as a fault of the input file.</summary>
+    protected abstract Problem<T> SetUp(TInput input, Session session);
+
+    /// <summary>A command whose input decides the scalar passes another set-up here.</summary>
+    protected override ExitCode Solve(Job job) => Solve(job, SetUp);
+
+    protected ExitCode Solve<TScalar>(Job job, Func<TInput, Session, Problem<TScalar>> setUp)
+        where TScalar : unmanaged, INumberBase<TScalar>
+    {
+        WarmStartFile<TScalar>? start = ReadWarmStart<TScalar>(job);
+        using var session = new Session(Common, job.Request, start?.Rank);
+        Problem<TScalar> problem = Blame.On(job.Path, () => setUp(job.Input, session));
+        using Solver<TScalar> solver = Blame.OnOptions(
+            () => new Solver<TScalar>(problem.Objective, problem.Constraint, session.SolverOptions));
+        if (start is not null)
+        {
+            start.ApplyTo(problem.Objective.Order, (vectors, weights, _) => solver.WarmStart(vectors, weights));
+        }
+        else if ((Common.Paper.FindStart(problem, session) ?? problem.Start) is var (vectors, weights))
+        {
+            solver.WarmStart(new(vectors, problem.Objective.Order, weights.Length), weights);
+        }
+
+        SolveResult result =
+            session.WithProgress(progress => solver.Solve(session.Rule, progress, session.Cancellation));
+        var summary = new Summary(result, problem.Constraint)
+        {
+            Method = session.SolverOptions.Method,
+            OwnFigures = PaperFigures.Of(solver, session.SolverOptions, result, problem.Constraint.Trace),
+        };
+        return Conclude(job, session, summary, problem, () => solver.Solution);
+    }
+}

@@ -1,0 +1,26 @@
+using System.CommandLine;
+
+namespace MegCore.Cli.Solving;
+
+/// <summary>Solves a semidefinite program. A command supplies the reading and the set-up.</summary>
+internal abstract class ProgramCommand<TInput>(string name, string description, Argument<string> input)
+    : SolvingCommand<TInput>(name, description, input, new(isForProgram: true))
+{
+    /// <summary>An <see cref="ArgumentException"/> from here is reported as a fault of the input file.</summary>
+    protected abstract ProgramProblem SetUp(TInput input, Session session);
+
+    protected override ExitCode Solve(Job job)
+    {
+        WarmStartFile<double>? start = ReadWarmStart<double>(job);
+        using var session = new Session(Common, job.Request, start?.Rank);
+        ProgramProblem problem = Blame.On(job.Path, () => SetUp(job.Input, session));
+        using SdpSolver solver =
+            Blame.On(job.Path, () => new SdpSolver(problem.Program, problem.TraceBound, session.SolverOptions));
+        start?.ApplyTo(
+            problem.Program.Order, (vectors, weights, multipliers) => solver.WarmStart(vectors, weights, multipliers));
+
+        SdpResult result = session.WithProgress(progress => solver.Solve(session.Rule, progress, session.Cancellation));
+        var summary = new Summary(result, solver.Constraint, solver.Multipliers.ToArray());
+        return Conclude(job, session, summary, problem, () => solver.Solution);
+    }
+}
