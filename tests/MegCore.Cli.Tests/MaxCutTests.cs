@@ -36,6 +36,16 @@ public class MaxCutTests : ProgramFixture
         Assert.That((run["cut"], run["nodes"], run["edges"]), Is.EqualTo((12, 12, 8)));
     }
 
+    [Test]
+    public void TheRecheckFaultsAnAnswerToAnotherGraph()
+    {
+        Run run = Run.Of("maxcut", WriteGset(5, Cycle(5, weight: 1)), "--json", "--out", Saved);
+
+        string faults = FindFaults("maxcut", WriteGset(5, Cycle(5, weight: 2)), run);
+
+        Assert.That(faults, Is.EqualTo("the objective, the bound, the gap, optimality, the cut"));
+    }
+
     [TestCase("G1", 12083.198, 11624)]
     [TestCase("G11", 629.1648, 564)]
     [TestCase("G14", 3191.566, 3064)]

@@ -28,10 +28,12 @@ public abstract class ProgramFixture
 
         Assert.That(run.Output, Is.Not.Empty, run.Errors);
         Assert.That(run.ExitCode, Is.EqualTo(run.Status == "optimal" ? 0 : 2));
-        string faults = Python.Run(Recheck, Path.Combine(Repository.Root, "perf"), command, data, Saved, run.Output);
-        Assert.That(faults, Is.Empty, run.Output);
+        Assert.That(FindFaults(command, data, run), Is.Empty, run.Output);
         return run;
     }
+
+    private protected string FindFaults(string command, string data, Run run) =>
+        Python.Run(Recheck, Path.Combine(Repository.Root, "perf"), command, data, Saved, run.Output);
 
     private protected static void AssertOptimum(Run run, double optimum)
     {

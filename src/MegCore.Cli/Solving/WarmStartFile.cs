@@ -44,7 +44,8 @@ internal sealed class WarmStartFile<T>
     {
         if (_order != order)
         {
-            throw new InputException(_path, $"it is for a matrix of order {_order}, but this problem has order {order}");
+            throw new InputException(
+                _path, $"it is for a matrix of order {_order}, but this problem has order {order}");
         }
 
         Blame.On(_path, () => start(new(_vectors, _order, Rank), _weights, _multipliers));
