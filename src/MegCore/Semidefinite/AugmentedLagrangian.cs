@@ -4,8 +4,8 @@ using MegCore.Algebra;
 namespace MegCore.Semidefinite;
 
 /// <summary>
-/// The loss −z₀ + uᵀs + ρ·‖s‖²/2 of the measurements zₖ = ⟨Fₖ, X⟩. The residuals s = z − c are those of constraints
-/// scaled to norm 1, and the cost is scaled so that its eigenvalues spread by about 1.
+/// The loss −z₀ + uᵀs + ρ·‖s‖²/2 of the measurements zₖ = ⟨Fₖ, X⟩. The residuals s are z − c for constraints made
+/// nearly orthonormal, and the cost is scaled so that its eigenvalues spread by about 1.
 /// </summary>
 internal sealed class AugmentedLagrangian
 {
@@ -14,9 +14,12 @@ internal sealed class AugmentedLagrangian
     // 1/‖Fₖ‖, or 0 for a constraint that is empty or that the null space enforces.
     private readonly double[] _scales;
 
-    // A step that is carried on by momentum needs the gradient where the momentum alone would take it.
-    private readonly double[] _multipliers, _expected;
-    private readonly double[] _residuals, _scaled, _earlierScaled, _derivatives;
+    // What u has gained since the start, and the derivatives that the start's multipliers stand for.
+    private readonly double[] _multipliers, _startingDerivatives;
+
+    // A step that is carried on by momentum needs the gradient where the momentum alone would take s.
+    private readonly double[] _scaled, _earlierScaled, _expected;
+    private readonly double[] _residuals, _derivatives;
 
     public AugmentedLagrangian(SemidefiniteProgram program, double costTrace)
     {
@@ -24,7 +27,7 @@ internal sealed class AugmentedLagrangian
         _program = program;
         (_scales, _multipliers, _expected) = (new double[m], new double[m], new double[m]);
         (_residuals, _scaled, _earlierScaled) = (new double[m], new double[m], new double[m]);
-        _derivatives = new double[m + 1];
+        (_derivatives, _startingDerivatives) = (new double[m + 1], new double[m]);
         for (int k = 0; k < m; k++)
         {
             _scales[k] = program.Norms[k + 1] > 1e-300 ? 1 / program.Norms[k + 1] : 0;
@@ -39,14 +42,14 @@ internal sealed class AugmentedLagrangian
         double norm = program.Norms[0], root = Math.Sqrt(program.Order), identity = costTrace / root / norm;
         CostUnit = norm > 1e-300 ? norm / root * Math.Sqrt(Math.Max(1e-4, 1 - (identity * identity))) : 1;
         _derivatives[0] = -1 / CostUnit;
-        TensorPrimitives.Multiply(program.RightSides, _scales, _scaled);
+        SetScaled(program.RightSides);
         LikelyTrace = Scalar.Norm<double>(_scaled);
     }
 
     /// <summary>What 1 in the loss is in the program's objective.</summary>
     public double CostUnit { get; }
 
-    /// <summary>The least trace that the constraints would allow if they were orthogonal.</summary>
+    /// <summary>The least norm of an X that meets the constraints, roughly.</summary>
     public double LikelyTrace { get; }
 
     /// <summary>ρ.</summary>
@@ -54,6 +57,9 @@ internal sealed class AugmentedLagrangian
 
     /// <summary>⟨F₀, X⟩.</summary>
     public double Objective { get; private set; }
+
+    /// <summary>What a gap is relative to, once the bound is near the objective.</summary>
+    public double Size => 1 + (2 * Math.Abs(Objective));
 
     /// <summary>A(X) − c, unscaled.</summary>
     public ReadOnlySpan<double> Residuals => _residuals;
@@ -69,9 +75,9 @@ internal sealed class AugmentedLagrangian
     {
         Objective = measurements[0];
         TensorPrimitives.Subtract(measurements[1..], _program.RightSides, _residuals);
-        TensorPrimitives.Multiply(_residuals, _scales, _scaled);
-        return Scalar.Dot<double>(_multipliers, _scaled) + (Penalty * Scalar.Dot<double>(_scaled, _scaled) / 2)
-            - (Objective / CostUnit);
+        SetScaled(_residuals);
+        return Scalar.Dot<double>(_startingDerivatives, _residuals) + Scalar.Dot<double>(_multipliers, _scaled)
+            + (Penalty * Scalar.Dot<double>(_scaled, _scaled) / 2) - (Objective / CostUnit);
     }
 
     /// <summary>Starts from the program's multipliers y, or from 0 for none, with no penalty yet.</summary>
@@ -79,11 +85,12 @@ internal sealed class AugmentedLagrangian
     {
         for (int k = 0; k < _scales.Length; k++)
         {
-            _multipliers[k] = multipliers.IsEmpty || _scales[k] == 0 ? 0 : multipliers[k] / CostUnit / _scales[k];
+            _startingDerivatives[k] = multipliers.IsEmpty || _scales[k] == 0 ? 0 : multipliers[k] / CostUnit;
         }
 
         Penalty = 0;
-        TensorPrimitives.Multiply(_multipliers, _scales, _derivatives.AsSpan(1));
+        Array.Clear(_multipliers);
+        _startingDerivatives.CopyTo(_derivatives, 1);
     }
 
     /// <summary>Forgets the way to the X that was observed last.</summary>
@@ -102,7 +109,14 @@ internal sealed class AugmentedLagrangian
         TensorPrimitives.Subtract(_scaled, _earlierScaled, _expected);
         TensorPrimitives.MultiplyAdd(_expected, momentum, _scaled, _expected);
         TensorPrimitives.MultiplyAdd(_expected, penalty, _multipliers, derivatives);
-        TensorPrimitives.Multiply(derivatives, _scales, derivatives);
+        _program.Decorrelation?.ApplyTransposed(derivatives);
+        TensorPrimitives.MultiplyAdd(derivatives, _scales, _startingDerivatives, derivatives);
         _scaled.CopyTo(_earlierScaled, 0);
+    }
+
+    private void SetScaled(ReadOnlySpan<double> residuals)
+    {
+        TensorPrimitives.Multiply(residuals, _scales, _scaled);
+        _program.Decorrelation?.Apply(_scaled);
     }
 }

@@ -41,7 +41,7 @@ internal sealed class DualityGoal(
 
     public bool IsSurelyMissed => Error > _tolerance;
 
-    private double Size => 1 + (2 * Math.Abs(_loss.Objective));
+    private double Size => _loss.Size;
 
     private double Estimate => _loss.CostUnit * position.GapEstimate;
 

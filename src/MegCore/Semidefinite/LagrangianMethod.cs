@@ -13,20 +13,23 @@ internal sealed class LagrangianMethod(
     : IMethod
 {
     private const int MaxTrials = 8, StepsBetweenGrowths = 4;
-    private const double PressureToGrow = 0.7;
+
+    // The pressure is high while X is far from feasible, so the more a growth costs, the longer it waits.
+    private const double PressureToGrow = 0.7, WaitPerRank = 0.3;
 
     // Under a low floor, every diagonal entry of X responds alike to its multiplier, whatever the spectrum of X.
-    private const double FloorShare = 0.05;
+    private const double FloorShare = 0.2;
 
-    // Multipliers that moved by more than the 1 − β that damps X would swing ever wider.
-    private const double MultiplierShare = 0.9;
+    // Multipliers that moved by more than the 1 − β that damps X would swing ever wider, so they keep below it.
+    private const double Caution = 0.4;
 
     private readonly Workspace<double> _work = position.Work;
     private readonly AugmentedLagrangian _loss = objective.Loss;
     private readonly MirrorStep<double> _mirror = new(position);
     private readonly Momentum _momentum = new(position);
     private readonly StepBalance _balance = new(position);
-    private long _steps;
+    private long _steps, _nextGrowth;
+
 
     public int StepsPerSurvey => 1;
 
@@ -41,7 +44,7 @@ internal sealed class LagrangianMethod(
 
     public void Adopt()
     {
-        _steps = 0;
+        (_steps, _nextGrowth) = (0, StepsBetweenGrowths);
         ranks.Restart(position.Current.Rank);
         _momentum.Restart();
         if (objective.Complement is { } complement)
@@ -82,16 +85,19 @@ internal sealed class LagrangianMethod(
             _balance.Restart(Mass);
         }
 
-        if (_steps % StepsBetweenGrowths == 0)
+        if (_steps >= _nextGrowth)
         {
+            _nextGrowth = _steps + StepsBetweenGrowths + (long)(WaitPerRank * ranks.Allowed);
             ranks.GrowUnderPressure(PressureToGrow);
         }
 
         double curvature = FindTrial();
         _momentum.Advance();
-        double unrest = RankPressure.Unrest(position) * _loss.CostUnit / (1 + (2 * Math.Abs(_loss.Objective)));
+
+        // In the units of the relative gap, which itself is too jumpy to steer by.
+        double unrest = RankPressure.Unrest(position) * Math.Sqrt(Mass) * _loss.CostUnit / _loss.Size;
         _balance.Adapt(curvature, unrest, objective.Infeasibility);
-        _loss.Update(_balance.Penalty, MultiplierShare * (1 - _momentum.Share), _momentum.Share);
+        _loss.Update(_balance.Penalty, (1 - (Caution * _momentum.Share)) * (1 - _momentum.Share), _momentum.Share);
         objective.AdoptDerivatives(_work.Workers);
         position.Accept();
         position.Survey();

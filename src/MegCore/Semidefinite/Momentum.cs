@@ -13,8 +13,9 @@ namespace MegCore.Semidefinite;
 /// </summary>
 internal sealed class Momentum(Position<double> position)
 {
-    // The multipliers may move only by 1 − β a step, so β nears 1 only as the problem proves hard.
-    private const double EarlyShare = 0.6, EarlySteps = 30;
+    // A move lives on for β/(1 − β) steps. That slows the multipliers, so it lengthens only as the problem proves hard,
+    // and shortens whenever the gradient opposes the momentum.
+    private const double FirstMemory = 0.5, Lengthening = 0.015, Shortening = 0.5;
 
     private readonly Workspace<double> _work = position.Work;
     private readonly Buffer<double> _coordinates = position.Work.DeclareSmallMatrix();
@@ -26,12 +27,11 @@ internal sealed class Momentum(Position<double> position)
     private readonly Buffer<double> _push = position.Work.DeclareSmallMatrix();
     private readonly Buffer<double> _move = position.Work.DeclareSmallMatrix();
     private readonly Buffer<double> _mirroredMove = position.Work.DeclareSmallMatrix();
-    private long _steps, _stepsSinceRest;
-    private bool _isUphill;
+    private double _memory;
+    private bool _isUphill, _isAtRest;
 
     /// <summary>β, for the next step.</summary>
-    public double Share =>
-        Math.Min(_stepsSinceRest / (_stepsSinceRest + 3.0), Math.Max(EarlyShare, 1 - (EarlySteps / (_steps + 1.0))));
+    public double Share => _isAtRest ? 0 : _memory / (1 + _memory);
 
     /// <summary>β·(φ(X) − φ(X⁻)).</summary>
     public ReadOnlyBlock<double> Push => Square(_push);
@@ -39,9 +39,9 @@ internal sealed class Momentum(Position<double> position)
     /// <summary>⟨X⁺ − Y, φ(X⁺) − φ(Y)⟩, for the Y to which the momentum alone leads.</summary>
     public double Correction { get; private set; }
 
-    public void Restart() => (_steps, _stepsSinceRest) = (0, 0);
+    public void Restart() => (_memory, _isAtRest) = (FirstMemory, true);
 
-    public void ComeToRest() => _stepsSinceRest = 0;
+    public void ComeToRest() => _isAtRest = true;
 
     /// <summary>Finds the push, while the trial still holds X⁻.</summary>
     public void Prepare(double floor)
@@ -74,7 +74,8 @@ internal sealed class Momentum(Position<double> position)
     }
 
     /// <summary>Builds on the step that was measured last, unless the gradient opposed it.</summary>
-    public void Advance() => (_steps, _stepsSinceRest) = (_steps + 1, _isUphill ? 0 : _stepsSinceRest + 1);
+    public void Advance() =>
+        (_memory, _isAtRest) = (_isUphill ? Shortening * _memory : _memory + Lengthening, _isUphill);
 
     private Block<double> Square(Buffer<double> buffer) => buffer.AsBlock(_work.Space.Size, _work.Space.Size);
 

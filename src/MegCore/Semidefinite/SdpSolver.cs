@@ -18,6 +18,7 @@ public sealed class SdpSolver : IDisposable
 
     // Spare rank costs sweeps little, and they are slow to find that they need more.
     private const int StartingRank = 6, StartingRankOfSweeps = 16;
+    private const int LeastCap = 128;
 
     private readonly ExclusiveUse _use = new("The solver is in use. Give each thread a solver of its own.");
     private readonly Strategy _strategy;
@@ -138,7 +139,7 @@ public sealed class SdpSolver : IDisposable
             throw new ArgumentException("Semidefinite programs need the adaptive method.", nameof(options));
         }
 
-        int enough = Math.Max(options.Rank ?? 1, (int)Math.Sqrt(2.0 * program.ConstraintCount) + 3);
+        int enough = Math.Max(options.Rank ?? 1, Math.Max(LeastCap, (int)Math.Sqrt(2.0 * program.ConstraintCount) + 3));
         int room = program.Order - (program.NullSpace?.Basis.Columns ?? 0);
         int max = Math.Min(room, options.MaxRank ?? enough);
         options.Validate(TraceConstraint.EqualTo(1));

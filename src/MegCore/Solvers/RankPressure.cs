@@ -37,7 +37,7 @@ internal static class RankPressure
         return Math.Sqrt(outside / (inside + 1e-26));
     }
 
-    /// <summary>√(τ·Σ wᵢ·‖(G − θ·I)·vᵢ‖²): how far X is from settled at its rank, in the units of a gap.</summary>
+    /// <summary>√(Σ wᵢ·‖(G − θ·I)·vᵢ‖²): how far X is from settled at its rank.</summary>
     public static double Unrest<T>(Position<T> position)
         where T : unmanaged, INumberBase<T>
     {
@@ -47,7 +47,7 @@ internal static class RankPressure
             sum += position.Current.Weights[i] * SquaredResidual(position.Work.Space.Projection.Row(i), i, level, unit);
         }
 
-        return unit * Math.Sqrt(position.Constraint.Trace) * Math.Sqrt(sum);
+        return unit * Math.Sqrt(sum);
     }
 
     private static double SquaredResidual<T>(ReadOnlySpan<T> row, int diagonal, double level, double unit)

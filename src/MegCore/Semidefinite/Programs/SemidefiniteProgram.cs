@@ -15,6 +15,7 @@ public sealed class SemidefiniteProgram
     private readonly MatrixFamily _matrices;
     private readonly double[] _rightSides, _norms;
     private readonly TraceIdentity? _identity;
+    private readonly Lazy<Decorrelation?> _decorrelation;
 
     /// <summary>Describes the program. Only the symmetric part of each matrix counts.</summary>
     /// <param name="cost">F₀.</param>
@@ -40,6 +41,7 @@ public sealed class SemidefiniteProgram
         FixedTrace = _identity?.TraceFor(rightSides);
         NullSpace = NullSpace.Find(matrices, rightSides, _norms);
         FixedDiagonal = FixedDiagonal.Find(matrices, rightSides);
+        _decorrelation = new(() => Decorrelation.Find(_matrices, _norms));
     }
 
     /// <summary>n, the order of X.</summary>
@@ -67,6 +69,9 @@ public sealed class SemidefiniteProgram
     internal NullSpace? NullSpace { get; }
 
     internal FixedDiagonal? FixedDiagonal { get; }
+
+    /// <summary>It needs OpenBLAS, so it waits for a solver.</summary>
+    internal Decorrelation? Decorrelation => _decorrelation.Value;
 
     /// <summary>
     /// Describes the program entry by entry, as an SDPA file does but with indices from 0. An entry off the diagonal
