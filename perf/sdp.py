@@ -18,7 +18,7 @@ SDPLIB, GSET = SHARED / "data" / "sdplib", SHARED / "data" / "gset"
 SECONDS, TOLERANCE, AGREEMENT, CUT_SHORTFALL = 60, 1e-4, 1e-3, 0.02
 MUST_BE_OPTIMAL = ["mcp*", "maxG*", "gpp*", "qpG*", "theta[1-6]"]
 
-# For the files whose constraints leave the trace free. Those that have an optimum get a few times its trace.
+# For the files whose constraints leave the trace free. The optima of control1 and truss1 have a trace near 19.
 TRACE_BOUNDS = {"arch0": 200, "control1": 50, "truss1": 50, "infd1": 100, "infp1": 100}
 LOOSER_TOLERANCES = {"G81": 1e-3}
 
