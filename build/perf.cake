@@ -1,8 +1,8 @@
 // Benchmarks and experiments.
-string[] comparisons = ["compare", "completion", "tomography", "phase", "sdp"];
+string[] comparisons = ["compare", "sensing", "completion", "tomography", "phase", "sdp"];
 
 Task("bench")
-    .Description("Runs every benchmark. --filter takes a script's name, `kernels`, `latency`, or a benchmark's glob.")
+    .Description("Runs every benchmark. --filter takes a script's name, `kernels`, `dense`, `latency`, or a glob.")
     .DoesForEach(comparisons.Where(IsChosen), name => Run(Python, "-B", $"perf/{name}.py"))
     .Does(() =>
     {
@@ -11,12 +11,17 @@ Task("bench")
             RunBenchmarks("kernels", "perf/results");
         }
 
+        if (IsChosen("dense"))
+        {
+            RunBenchmarks("dense");
+        }
+
         if (IsChosen("latency"))
         {
             RunBenchmarks("latency", HasArgument("quick") ? "2000" : "100000");
         }
 
-        if (filter is not ("kernels" or "latency") && !comparisons.Contains(filter))
+        if (filter is not ("kernels" or "dense" or "latency") && !comparisons.Contains(filter))
         {
             RunBenchmarks("--artifacts", "artifacts/benchmarks", "--filter", filter == "" ? "*" : filter);
         }

@@ -20,6 +20,12 @@ if (args is ["kernels", string folder])
     return 0;
 }
 
+if (args is ["dense"])
+{
+    DenseReport.Print();
+    return 0;
+}
+
 // The memory diagnoser counts every thread, and the collection that it forces wakes finalizers which allocate.
 // This switch of BenchmarkDotNet holds them back until the count is taken.
 const string BlockFinalizers = "BENCHMARKDOTNET_UNITTEST_BLOCK_FINALIZER_FOR_MEMORYDIAGNOSER";

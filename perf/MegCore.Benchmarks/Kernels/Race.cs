@@ -28,13 +28,11 @@ internal sealed record Race(string Name, Memory<double> Answer, double[] Expecte
     private static readonly TimeSpan Duration = TimeSpan.FromSeconds(0.8);
 
     /// <summary>
-    /// The best seconds of each contender, ours first. They take many short turns, so that other work on the machine
-    /// spoils some runs of each and not all runs of one.
+    /// The best seconds of each contender. They take many short turns, so that other work on the machine spoils some
+    /// runs of each and not all runs of one.
     /// </summary>
-    public double[] Run()
+    public static double[] Time(params Contender[] contenders)
     {
-        Contender[] contenders = [.. Ours, .. Rivals];
-        Array.ForEach(contenders, Check);
         double[] best = Array.ConvertAll(contenders, _ => double.PositiveInfinity);
         var clock = Stopwatch.StartNew();
         for (int turn = 0; turn < FewestTurns || clock.Elapsed < Duration; turn++)
@@ -47,6 +45,14 @@ internal sealed record Race(string Name, Memory<double> Answer, double[] Expecte
         }
 
         return best;
+    }
+
+    /// <summary>Checks the contenders and times them, ours first.</summary>
+    public double[] Run()
+    {
+        Contender[] contenders = [.. Ours, .. Rivals];
+        Array.ForEach(contenders, Check);
+        return Time(contenders);
     }
 
     private void Check(Contender contender)

@@ -96,7 +96,7 @@ internal static class Races
     }
 
     /// <summary>Numbers in (0, 1], starting on a cache line as the solver's buffers do.</summary>
-    private static Memory<double> Draw(int count)
+    public static Memory<double> Draw(int count)
     {
         double[] pinned = GC.AllocateArray<double>(count + (Arena.Alignment / sizeof(double)), pinned: true);
         var random = new Random(count);

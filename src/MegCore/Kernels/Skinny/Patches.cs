@@ -148,12 +148,27 @@ internal unsafe struct Patches
         where TLanes : unmanaged, ILanes<TLanes>
         where TWidth : struct, ICount
     {
+        // Each sum lands at or before the register that it came from.
+        (int count, int lanes, int at) = (height * TWidth.Value, TLanes.Count, 0);
+        for (; at + 4 <= count; at += 4)
+        {
+            double* x = sums + (at * lanes);
+            TLanes.StoreSums(
+                sums + at, TLanes.Load(x), TLanes.Load(x + lanes), TLanes.Load(x + (2 * lanes)),
+                TLanes.Load(x + (3 * lanes)));
+        }
+
+        for (; at < count; at++)
+        {
+            sums[at] = TLanes.Load(sums + (at * lanes)).Sum();
+        }
+
         (double alpha, double beta, nint step) = (Alpha, Beta, ResultStep);
         for (double* result = Result; height > 0; height--, result += ResultStride)
         {
-            for (nint j = 0; j < TWidth.Value; j++, sums += TLanes.Count)
+            for (nint j = 0; j < TWidth.Value; j++)
             {
-                double sum = alpha * TLanes.Load(sums).Sum();
+                double sum = alpha * *sums++;
                 result[j * step] = beta == 0 ? sum : sum + (beta * result[j * step]);
             }
         }
