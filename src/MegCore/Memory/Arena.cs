@@ -8,23 +8,25 @@ namespace MegCore.Memory;
 /// known before anything is allocated and all of them grow together.
 /// </summary>
 /// <remarks>
-/// They share one native allocation, which costs the garbage collector nothing. Until it first grows, pages that
-/// a low rank does not reach are not made resident.
+/// They are native allocations, which cost the garbage collector nothing. Pages that a solve does not reach are not
+/// made resident, even by growth where the C library moves large allocations without copying them, as on Linux.
 /// </remarks>
 internal sealed unsafe class Arena : IDisposable
 {
     public const int Alignment = 64;
 
     private readonly List<Declaration> _declarations = [];
-    private void* _memory;
 
-    ~Arena() => NativeMemory.AlignedFree(_memory);
+    ~Arena() => Free();
 
     /// <summary>The widest block that the buffers have room for.</summary>
     public int Width { get; private set; }
 
     /// <summary>What the process may use. In a container this follows the container's limit.</summary>
     public static long AvailableBytes => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+
+    /// <summary>The bytes from an address to the next aligned one.</summary>
+    public static nint PaddingAt(nint address) => -address & (Alignment - 1);
 
     /// <summary>A buffer that is empty until the next reservation. Its spans die with each reservation.</summary>
     public Buffer<T> Declare<T>(Func<long, long> lengthAtWidth)
@@ -48,8 +50,7 @@ internal sealed unsafe class Arena : IDisposable
 
     public void Dispose()
     {
-        NativeMemory.AlignedFree(_memory);
-        _memory = null;
+        Free();
         GC.SuppressFinalize(this);
     }
 
@@ -58,7 +59,7 @@ internal sealed unsafe class Arena : IDisposable
     {
         var buffer = new Buffer<T>();
         _declarations.Add(
-            new(lengthAtWidth, Unsafe.SizeOf<T>(), Buffer<T>.MaxLength, buffer.MoveTo, isVisible ? buffer.Grow : null));
+            new(lengthAtWidth, Unsafe.SizeOf<T>(), Buffer<T>.MaxLength, buffer.PointAt, isVisible ? buffer.Grow : null));
         return buffer;
     }
 
@@ -70,37 +71,64 @@ internal sealed unsafe class Arena : IDisposable
                 $"The solver needs {BytesAt(width) / 1e9:G3} GB for blocks of {width} vectors, but {obstacle}.");
         }
 
-        // Whatever can fail comes before the first move.
-        _declarations.ForEach(declaration => declaration.Grow?.Invoke(declaration.LengthAtWidth(width)));
-        Declaration[] native = [.. _declarations.Where(declaration => declaration.Grow is null)];
-        void* memory = NativeMemory.AlignedAlloc((nuint)native.Sum(d => (long)d.BytesAt(width)), Alignment);
-        nint address = (nint)memory;
-        foreach (Declaration declaration in native)
+        // If one fails, those before it are only larger than they need be.
+        foreach (Declaration declaration in _declarations)
         {
-            declaration.MoveTo(address, declaration.LengthAtWidth(width));
-            address += (nint)declaration.BytesAt(width);
+            declaration.GrowTo(width);
         }
 
-        NativeMemory.AlignedFree(_memory);
-        _memory = memory;
         Width = width;
     }
 
+    private void Free() => _declarations.ForEach(declaration => declaration.Free());
+
     private double BytesAt(int width) => _declarations.Sum(declaration => declaration.BytesAt(width));
 
-    // The old memory is held until its contents have moved.
+    // The old memory may be held until its contents have moved.
     private string? ObstacleAt(int width) =>
         BytesAt(width) + (Width > 0 ? BytesAt(Width) : 0) > AvailableBytes
             ? $"{AvailableBytes / 1e9:G3} GB are available"
         : _declarations.Exists(declaration => declaration.IsTooLongAt(width)) ? "a block would pass 2^31 numbers"
         : null;
 
-    private sealed record Declaration(
-        Func<long, long> LengthAtWidth, int ElementSize, long MaxLength, Action<nint, long> MoveTo, Action<long>? Grow)
+    private sealed class Declaration(
+        Func<long, long> lengthAtWidth, int elementSize, long maxLength, Action<nint, long> pointAt, Action<long>? grow)
     {
-        public bool IsTooLongAt(int width) => (ulong)LengthAtWidth(width) > (ulong)MaxLength;
+        private nint _memory;
+        private long _bytes;
 
-        public double BytesAt(int width) =>
-            Math.Ceiling((double)LengthAtWidth(width) * ElementSize / Alignment) * Alignment;
+        public bool IsTooLongAt(int width) => (ulong)lengthAtWidth(width) > (ulong)maxLength;
+
+        public double BytesAt(int width) => (double)lengthAtWidth(width) * elementSize;
+
+        public void GrowTo(int width)
+        {
+            long length = lengthAtWidth(width), bytes = length * elementSize;
+            if (grow is not null)
+            {
+                grow(length);
+            }
+            else if (bytes > _bytes)
+            {
+                // An aligned reallocation would always copy. A plain one seldom changes the padding.
+                nint oldPadding = PaddingAt(_memory);
+                _memory = (nint)NativeMemory.Realloc((void*)_memory, (nuint)(bytes + Alignment));
+                HugePages.Request(_memory, bytes + Alignment);
+                nint start = _memory + PaddingAt(_memory);
+                if (start != _memory + oldPadding)
+                {
+                    NativeMemory.Copy((void*)(_memory + oldPadding), (void*)start, (nuint)_bytes);
+                }
+
+                pointAt(start, length);
+                _bytes = bytes;
+            }
+        }
+
+        public void Free()
+        {
+            NativeMemory.Free((void*)_memory);
+            (_memory, _bytes) = (0, 0);
+        }
     }
 }

@@ -36,15 +36,17 @@ internal sealed unsafe class Buffer<T>
             long words = ((length * sizeof(T)) + Arena.Alignment) / sizeof(double);
             double[] pinned = GC.AllocateUninitializedArray<double>((int)words, pinned: true);
             nint address = Marshal.UnsafeAddrOfPinnedArrayElement(pinned, 0);
-            MoveTo(address + (-address & (Arena.Alignment - 1)), length);
+            HugePages.Request(address, words * sizeof(double));
+            address += Arena.PaddingAt(address);
+            Span.CopyTo(new Span<T>((T*)address, (int)length));
+            PointAt(address, length);
             _pinned = pinned;
         }
     }
 
-    /// <summary>Moves, with its elements, to larger memory that someone else owns.</summary>
-    public void MoveTo(nint address, long length)
+    /// <summary>Becomes a view of memory that someone else owns.</summary>
+    public void PointAt(nint address, long length)
     {
-        Span.CopyTo(new Span<T>((T*)address, (int)length));
         _start = (T*)address;
         _length = (int)length;
     }
