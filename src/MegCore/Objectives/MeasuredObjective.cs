@@ -18,7 +18,7 @@ public abstract class MeasuredObjective<T> : ObjectiveBase<T>
     private readonly double[] _observations;
 
     // A(X), until the loss turns it into its derivative d. The gradient is A*(d).
-    private readonly double[] _derivatives;
+    private readonly Buffer<double> _derivatives;
     private double _scale;
 
     internal MeasuredObjective(
@@ -29,7 +29,8 @@ public abstract class MeasuredObjective<T> : ObjectiveBase<T>
         _loss = loss;
         _convert = convert;
         _observations = new double[map.Count];
-        _derivatives = new double[map.Count];
+        _derivatives = new(map.Count);
+        Derivatives.Clear();
         ReplaceObservations(observations);
     }
 
@@ -46,13 +47,15 @@ public abstract class MeasuredObjective<T> : ObjectiveBase<T>
     public sealed override double? Scale => _scale;
 
     /// <inheritdoc/>
-    public sealed override double? GradientTrace => Scalar.Dot<double>(_derivatives, _map.OfIdentity);
+    public sealed override double? GradientTrace => Scalar.Dot<double>(Derivatives, _map.OfIdentity);
 
     internal sealed override int? Split => _map.Split;
 
     internal sealed override bool IsBarrier => _loss.IsBarrier;
 
     internal sealed override bool IsStreamed => _map.IsStreamed;
+
+    private Span<double> Derivatives => _derivatives.Span;
 
     /// <summary>
     /// Copies new values of y, in the order of the first ones, without allocating. A solver keeps its X, so its next
@@ -66,8 +69,8 @@ public abstract class MeasuredObjective<T> : ObjectiveBase<T>
         if (_convert is not null)
         {
             // The derivatives are stale from here on, so their storage is free.
-            _convert(observations, _derivatives);
-            observations = _derivatives;
+            _convert(observations, Derivatives);
+            observations = Derivatives;
         }
 
         _scale = _loss.ScaleOf(observations);
@@ -84,20 +87,15 @@ public abstract class MeasuredObjective<T> : ObjectiveBase<T>
 
     internal sealed override void Reserve(int threads) => _map.Reserve(threads);
 
-    internal sealed override double Evaluate(FactoredMatrix<T> x, Workers workers)
-    {
-        _map.Measure(x, _derivatives, workers);
-        double value = _loss.Differentiate(_derivatives, _observations);
-        _map.SetCoefficients(_derivatives);
-        return value;
-    }
+    internal sealed override double Evaluate(FactoredMatrix<T> x, Workers workers) =>
+        _map.Evaluate(x, new(_loss, _observations), Derivatives, workers);
 
     internal sealed override void ApplyGradient(ReadOnlyBlock<T> block, Block<T> product, Workers workers) =>
         _map.ApplyAdjoint(block, product, workers);
 
     internal sealed override double? TryEvaluateAndApply(
         ReadOnlyBlock<T> block, ReadOnlySpan<double> weights, Block<T> product, Workers workers) =>
-        _map.TryFitAndApply(block, weights, new(_loss, _observations), _derivatives, product, workers);
+        _map.TryFitAndApply(block, weights, new(_loss, _observations), Derivatives, product, workers);
 
     internal sealed override bool TryFormGradient(Block<T> gradient, Workers workers) =>
         _map.TryFormAdjoint(gradient, workers);

@@ -5,7 +5,7 @@ using MegCore.Memory;
 namespace MegCore.Objectives.Maps;
 
 /// <summary>Measures chosen entries of a real X, sorted by row. An entry may be chosen more than once.</summary>
-internal sealed class EntryMap : MeasurementMap<double>
+internal sealed partial class EntryMap : MeasurementMap<double>
 {
     private readonly SparsePattern _entries;
     private readonly int[] _callersIndices;
@@ -14,6 +14,7 @@ internal sealed class EntryMap : MeasurementMap<double>
     private readonly SparsePattern _mirrored;
     private readonly int[] _measurementIndices, _diagonal;
     private readonly double[] _mirroredValues;
+    private readonly Buffer<double> _partialLosses = new(1);
 
     public EntryMap(int order, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns)
         : base(order, rows.Length)
@@ -22,41 +23,49 @@ internal sealed class EntryMap : MeasurementMap<double>
         _entries = SparsePattern.FromCoordinates(order, order, rows, columns, out _callersIndices);
         int firstColumn = Count > 0 ? TensorPrimitives.Min(columns) : 0;
         Split = Count > 0 && TensorPrimitives.Max(rows) < firstColumn ? firstColumn : null;
-        int size = Count + (Count > 0 ? TensorPrimitives.HammingDistance(rows, columns) : 0);
-        int[] from = new int[size], to = new int[size], measurements = new int[size];
-        for (int i = 0, next = 0; i < Count; i++)
+        _mirrored = Mirror(out _measurementIndices, out _diagonal);
+        _mirroredValues = new double[_mirrored.EntryCount];
+        foreach (int entry in _diagonal)
         {
-            (int row, int column) = (rows[_callersIndices[i]], columns[_callersIndices[i]]);
-            (from[next], to[next], measurements[next++]) = (row, column, i);
-            if (row == column)
-            {
-                OfIdentity[i] = 1;
-            }
-            else
-            {
-                (from[next], to[next], measurements[next++]) = (column, row, i);
-            }
+            OfIdentity[_measurementIndices[entry]] = 1;
         }
-
-        _mirrored = SparsePattern.FromCoordinates(order, order, from, to, out _measurementIndices);
-        _mirroredValues = new double[size];
-        foreach (ref int index in _measurementIndices.AsSpan())
-        {
-            index = measurements[index];
-        }
-
-        _diagonal = [.. Enumerable.Range(0, size).Where(e => OfIdentity[_measurementIndices[e]] == 1)];
     }
 
+    public override void Reserve(int threads) => _partialLosses.Grow(threads);
+
     public override void Arrange(ReadOnlySpan<double> values, Span<double> arranged) =>
-        Gather(values, _callersIndices, 1, arranged);
+        new GatherJob(values, _callersIndices, 1, arranged).Run(0, 1);
 
     public override Batch<double> CreateBatch(int groupCount) =>
         CoordinateMap.BatchOf(Order, _entries.ListRows(), _entries.Columns.ToArray(), groupCount);
 
-    public override void SetCoefficients(ReadOnlySpan<double> coefficients)
+    public override double Evaluate(FactoredMatrix<double> x, Fit fit, Span<double> derivatives, Workers workers)
     {
-        Gather(coefficients, _measurementIndices, 0.5, _mirroredValues);
+        if (x.Tail != 0)
+        {
+            return base.Evaluate(x, fit, derivatives, workers);
+        }
+
+        var job = new SamplingJob
+        {
+            Entries = _entries,
+            Vectors = x.Vectors,
+            Weights = x.Weights,
+            Samples = derivatives,
+            Fit = fit,
+            Losses = _partialLosses.Span,
+        };
+        int parts = workers.Run(job, (double)Count * (x.Rank + 1));
+        SetCoefficients(derivatives, workers);
+        return TensorPrimitives.Sum<double>(_partialLosses.First(parts));
+    }
+
+    public override void SetCoefficients(ReadOnlySpan<double> coefficients) =>
+        SetCoefficients(coefficients, Workers.CallingThread);
+
+    public void SetCoefficients(ReadOnlySpan<double> coefficients, Workers workers)
+    {
+        workers.Run(new GatherJob(coefficients, _measurementIndices, 0.5, _mirroredValues), 4.0 * Count);
         foreach (int entry in _diagonal)
         {
             _mirroredValues[entry] *= 2;
@@ -109,25 +118,41 @@ internal sealed class EntryMap : MeasurementMap<double>
             new SamplingJob { Entries = _entries, Vectors = vectors, Weights = weights, Samples = measurements },
             (double)Count * weights.Length);
 
-    private static void Gather(ReadOnlySpan<double> source, int[] indices, double factor, Span<double> destination)
+    /// <summary>The entries and their mirror images, with the measurement of each and those on the diagonal.</summary>
+    private SparsePattern Mirror(out int[] measurements, out int[] diagonal)
     {
-        for (int i = 0; i < indices.Length; i++)
+        ReadOnlySpan<int> starts = _entries.RowStarts, columns = _entries.Columns;
+        int[] cursors = new int[Order + 1];
+        for (int row = 0, i = 0; row < Order; row++)
         {
-            destination[i] = factor * source[indices[i]];
+            cursors[row] += starts[row + 1] - starts[row];
+            for (; i < starts[row + 1]; i++)
+            {
+                cursors[columns[i]] += columns[i] == row ? 0 : 1;
+            }
         }
-    }
 
-    private ref struct SamplingJob : IJob
-    {
-        public SparsePattern Entries;
-        public ReadOnlyBlock<double> Vectors;
-        public ReadOnlySpan<double> Weights;
-        public Span<double> Samples;
-
-        public readonly void Run(int part, int parts)
+        for (int row = 1; row <= Order; row++)
         {
-            (int first, int count) = Entries.RowShare(part, parts);
-            EntrySampling.Sample(Entries, Vectors, Weights, Vectors, Samples, first, count);
+            cursors[row] += cursors[row - 1];
         }
+
+        // Each row fills from its end, which leaves its cursor at its start.
+        int[] mirrored = new int[cursors[Order]];
+        (measurements, diagonal) = (new int[mirrored.Length], new int[(2 * Count) - mirrored.Length]);
+        for (int row = Order - 1, i = Count - 1, found = 0; row >= 0; row--)
+        {
+            for (; i >= starts[row]; i--)
+            {
+                int entry = --cursors[row], image = columns[i] == row ? entry : --cursors[columns[i]];
+                (mirrored[entry], mirrored[image], measurements[entry], measurements[image]) = (columns[i], row, i, i);
+                if (image == entry)
+                {
+                    diagonal[found++] = entry;
+                }
+            }
+        }
+
+        return new(Order, rowStarts: cursors, mirrored);
     }
 }

@@ -71,6 +71,15 @@ internal abstract class MeasurementMap<T>(int order, int count)
         }
     }
 
+    /// <summary>Returns the loss at X, and sets d to its derivatives.</summary>
+    public virtual double Evaluate(FactoredMatrix<T> x, Fit fit, Span<double> derivatives, Workers workers)
+    {
+        Measure(x, derivatives, workers);
+        double value = fit.Loss!.Differentiate(derivatives, fit.Observations);
+        SetCoefficients(derivatives);
+        return value;
+    }
+
     /// <summary>Sets d for the adjoint.</summary>
     public abstract void SetCoefficients(ReadOnlySpan<double> coefficients);
 
