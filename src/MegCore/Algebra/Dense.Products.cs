@@ -40,6 +40,20 @@ internal static partial class Dense
             alpha, b.Elements, b.Stride, a.Elements, a.Stride, beta, c.Elements, c.Stride);
     }
 
+    /// <summary>C ← C + A*·B on and above the diagonal. What lies below it is spoiled.</summary>
+    public static void AddUpperAdjointTimes<T>(ReadOnlyBlock<T> a, ReadOnlyBlock<T> b, Block<T> c)
+        where T : unmanaged, INumberBase<T>
+    {
+        // Strips as wide as the kernel's patches. BLAS would pack A again for each, so it gets a single one.
+        int strip = !IsSkinny<T>(0) ? c.Columns : c.Columns <= 32 ? 16 : 24;
+        for (int end = c.Columns, width; end > 0; end -= width)
+        {
+            width = end < strip + FewestColumns ? end : strip;
+            Block<T> target = c.Slice(0, end, end - width, width);
+            AdjointTimes(a.SliceColumns(0, end), b.SliceColumns(end - width, width), target, beta: 1);
+        }
+    }
+
     /// <summary>C ← α·A·B* + β·C. The caller reads <paramref name="ahead"/> next.</summary>
     public static void TimesAdjoint<T>(
         ReadOnlyBlock<T> a, ReadOnlyBlock<T> b, Block<T> c, double alpha = 1, double beta = 0,

@@ -39,6 +39,22 @@ internal static partial class Dense
         }
     }
 
+    /// <summary>Makes A the Hermitian matrix that its upper triangle stands for.</summary>
+    public static void MirrorUpper<T>(Block<T> a)
+        where T : unmanaged
+    {
+        Span<T> elements = a.Elements;
+        for (int i = 0; i < a.Rows; i++)
+        {
+            Span<T> row = a.Row(i);
+            row[i] = Scalar.From<T>(Scalar.Real(row[i]));
+            for (int j = 0; j < i; j++)
+            {
+                row[j] = Scalar.Conjugate(elements[(j * a.Stride) + i]);
+            }
+        }
+    }
+
     /// <summary>Ones on the diagonal that starts in row <paramref name="firstRow"/>, zeros elsewhere.</summary>
     public static void SetIdentity<T>(Block<T> a, int firstRow = 0)
         where T : unmanaged, INumberBase<T>

@@ -35,7 +35,7 @@ internal sealed class Orthonormalizer<T>(int order, Arena arena, TallProducts<T>
     public double Defect(ReadOnlyBlock<T> v)
     {
         Block<T> defect = _defect.AsBlock(v.Columns, v.Columns);
-        tall.Inner(v, v, defect);
+        tall.HermitianInner(v, v, defect);
         Dense.AddToDiagonal(defect, -1);
         return Scalar.Norm<T>(defect.Elements);
     }

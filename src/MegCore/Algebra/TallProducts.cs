@@ -4,72 +4,70 @@ using MegCore.Memory;
 namespace MegCore.Algebra;
 
 /// <summary>The two products of cost n·k², with the n rows split among the workers.</summary>
-internal sealed class TallProducts<T>(Arena arena, Workers workers)
+internal sealed partial class TallProducts<T>(Arena arena, Workers workers)
     where T : unmanaged, INumberBase<T>
 {
-    // No block is wider than the two sets of directions in a search space.
-    private readonly Buffer<T> _partialSums = arena.Declare<T>(width => (workers.Count - 1) * 4 * width * width);
+    // The largest product is that of a search space with its two sets of directions.
+    private readonly Buffer<T> _partialSums = arena.Declare<T>(width => (workers.Count - 1) * 6 * width * width);
     private readonly Buffer<T> _transposed = arena.Declare<T>(width => 9 * width * width);
 
     /// <summary>C ← A*·B, for tall A and B.</summary>
     public void Inner(ReadOnlyBlock<T> a, ReadOnlyBlock<T> b, Block<T> c)
     {
-        var job = new InnerJob { A = a, B = b, C = c, PartialSums = _partialSums.Span };
-        int parts = workers.Run(job, (double)a.Rows * c.Rows * c.Columns);
-        for (int part = 1; part < parts; part++)
-        {
-            Dense.Add<T>(job.SumOf(part), c);
-        }
+        var job = new InnerJob { A = a, B = b, Sums = new(c, _partialSums.Span) };
+        job.Sums.Collect(workers.Run(job, (double)a.Rows * c.Rows * c.Columns));
     }
 
     /// <summary>C ← α·A·Y* + β·C: each row of Y holds the (conjugated) coefficients of one new column.</summary>
-    public void Combine(ReadOnlyBlock<T> a, ReadOnlyBlock<T> y, Block<T> c, double alpha = 1, double beta = 0)
-    {
-        var job = new CombineJob { A = a, Y = y, C = c, Alpha = alpha, Beta = beta };
-        if (y.Rows >= Dense.FewestColumns && Dense.IsSkinny<T>(y.Rows))
-        {
-            Block<T> transposed = _transposed.AsBlock(y.Columns, y.Rows);
-            Dense.CopyAdjoint(y, transposed);
-            job = job with { Y = transposed, IsTransposed = true };
-        }
+    public void Combine(ReadOnlyBlock<T> a, ReadOnlyBlock<T> y, Block<T> c, double alpha = 1, double beta = 0) =>
+        workers.Run(
+            new CombineJob { A = a, Y = Prepare(y), C = c, Alpha = alpha, Beta = beta },
+            (double)a.Rows * y.Rows * y.Columns);
 
-        workers.Run(job, (double)a.Rows * y.Rows * y.Columns);
+    /// <summary>Y, for a job's own products. It is valid until the next combination.</summary>
+    public Mixture<T> Prepare(ReadOnlyBlock<T> y) => new(y, _transposed.Span);
+
+    /// <summary>A matrix for each part of a job. The first is the total, to which the others are then added.</summary>
+    private readonly ref struct PartialSums(Block<T> total, Span<T> room)
+    {
+        private readonly Block<T> _total = total;
+        private readonly Span<T> _room = room;
+
+        public Block<T> Of(int part) =>
+            part == 0 ? _total : new(_room[((part - 1) * _total.Rows * _total.Columns)..], _total.Rows, _total.Columns);
+
+        public void Collect(int parts)
+        {
+            for (int part = 1; part < parts; part++)
+            {
+                Dense.Add<T>(Of(part), _total);
+            }
+        }
     }
 
     private ref struct InnerJob : IJob
     {
         public ReadOnlyBlock<T> A, B;
-        public Block<T> C;
-        public Span<T> PartialSums;
-
-        public readonly Block<T> SumOf(int part) =>
-            part == 0 ? C : new(PartialSums[((part - 1) * C.Rows * C.Columns)..], C.Rows, C.Columns);
+        public PartialSums Sums;
 
         public readonly void Run(int part, int parts)
         {
             (int first, int count) = Workers.Share(A.Rows, part, parts);
-            Dense.AdjointTimes(A.SliceRows(first, count), B.SliceRows(first, count), SumOf(part));
+            Dense.AdjointTimes(A.SliceRows(first, count), B.SliceRows(first, count), Sums.Of(part));
         }
     }
 
     private ref struct CombineJob : IJob
     {
-        public ReadOnlyBlock<T> A, Y;
+        public ReadOnlyBlock<T> A;
+        public Mixture<T> Y;
         public Block<T> C;
         public double Alpha, Beta;
-        public bool IsTransposed;
 
         public readonly void Run(int part, int parts)
         {
             (int first, int count) = Workers.Share(A.Rows, part, parts);
-            if (IsTransposed)
-            {
-                Dense.Times(A.SliceRows(first, count), Y, C.SliceRows(first, count), Alpha, Beta);
-            }
-            else
-            {
-                Dense.TimesAdjoint(A.SliceRows(first, count), Y, C.SliceRows(first, count), Alpha, Beta);
-            }
+            Y.Apply(A.SliceRows(first, count), C.SliceRows(first, count), Alpha, Beta);
         }
     }
 }

@@ -80,8 +80,8 @@ internal sealed class BlockEigensolver<T>(Workspace<T> work)
             _norm = Math.Max(_norm, Scalar.LargestPart(space.Projection.Elements));
             ritz.FindPairs(space.Projection, _width);
             ritz.Values.CopyTo(_values.Span);
+            space.RotateImages(ritz.Vectors, scratch: rotated);
             space.Rotate(v, ritz.Vectors, rotated, keepMove: iteration >= IterationsWithoutMomentum);
-            space.RotateImages(ritz.Vectors);
             rotated.CopyTo(v);
             if (LargestRelativeResidual(v) <= tolerance || work.Deadline.HasPassed)
             {

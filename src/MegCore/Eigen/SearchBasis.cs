@@ -19,9 +19,8 @@ internal sealed class SearchBasis<T>(int order, Arena arena, TallProducts<T> tal
 
     private readonly Buffer<T> _transform = arena.Declare<T>(width => 9 * width * width);
     private readonly Buffer<T> _coefficients = arena.Declare<T>(width => 9 * width * width);
-    private readonly Buffer<T> _overlap = arena.Declare<T>(width => 2 * width * width);
+    private readonly Buffer<T> _products = arena.Declare<T>(width => 6 * width * width);
     private readonly Buffer<T> _gram = arena.Declare<T>(width => 4 * width * width);
-    private readonly Buffer<double> _squaredNorms = arena.Declare<double>(width => 2 * width);
 
     /// <summary>The number of columns of Q.</summary>
     public int Size { get; private set; }
@@ -29,18 +28,27 @@ internal sealed class SearchBasis<T>(int order, Arena arena, TallProducts<T> tal
     /// <summary>Z.</summary>
     public Block<T> Transform => _transform.AsBlock(Size, Size);
 
-    /// <summary>Finds Z. Where D is too close to dependent for that, D is first replaced by a better block.</summary>
-    public void Build(ReadOnlyBlock<T> v, Block<T> d, Block<T> scratch)
+    /// <summary>[V, D]*·D, for k vectors and so many directions.</summary>
+    public Block<T> Products(int k, int count) => _products.AsBlock(k + count, count);
+
+    /// <summary>
+    /// Finds Z from <see cref="Products"/>, which the caller has set. Where D is too close to dependent for that, D is
+    /// first replaced by a better block.
+    /// </summary>
+    /// <returns>Whether D is as it was.</returns>
+    public bool Build(ReadOnlyBlock<T> v, Block<T> d, Block<T> scratch)
     {
         Size = v.Columns + d.Columns;
+        Block<T> products = Products(v.Columns, d.Columns);
+        Block<T> overlap = products.SliceRows(0, v.Columns), gram = products.SliceRows(v.Columns, d.Columns);
 
         // Directions that would fill the whole space are bound to be nearly dependent.
         for (int pass = 0; pass < 3 && Size < order; pass++)
         {
-            double amplification = FactorGram(v, d);
+            double amplification = FactorGram(overlap, gram);
             if (amplification <= HarmlessAmplification)
             {
-                return;
+                return pass == 0;
             }
 
             if (!(amplification <= CurableAmplification))
@@ -54,10 +62,13 @@ internal sealed class SearchBasis<T>(int order, Arena arena, TallProducts<T> tal
             tall.Combine(d, coefficients.SliceColumns(v.Columns, d.Columns), scratch);
             tall.Combine(v, coefficients.SliceColumns(0, v.Columns), scratch, beta: 1);
             scratch.CopyTo(d);
+            tall.Inner(v, d, overlap);
+            tall.HermitianInner(d, d, gram);
         }
 
         orthonormalizer.Complete(v, d);
         Dense.SetIdentity(Transform);
+        return false;
     }
 
     /// <summary>Y·Z*: the rows of Y, which combine the columns of Q, as combinations of [V, D].</summary>
@@ -69,18 +80,11 @@ internal sealed class SearchBasis<T>(int order, Arena arena, TallProducts<T> tal
     }
 
     /// <summary>Cholesky orthogonalisation. Returns the factor by which it magnifies rounding errors.</summary>
-    private double FactorGram(ReadOnlyBlock<T> v, ReadOnlyBlock<T> d)
+    private double FactorGram(ReadOnlyBlock<T> overlap, ReadOnlyBlock<T> plainGram)
     {
-        (int k, int count) = (v.Columns, d.Columns);
-        Block<T> overlap = _overlap.AsBlock(k, count);
+        (int k, int count) = (overlap.Rows, overlap.Columns);
         Block<T> gram = _gram.AsBlock(count, count);
-        Span<double> squaredNorms = _squaredNorms.First(count);
-        tall.Inner(v, d, overlap);
-        tall.Inner(d, d, gram);
-        for (int j = 0; j < count; j++)
-        {
-            squaredNorms[j] = Scalar.Real(gram[j, j]);
-        }
+        plainGram.CopyTo(gram);
 
         // With C = V*D, the lower triangular L has L·(D*D − C*C)·L* = I.
         Dense.AdjointTimes<T>(overlap, overlap, gram, -1, 1);
@@ -97,7 +101,7 @@ internal sealed class SearchBasis<T>(int order, Arena arena, TallProducts<T> tal
             double sum = 0;
             for (int j = 0; j <= i; j++)
             {
-                sum += Scalar.SquaredMagnitude(row[j]) * squaredNorms[j];
+                sum += Scalar.SquaredMagnitude(row[j]) * Scalar.Real(plainGram[j, j]);
             }
 
             amplification = Math.Max(amplification, sum);

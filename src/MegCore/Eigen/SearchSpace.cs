@@ -8,13 +8,13 @@ namespace MegCore.Eigen;
 /// Rayleigh–Ritz on span[V, A·V] or, with the previous move P, on span[V, A·V, P]. The basis Q starts with V, so a
 /// matrix V·diag(w)·V* is diag(w, 0) in it. V belongs to the caller, who passes the same block to every call.
 /// </summary>
-internal sealed class SearchSpace<T>(int order, Arena arena, TallProducts<T> tall, Orthonormalizer<T> orthonormalizer)
+internal sealed partial class SearchSpace<T>(
+    int order, Arena arena, TallProducts<T> tall, Orthonormalizer<T> orthonormalizer)
     where T : unmanaged, INumberBase<T>
 {
     private readonly SearchBasis<T> _basis = new(order, arena, tall, orthonormalizer);
     private readonly Buffer<T> _directions = arena.Declare<T>(width => 2 * width * order);
     private readonly Buffer<T> _directionImages = arena.Declare<T>(width => 2 * width * order);
-    private readonly Buffer<T> _previous = arena.Declare<T>(width => width * order);
     private readonly Buffer<T> _projection = arena.Declare<T>(width => 9 * width * width);
     private readonly Buffer<T> _scratch = arena.Declare<T>(width => 9 * width * width);
     private readonly Buffer<T> _images = arena.Declare<T>(width => width * order);
@@ -35,6 +35,9 @@ internal sealed class SearchSpace<T>(int order, Arena arena, TallProducts<T> tal
 
     private Block<T> DirectionImages => _directionImages.AsBlock(order, _directionCount);
 
+    // Once H is known, the images of the directions have served.
+    private Block<T> Previous => _directionImages.AsBlock(order, _previousCount);
+
     /// <summary>Computes <see cref="Images"/>. The basis and H stay as they were until <see cref="Extend"/>.</summary>
     public void Multiply(IOperator<T> a, ReadOnlyBlock<T> v)
     {
@@ -45,13 +48,17 @@ internal sealed class SearchSpace<T>(int order, Arena arena, TallProducts<T> tal
     /// <summary>Builds Q and H from V and its images. P is used if the last rotation kept it.</summary>
     public void Extend(IOperator<T> a, ReadOnlyBlock<T> v)
     {
-        Block<T> h = BuildBasis(v);
+        Block<T> h = BuildBasis(v, out bool isCoupled);
         (int k, int size) = (v.Columns, Size);
         a.Apply(Directions, DirectionImages);
 
         // H = Z*·([V, D]*·A·[V, D])·Z
-        tall.Inner(v, DirectionImages, h.Slice(0, k, k, _directionCount));
-        tall.Inner(Directions, DirectionImages, h.Slice(k, _directionCount, k, _directionCount));
+        if (!isCoupled)
+        {
+            tall.Inner(v, DirectionImages, h.Slice(0, k, k, _directionCount));
+        }
+
+        tall.HermitianInner(Directions, DirectionImages, h.Slice(k, _directionCount, k, _directionCount));
         Dense.CopyAdjoint(h.Slice(0, k, k, _directionCount), h.Slice(k, _directionCount, 0, k));
         Block<T> half = _scratch.AsBlock(size, size);
         Dense.AdjointTimes<T>(h, _basis.Transform, half);
@@ -65,7 +72,7 @@ internal sealed class SearchSpace<T>(int order, Arena arena, TallProducts<T> tal
     /// </summary>
     public void Sketch(ReadOnlyBlock<T> v, double trace)
     {
-        Block<T> h = BuildBasis(v);
+        Block<T> h = BuildBasis(v, out _);
         (int k, int count) = (v.Columns, _directionCount);
         Express(v, Images, h.SliceColumns(0, k));
         Dense.MakeHermitian(h.Slice(0, k, 0, k));
@@ -77,26 +84,20 @@ internal sealed class SearchSpace<T>(int order, Arena arena, TallProducts<T> tal
     /// <summary>result ← Q·Y*. With <paramref name="keepMove"/>, its part outside V is the next P.</summary>
     public void Rotate(ReadOnlyBlock<T> v, ReadOnlyBlock<T> y, Block<T> result, bool keepMove)
     {
-        ReadOnlyBlock<T> coefficients = _basis.Unfold(y);
-        tall.Combine(Directions, coefficients.SliceColumns(v.Columns, _directionCount), result);
         _previousCount = keepMove ? result.Columns : 0;
-        result.SliceColumns(0, _previousCount).CopyTo(_previous.AsBlock(order, _previousCount));
-        tall.Combine(v, coefficients.SliceColumns(0, v.Columns), result, beta: 1);
+        Combine(v, Directions, y, result, Previous);
     }
 
     /// <summary>Leaves P out of the next space.</summary>
     public void ForgetMove() => _previousCount = 0;
 
-    /// <summary>Images ← A·Q·Y*, with no product by A, for as many rows of Y as V has columns.</summary>
-    public void RotateImages(ReadOnlyBlock<T> y)
+    /// <summary>
+    /// Images ← A·Q·Y*, with no product by A, for as many rows of Y as V has columns. It must come before the rotation.
+    /// </summary>
+    public void RotateImages(ReadOnlyBlock<T> y, Block<T> scratch)
     {
-        ReadOnlyBlock<T> coefficients = _basis.Unfold(y);
-
-        // The directions have served, so their storage is free.
-        Block<T> rotated = _directions.AsBlock(order, _imageCount);
-        tall.Combine(DirectionImages, coefficients.SliceColumns(_imageCount, _directionCount), rotated);
-        tall.Combine(Images, coefficients.SliceColumns(0, _imageCount), rotated, beta: 1);
-        rotated.CopyTo(_images.AsBlock(order, _imageCount));
+        Combine(Images, DirectionImages, y, scratch, moves: scratch.SliceColumns(0, 0));
+        scratch.CopyTo(_images.AsBlock(order, _imageCount));
     }
 
     /// <summary>coordinates ← Q*·block.</summary>
@@ -108,30 +109,49 @@ internal sealed class SearchSpace<T>(int order, Arena arena, TallProducts<T> tal
         Dense.AdjointTimes<T>(_basis.Transform, raw, coordinates);
     }
 
-    /// <summary>Builds Q, and returns H with only its corner V*·A·V written.</summary>
-    private Block<T> BuildBasis(ReadOnlyBlock<T> v)
+    private void Combine(ReadOnlyBlock<T> v, ReadOnlyBlock<T> d, ReadOnlyBlock<T> y, Block<T> result, Block<T> moves)
     {
-        int k = v.Columns;
-        _directionCount = Math.Min(order - k, k + Math.Min(k, _previousCount));
-        Block<T> h = _projection.AsBlock(k + _directionCount, k + _directionCount), corner = h.Slice(0, k, 0, k);
-        tall.Inner(v, Images, corner);
-        Dense.MakeHermitian(corner);
-        SetDirections(v, corner);
-        _basis.Build(v, Directions, DirectionImages);
+        Mixture<T> mixture = tall.Prepare(_basis.Unfold(y));
+        var job = new RotationJob { V = v, Directions = d, Y = mixture, Result = result, Moves = moves };
+        tall.Sweep(job, order, Size + result.Columns);
+    }
+
+    /// <summary>Builds Q, and returns H with only V*·A·V written and, if it is coupled, V*·A·D.</summary>
+    private Block<T> BuildBasis(ReadOnlyBlock<T> v, out bool isCoupled)
+    {
+        int k = v.Columns, count = _directionCount = Math.Min(order - k, k + Math.Min(k, _previousCount));
+        Block<T> h = _projection.AsBlock(k + count, k + count), corner = h.Slice(0, k, 0, k);
+        tall.HermitianInner(v, Images, corner);
+
+        // R is brought to order 1, so that R*·A·R stays in range at any scale of A.
+        double unit = Scalar.UnitOf(tall.Norm(Images.Elements));
+        Block<T> products = _basis.Products(k, count);
+        SetDirections(v, corner, 1 / unit, products);
+        isCoupled = _basis.Build(v, Directions, DirectionImages);
+        if (isCoupled)
+        {
+            // A·V = V·(V*AV) + unit·R, so V*·A·D follows from V*·D and R*·D.
+            products.SliceRows(k, k).CopyTo(h.Slice(0, k, k, count));
+            Dense.AdjointTimes<T>(corner, products.SliceRows(0, k), h.Slice(0, k, k, count), 1, unit);
+        }
+
         return h;
     }
 
-    private void SetDirections(ReadOnlyBlock<T> v, ReadOnlyBlock<T> corner)
+    private void SetDirections(ReadOnlyBlock<T> v, ReadOnlyBlock<T> corner, double scale, Block<T> products)
     {
-        // R = A·V − V·(V*AV), brought to order 1 so that R*·A·R stays in range at any scale of A.
-        int count = Math.Min(v.Columns, _directionCount);
-        double scale = 1 / Scalar.UnitOf(Scalar.LargestPart(Images.Elements));
-        Block<T> residuals = Directions.SliceColumns(0, count);
-        Images.SliceColumns(0, count).CopyTo(residuals);
-        tall.Combine(v, corner.SliceRows(0, count), residuals, -scale, scale);
-
-        int moves = _directionCount - count;
-        _previous.AsBlock(order, _previousCount).SliceColumns(0, moves).CopyTo(Directions.SliceColumns(count, moves));
+        int residuals = Math.Min(v.Columns, _directionCount);
+        var job = new DirectionsJob
+        {
+            V = v,
+            Images = Images.SliceColumns(0, residuals),
+            Moves = Previous.SliceColumns(0, _directionCount - residuals),
+            Corner = tall.Prepare(corner.SliceRows(0, residuals)),
+            Scale = scale,
+            Directions = Directions,
+        };
+        tall.Sweep(job, order, (2 * v.Columns) + _directionCount, products);
+        Dense.MirrorUpper(products.SliceRows(v.Columns, _directionCount));
         ForgetMove();
     }
 }

@@ -64,7 +64,11 @@ internal sealed class Oracle<T>(ObjectiveBase<T> objective, ObjectiveBase<T>? es
                 Products += block.Columns;
             }
 
-            RequireFinite(product.Elements.Reals());
+            // The norm is quicker to find, but may overflow by itself.
+            if (!double.IsFinite(work.Tall.Norm(product.Elements)))
+            {
+                RequireFinite(product.Elements.Reals());
+            }
         }
     }
 

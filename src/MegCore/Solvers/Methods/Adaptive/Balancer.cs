@@ -12,16 +12,20 @@ namespace MegCore.Solvers.Methods;
 /// Steps alone remove an imbalance between P and Q very slowly when the constraint is only just active.
 /// </summary>
 /// <remarks>
-/// With J = diag(I, −I), that X is the positive part of X − J·X·J. As an operator, this class is J·X·J − X.
+/// With J = diag(I, −I), that X is the positive part of X − J·X·J. It lies in span[V, J·V], which J maps to itself, so
+/// a search space for J is all that it takes. As an operator, this class is J.
 /// </remarks>
 internal sealed class Balancer<T>(Position<T> position, int split) : IOperator<T>
     where T : unmanaged, INumberBase<T>
 {
     private const int ShortestInterval = 16;
 
+    // As a share of the largest weight. The guards get it, to stand out from the other vectors of weight 0.
+    private const double FaintWeight = 1e-12;
+
     private readonly Workspace<T> _work = position.Work;
-    private readonly Buffer<T> _overlap = position.Work.DeclareSmallMatrix();
-    private readonly Buffer<T> _coefficients = position.Work.DeclareSmallMatrix();
+    private readonly Buffer<T> _weighted = position.Work.DeclareSmallMatrix();
+    private readonly Buffer<T> _difference = position.Work.DeclareSmallMatrix();
     private long _interval, _wait;
 
     public void Restart() => (_interval, _wait) = (ShortestInterval, ShortestInterval);
@@ -54,8 +58,9 @@ internal sealed class Balancer<T>(Position<T> position, int split) : IOperator<T
     public void Apply(ReadOnlyBlock<T> block, Block<T> product)
     {
         int rest = _work.Order - split;
-        MultiplyHalf(block.SliceRows(split, rest), split, product.SliceRows(0, split), 0);
-        MultiplyHalf(block.SliceRows(0, split), 0, product.SliceRows(split, rest), split);
+        block.SliceRows(0, split).CopyTo(product.SliceRows(0, split));
+        TensorPrimitives.Negate(
+            block.SliceRows(split, rest).Elements.Reals(), product.SliceRows(split, rest).Elements.Reals());
     }
 
     public ReadOnlyBlock<T> Form() => throw new UnreachableException("Only the block eigensolver forms its operator.");
@@ -67,11 +72,21 @@ internal sealed class Balancer<T>(Position<T> position, int split) : IOperator<T
         space.ForgetMove();
         space.Multiply(this, x.Block);
         space.Extend(this, x.Block);
-        _work.DenseEigensolver.FindPairs(space.Projection, x.Width);
+
+        // J·X·J − X
+        ReadOnlyBlock<T> reflected = space.Projection.SliceRows(0, x.Rank);
+        Block<T> weighted = _weighted.AsBlock(x.Rank, space.Size);
+        Block<T> difference = _difference.AsBlock(space.Size, space.Size);
+        Dense.ScaleRows(reflected, x.Weights, weighted);
+        Dense.AdjointTimes<T>(reflected, weighted, difference);
+        Dense.SubtractDiagonal(difference, x.Weights);
+        double faint = x.Rank > 0 ? FaintWeight * x.Weights[0] : 0;
+        Dense.AddToDiagonal(difference.Slice(x.Rank, x.Width - x.Rank, x.Rank, x.Width - x.Rank), -faint);
+        _work.DenseEigensolver.FindPairs(difference, x.Width);
 
         ReadOnlySpan<double> values = _work.DenseEigensolver.Values;
         int rank = 0;
-        while (rank < x.Rank && values[rank] < -1e-14 * x.Weights[0])
+        while (rank < x.Rank && values[rank] < -2 * faint)
         {
             rank++;
         }
@@ -83,17 +98,5 @@ internal sealed class Balancer<T>(Position<T> position, int split) : IOperator<T
         double scale = position.Constraint.IsSlackAt(x.Trace) ? -1 : x.Trace / TensorPrimitives.Sum(values[..rank]);
         TensorPrimitives.Multiply(values[..rank], scale, trial.Weights);
         return rank > 0;
-    }
-
-    // Each half of the product is −2·V[to]·diag(w)·V[from]* times the other half of the block.
-    private void MultiplyHalf(ReadOnlyBlock<T> half, int from, Block<T> product, int to)
-    {
-        Iterate<T> x = position.Current;
-        Block<T> overlap = _overlap.AsBlock(x.Rank, half.Columns);
-        Block<T> coefficients = _coefficients.AsBlock(half.Columns, x.Rank);
-        _work.Tall.Inner(x.Vectors.SliceRows(from, half.Rows), half, overlap);
-        Dense.ScaleRows(overlap, x.Weights, overlap);
-        Dense.CopyAdjoint(overlap, coefficients);
-        _work.Tall.Combine(x.Vectors.SliceRows(to, product.Rows), coefficients, product, -2);
     }
 }
