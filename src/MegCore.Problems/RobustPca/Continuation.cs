@@ -110,6 +110,13 @@ internal sealed class Continuation
     {
         RobustPcaPlan plan = CreatePlan(_capped, threshold, ratio * threshold, previous);
         SolveResult result = _stages.Approach(plan.Objective, plan.Constraint, StoppingRule.DefaultTolerance);
+
+        // A stage that fails ends the descent, and a stall may be only a slow stretch.
+        if (result.Status == SolveStatus.Stalled)
+        {
+            result = _stages.Approach(plan.Objective, plan.Constraint, StoppingRule.DefaultTolerance);
+        }
+
         return new(threshold, plan.Penalty, _stages.Point!, ResidualsAt(_stages.Point!), result);
     }
 
