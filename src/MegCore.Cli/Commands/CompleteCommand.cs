@@ -60,11 +60,7 @@ internal sealed class CompleteCommand : ObjectiveCommand<CompleteCommand.Ratings
     {
         (ParseResult request, ObservedEntries entries) = (session.Request, input.Training);
         var problem = new CompletionProblem(
-            entries.RowLabels.Length,
-            entries.ColumnLabels.Length,
-            entries.Rows,
-            entries.Columns,
-            entries.Values,
+            new(entries.RowLabels.Length, entries.ColumnLabels.Length, entries.Rows, entries.Columns, entries.Values),
             request.GetValue(_center) ?? Centering.Biases,
             request.GetValue(_loss) ?? CompletionLoss.Squared,
             request.GetValue(_delta));
@@ -73,6 +69,7 @@ internal sealed class CompleteCommand : ObjectiveCommand<CompleteCommand.Ratings
             : new(request.GetRequiredValue(_test), input.Test, entries, problem.BaselineAlone);
         RadiusChoice? choice = request.GetValue(_nuclearNorm) is null ? ChooseRadius(problem, session) : null;
         double radius = choice?.Radius ?? request.GetValue(_nuclearNorm)!.Value;
+        Garbage.Release();
         return new(problem.Objective, CompletionProblem.NuclearNormAtMost(radius))
         {
             Start = choice?.Start,

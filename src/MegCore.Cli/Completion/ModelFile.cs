@@ -53,7 +53,7 @@ internal sealed record ModelFile(CompletionModel Model, LabelIndex Rows, LabelIn
 
         var lowRank = new LowRankMatrix(
             new(Expect(Left, left, rows.Length, rank), rows.Length, rank),
-            new(Shaped(Right, columns.Length, rank), columns.Length, rank));
+            right: new(Shaped(Right, columns.Length, rank), columns.Length, rank));
         var baseline = new Baseline(
             Shaped(Mean)[0], Shaped(RowBiases, rows.Length), Shaped(ColumnBiases, columns.Length));
         return new(new(baseline, lowRank, ReadLoss(path, file)), new(rows), new(columns));

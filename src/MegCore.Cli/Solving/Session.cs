@@ -48,6 +48,7 @@ internal sealed class Session : IDisposable
     /// <summary>Runs some solving with a listener for the display and the plot, or null if there is neither.</summary>
     public TResult WithProgress<TResult>(Func<IProgress<StepReport>?, TResult> work)
     {
+        Garbage.Release();
         return IsQuiet ? Record(null) : ProgressDisplay.Show(Rule, Record);
 
         TResult Record(IProgress<StepReport>? display) => work(History?.Before(display) ?? display);

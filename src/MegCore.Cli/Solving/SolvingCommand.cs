@@ -68,7 +68,9 @@ internal abstract class SolvingCommand<TInput> : Command
         string path = request.GetRequiredValue(_input);
         AtomicFile? output = request.GetValue(Common.Out) is { } target ? AtomicFile.Create(target, path) : null;
         AtomicFile? plot = request.GetValue(Common.Plot) is { } picture ? AtomicFile.Create(picture, path) : null;
-        return Solve(new(request, path, Read(path, request), output, plot));
+        TInput input = Read(path, request);
+        Garbage.Release();
+        return Solve(new(request, path, input, output, plot));
     }
 
     private void RequireDistinctOutputs(ParseResult request)

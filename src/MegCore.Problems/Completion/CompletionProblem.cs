@@ -10,9 +10,14 @@ public sealed class CompletionProblem
     private const double ShareOfTime = 0.6;
 
     private readonly Family _family;
+    private readonly Lock _creation = new();
     private Entries _observations;
 
-    /// <summary>Centres the observed entries and builds the objective. The arguments are copied.</summary>
+    // The choice of the radius has an objective of its own, so this one waits until it is wanted.
+    private CompletionObjective? _objective;
+    private double[] _centredValues = [];
+
+    /// <summary>Centres the observed entries. The arguments are copied.</summary>
     /// <param name="rowCount">The height of the matrix.</param>
     /// <param name="columnCount">The width of the matrix.</param>
     /// <param name="rows">The row of each entry, from 0.</param>
@@ -30,26 +35,44 @@ public sealed class CompletionProblem
         Centering centering = Centering.Biases,
         CompletionLoss loss = CompletionLoss.Squared,
         double? threshold = null)
+        : this(new(rowCount, columnCount, [.. rows], [.. columns], [.. values]), centering, loss, threshold)
     {
+    }
+
+    /// <summary>Shares the arrays, which it never changes.</summary>
+    internal CompletionProblem(Entries entries, Centering centering, CompletionLoss loss, double? threshold)
+    {
+        double[] values = entries.Values;
         ArgumentOutOfRangeException.ThrowIfZero(values.Length);
         ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)centering, (uint)Centering.Biases, nameof(centering));
         Require.Finite(values);
         (Centering, _family) = (centering, new(loss, threshold, values));
-        _observations = new(rowCount, columnCount, rows.ToArray(), columns.ToArray(), _family.Observe(values));
-
-        // The objective checks every index and value before the baseline relies on them.
-        Objective = _observations.CreateObjective(loss, Threshold ?? 1);
+        _observations = entries with { Values = _family.Observe(values) };
+        CompletionObjective.Validate(entries.RowCount, entries.ColumnCount, entries.Rows, entries.Columns);
+        Require.Length(values.Length, entries.Rows.Length, nameof(values));
+        _family.Validate(_observations.Values);
         Baseline = Center(_observations);
     }
 
     /// <summary>The fit to the centred values, as a function of X = [[P, Z], [Zᵀ, Q]].</summary>
-    public CompletionObjective Objective { get; }
+    public CompletionObjective Objective
+    {
+        get
+        {
+            lock (_creation)
+            {
+                _objective ??= (_observations with { Values = _centredValues }).CreateObjective(Loss, Threshold ?? 1);
+                _centredValues = [];
+                return _objective;
+            }
+        }
+    }
 
     /// <summary>What was subtracted from the values or, under the logistic loss, added to the logit.</summary>
     public Baseline Baseline { get; private set; }
 
     /// <summary>The model with Z = 0, against which to judge a fit.</summary>
-    public CompletionModel BaselineAlone => ModelOf(new(new([], Objective.Order, 0), []));
+    public CompletionModel BaselineAlone => ModelOf(new(new([], Order, 0), []));
 
     /// <summary>What the baseline holds.</summary>
     public Centering Centering { get; }
@@ -59,6 +82,8 @@ public sealed class CompletionProblem
 
     /// <summary>δ, given or chosen, if the loss is Huber's.</summary>
     public double? Threshold => _family.Threshold;
+
+    private int Order => _observations.RowCount + _observations.ColumnCount;
 
     /// <summary>The constraint under which the nuclear norm of Z is at most <paramref name="radius"/>.</summary>
     public static TraceConstraint NuclearNormAtMost(double radius) => TraceConstraint.EqualTo(2 * radius);
@@ -71,7 +96,7 @@ public sealed class CompletionProblem
     {
         Require.Length(values.Length, _observations.Count, nameof(values));
         Require.Finite(values);
-        Entries observations = _observations with { Values = _family.Observe(values) };
+        Entries observations = _observations with { Values = _family.Observe([.. values]) };
         (Baseline, _observations) = (Center(observations), observations);
     }
 
@@ -110,14 +135,14 @@ public sealed class CompletionProblem
     /// <summary>The completed matrix that a solver's X stands for.</summary>
     public CompletionModel ModelOf(FactoredMatrix<double> solution)
     {
-        Require.Length(solution.Order, Objective.Order, nameof(solution));
+        Require.Length(solution.Order, Order, nameof(solution));
         return new(Baseline, new(solution, _observations.RowCount), Loss);
     }
 
     /// <summary>The same as <see cref="CompletionModel.Predict"/>, straight from X and without allocating.</summary>
     public double Predict(FactoredMatrix<double> solution, int? row, int? column)
     {
-        Require.Length(solution.Order, Objective.Order, nameof(solution));
+        Require.Length(solution.Order, Order, nameof(solution));
         double z = row is { } i && column is { } j ? solution.Entry(i, _observations.RowCount + j) : 0;
         return CompletionModel.Link(Loss, Baseline[row, column] + z);
     }
@@ -127,7 +152,9 @@ public sealed class CompletionProblem
     {
         Entries centred = observations with { Values = [.. observations.Values] };
         var baseline = new Baseline(centred, _family, Centering);
-        Objective.ReplaceObservations(centred.Values);
+        _family.Validate(centred.Values);
+        _objective?.ReplaceObservations(centred.Values);
+        _centredValues = _objective is null ? centred.Values : [];
         return baseline;
     }
 

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using MegCore.Algebra;
 using MegCore.Objectives.Losses;
 
 namespace MegCore.Problems;
@@ -45,8 +46,14 @@ internal sealed class Family
                 nameof(values));
     }
 
-    public double[] Observe(ReadOnlySpan<double> values) =>
-        Kind == CompletionLoss.Logistic ? Outcomes(values) : [.. values];
+    public double[] Observe(double[] values) => Kind == CompletionLoss.Logistic ? Outcomes(values) : values;
+
+    /// <summary>Refuses what an objective would refuse.</summary>
+    public void Validate(ReadOnlySpan<double> observations)
+    {
+        Require.Finite(observations);
+        _loss.ScaleOf(observations);
+    }
 
     /// <summary>The y′ for which loss(z, y′) = loss(z + offset, y).</summary>
     public double Shift(double observation, double offset) => Kind == CompletionLoss.Logistic

@@ -21,6 +21,9 @@ internal sealed class RadiusPath(ValidationSplit split, Family family, Stages st
     // A fit that is this much closer to the training entries than to the others has little left but to memorise them.
     private const double Overfit = 100;
 
+    // Once a fit reaches into the noise, its rank grows with the order of the matrix, and a step with the cube of that.
+    private const int AffordableElements = 1 << 21, AlwaysAffordableRank = 32;
+
     private readonly CompletionObjective _objective =
         split.Training.CreateObjective(family.Kind, family.Threshold ?? 1);
 
@@ -62,7 +65,14 @@ internal sealed class RadiusPath(ValidationSplit split, Family family, Stages st
     private double Visit(double radius)
     {
         double tolerance = Tolerance * (_lastTraining.Core > 0 ? _lastTraining.Core / _lastTraining.Loss : 1);
-        SolveResult result = stages.Approach(_objective, CompletionProblem.NuclearNormAtMost(radius), tolerance);
+        int affordableRank = Math.Max(AlwaysAffordableRank, AffordableElements / _objective.Order);
+        SolveResult result =
+            stages.Approach(_objective, CompletionProblem.NuclearNormAtMost(radius), tolerance, affordableRank);
+        if (result.Status == SolveStatus.Cancelled && result.Rank > affordableRank && _best.Radius > 0)
+        {
+            return 0;
+        }
+
         var fit = new LowRankMatrix(stages.Point!.View, split.Training.RowCount);
         Misfit validation = Measure(split.Validation, fit);
         Record(radius, result.Rank, validation);

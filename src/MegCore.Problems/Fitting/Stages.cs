@@ -25,7 +25,9 @@ internal sealed class Stages(
     public bool WasCutShort { get; set; }
 
     /// <summary>Solves one stage from <see cref="Point"/>, by the adaptive method.</summary>
-    public SolveResult Approach(IObjective<double> objective, TraceConstraint constraint, double tolerance)
+    /// <remarks>Unless the caller has a limit on the rank, a rank above the affordable one cancels the stage.</remarks>
+    public SolveResult Approach(
+        IObjective<double> objective, TraceConstraint constraint, double tolerance, int affordableRank = int.MaxValue)
     {
         var adaptive = options is null ? null : new SolverOptions
         {
@@ -35,15 +37,16 @@ internal sealed class Stages(
             Seed = options.Seed,
         };
         using var solver = new Solver<double>(objective, constraint, adaptive);
-        return FromPoint(solver, () => Approach(solver, tolerance));
+        using var watch = new RankWatch(adaptive?.MaxRank ?? affordableRank, progress, cancellation);
+        return FromPoint(solver, () => Approach(solver, tolerance, watch));
     }
 
     /// <summary>Solves one stage from the solver's own X, by default to the caller's tolerance.</summary>
-    public SolveResult Approach<T>(Solver<T> solver, double? tolerance = null)
+    public SolveResult Approach<T>(Solver<T> solver, double? tolerance = null, RankWatch? watch = null)
         where T : unmanaged, INumberBase<T>
     {
         int steps = Math.Min(MaxSteps, rule.MaxIterations ?? MaxSteps);
-        SolveResult result = Solve(solver, new()
+        SolveResult result = Solve(solver, watch, new()
         {
             Tolerance = tolerance ?? (rule.Tolerance > 0 ? rule.Tolerance : StoppingRule.DefaultTolerance),
             MaxIterations = steps,
@@ -63,7 +66,7 @@ internal sealed class Stages(
 
     /// <summary>The same from the solver's own X.</summary>
     public SolveResult Finish<T>(Solver<T> solver)
-        where T : unmanaged, INumberBase<T> => Solve(solver, rule);
+        where T : unmanaged, INumberBase<T> => Solve(solver, watch: null, rule);
 
     /// <summary>A result with the work and the time of every solve so far.</summary>
     public SolveResult WithTotals(SolveResult result) =>
@@ -81,10 +84,11 @@ internal sealed class Stages(
         return result;
     }
 
-    private SolveResult Solve<T>(Solver<T> solver, StoppingRule until)
+    private SolveResult Solve<T>(Solver<T> solver, RankWatch? watch, StoppingRule until)
         where T : unmanaged, INumberBase<T>
     {
-        SolveResult result = solver.Solve(until.After(Deadline.Elapsed), progress, cancellation);
+        SolveResult result =
+            solver.Solve(until.After(Deadline.Elapsed), watch ?? progress, watch?.Cancellation ?? cancellation);
         (_iterations, _products) = (_iterations + result.Iterations, _products + result.GradientProducts);
         return result;
     }

@@ -40,8 +40,7 @@ public sealed class CompletionObjective : MeasuredObjective<double>
         _ => throw new ArgumentOutOfRangeException(nameof(loss)),
     };
 
-    internal static EntryMap CreateMap(
-        int rowCount, int columnCount, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns)
+    internal static void Validate(int rowCount, int columnCount, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(rowCount);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(columnCount);
@@ -49,7 +48,12 @@ public sealed class CompletionObjective : MeasuredObjective<double>
         Require.Length(columns.Length, rows.Length, nameof(columns));
         Require.Indices(rows, rowCount);
         Require.Indices(columns, columnCount);
+    }
 
+    internal static EntryMap CreateMap(
+        int rowCount, int columnCount, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns)
+    {
+        Validate(rowCount, columnCount, rows, columns);
         int[] columnsOfX = new int[columns.Length];
         for (int i = 0; i < columns.Length; i++)
         {
