@@ -117,7 +117,10 @@ public class WarmStartTests(EigenPath path)
                 new() { Tolerance = 0, MaxIterations = limit }, new Observer(report => values.Add(report.Objective)));
 
             climbs += values[^1] > 1.000001 * values.Min() ? 1 : 0;
-            Assert.That(result.Objective, Is.EqualTo(values.Min()).Within(1e-10).Percent);
+
+            // Balancing between two steps can reach a lower value than any step reports.
+            Assert.That(result.Objective, Is.AtMost(values.Min()).Within(1e-10).Percent);
+            Assert.That(instance.Objective.Evaluate(solver.Solution), Is.EqualTo(result.Objective).Within(1e-10));
         }
 
         Assert.That(climbs, Is.Positive, "Some run ends on an iterate that is not its best");
