@@ -2,6 +2,7 @@
 #load "build/programs.cake"
 #load "build/test.cake"
 #load "build/lint.cake"
+#load "build/api.cake"
 #load "build/perf.cake"
 #load "build/pack.cake"
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs a target of build.cake: ./build.sh [build|test|lint|bench|paper|pack|test-packages] [--filter PATTERN] [--quick]
+# Runs a target of build.cake: ./build.sh [TARGET] [--filter PATTERN] [--quick]. --description lists the targets.
 set -euo pipefail
 cd "$(dirname "$0")"
 
