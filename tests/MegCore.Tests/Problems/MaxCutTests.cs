@@ -36,8 +36,9 @@ public class MaxCutTests
     {
         var graph = new RandomGraph(nodes: 500, edges: 2000);
         bool[] Side(long seed) => graph.Problem.Round(graph.AnyX, seed).Side;
+        bool[] first = Side(1);
 
-        Assert.That(Side(1), Is.EqualTo(Side(1)).And.Not.EqualTo(Side(2)));
+        Assert.That(first, Is.EqualTo(Side(1)).And.Not.EqualTo(Side(2)));
     }
 
     [Test]
