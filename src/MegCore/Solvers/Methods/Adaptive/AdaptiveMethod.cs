@@ -18,6 +18,9 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
     // A sketch halves the passes in a step and adds few steps. A solve that outlasts these goes on without guessing.
     private const int MostSketches = 64;
 
+    // Dense measurements curve about equally in all directions, which suits the near Euclidean step of a high floor.
+    private const double FloorWhileSketching = 10;
+
     private readonly Workspace<T> _work = position.Work;
     private readonly MirrorStep<T> _mirror = new(position);
     private readonly Curvature<T> _curvature = new(position);
@@ -124,7 +127,7 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
         _stride = _stride > 0 ? Math.Min(_stride, 1e14 * reach) : reach;
         for (int attempt = 0; attempt < MaxTrials; attempt++)
         {
-            _mirror.Take(_stride, _floorShare.Value, ranks.Allowed);
+            _mirror.Take(_stride, _floorShare.Value * (_sketchesLeft > 0 ? FloorWhileSketching : 1), ranks.Allowed);
             bool keepMove = _mirror.StepSize * (position.Highest - position.Lowest) > SpreadForMomentum;
             position.IsSketched = _sketchesLeft > 0 && !keepMove;
             double value = _mirror.EvaluateAsTrial(keepMove);
