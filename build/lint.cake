@@ -11,7 +11,7 @@ Task("lint")
     .Does(() =>
     {
         // dotnet format does not enforce max_line_length.
-        string[] places = Sources("cs", "cake", "c", "sh")
+        string[] places = Sources("cs", "cake", "c", "h", "sh")
             .SelectMany(file => System.IO.File.ReadLines(file)
                 .Select((line, index) => line.Length > MaxColumns ? $"{file}:{index + 1}" : null))
             .OfType<string>()

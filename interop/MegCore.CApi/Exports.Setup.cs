@@ -47,6 +47,14 @@ internal static unsafe partial class Exports
     public static Error SetUpTomography(Tomography* problem, Options* options, nint* solver) =>
         SetUp(problem, options, solver);
 
+    [UnmanagedCallersOnly(EntryPoint = Prefix + "setup_sdp")]
+    public static Error SetUpSdp(Sdp* problem, Options* options, nint* solver) =>
+        SetUp(problem, options, solver);
+
+    [UnmanagedCallersOnly(EntryPoint = Prefix + "setup_maxcut")]
+    public static Error SetUpMaxCut(MaxCut* problem, Options* options, nint* solver) =>
+        SetUp(problem, options, solver);
+
     [UnmanagedCallersOnly(EntryPoint = Prefix + "setup_callbacks")]
     public static Error SetUpCallbacks(Callbacks* problem, Options* options, nint* solver) =>
         SetUp(problem, options, solver);

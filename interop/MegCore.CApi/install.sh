@@ -47,5 +47,5 @@ configure megcore.pc lib/pkgconfig
 configure megcore-config.cmake lib/cmake/megcore
 configure megcore-config-version.cmake lib/cmake/megcore
 install -D -m 644 -t "$prefix/include" include/megcore.h
-install -D -m 644 -t "$prefix/share/doc/megcore" "$root/LICENSE" "$root/docs/c-api.md"
+install -D -m 644 -t "$prefix/share/doc/megcore" "$root"/{LICENSE,THIRD-PARTY-NOTICES.md} "$root/docs/c-api.md"
 install -D -m 644 -t "$prefix/share/doc/megcore/example" "$root"/samples/c/*

@@ -122,6 +122,9 @@ internal sealed class LoaderTests
     [TestCase(null, true, false, "Haswell")]
     [TestCase(null, false, false, null)]
     [TestCase("Zen", true, true, "Zen")]
+    [TestCase("Nehalem", false, false, "Nehalem")]
+    [TestCase("haswell", false, false, null)]
+    [TestCase("SkylakeX", true, false, "Haswell")]
     public void TheKernelFollowsTheUserThenTheCpu(string? chosen, bool hasAvx2, bool hasAvx512, string? expected) =>
         Assert.That(Loader.ChooseKernel(chosen, hasAvx2, hasAvx512), Is.EqualTo(expected));
 

@@ -34,9 +34,21 @@ internal static class Loader
     }
 
     /// <summary>The user's choice, else one by the CPU's features. Null leaves the choice to OpenBLAS.</summary>
-    /// <remarks>OpenBLAS goes by model numbers, and gives Intel CPUs newer than itself its SSE3 kernels.</remarks>
-    public static string? ChooseKernel(string? chosen, bool hasAvx2, bool hasAvx512) =>
-        chosen ?? (hasAvx512 ? "SkylakeX" : hasAvx2 ? "Haswell" : null);
+    /// <remarks>
+    /// OpenBLAS goes by model numbers, and gives Intel CPUs newer than itself its SSE3 kernels. It obeys a choice that
+    /// the CPU cannot run, such as one made for another machine, and the process then dies.
+    /// </remarks>
+    public static string? ChooseKernel(string? chosen, bool hasAvx2, bool hasAvx512)
+    {
+        bool canRun = chosen?.ToUpperInvariant() switch
+        {
+            null => false,
+            "SKYLAKEX" or "COOPERLAKE" or "SAPPHIRERAPIDS" => hasAvx512,
+            "HASWELL" or "ZEN" => hasAvx2,
+            _ => true,
+        };
+        return canRun ? chosen : hasAvx512 ? "SkylakeX" : hasAvx2 ? "Haswell" : null;
+    }
 
     /// <summary>Takes each routine from OpenBLAS, or else from a separate LAPACKE, and tests them.</summary>
     public static Routines Bind(Build build, Func<string, nint> findInLapacke)

@@ -26,6 +26,8 @@ internal abstract class Session : IDisposable
 
     public abstract void Dispose();
 
+    protected static AbiException NoAnswer(string mend) => new(Error.NoAnswer, $"There is no answer yet. {mend}");
+
     protected static double Single(ReadOnlySpan<double> values) =>
         values is [double value] ? value : throw new ArgumentException($"It takes one number, not {values.Length}.");
 }
@@ -43,4 +45,14 @@ internal readonly struct Request(StoppingRule rule, IProgress<StepReport>? progr
     public IProgress<StepReport>? Progress => progress;
 
     public CancellationToken Cancellation => cancellation;
+
+    public Result Answer(SolveStatus status, int rank, int iterations, double objective, double gap) => new()
+    {
+        Status = status,
+        Rank = rank,
+        Iterations = iterations,
+        Objective = objective,
+        Gap = gap,
+        Seconds = Elapsed.TotalSeconds,
+    };
 }

@@ -30,9 +30,7 @@ internal abstract class TraceSession<T>(SolverOptions options) : Session
 
     protected Solver<T> Solver => _solver!;
 
-    protected FactoredMatrix<T> Solution => _hasPoint
-        ? Solver.Solution
-        : throw new AbiException(Error.NoAnswer, "There is no answer yet. Solve or step first.");
+    protected FactoredMatrix<T> Solution => _hasPoint ? Solver.Solution : throw NoAnswer("Solve or step first.");
 
     public sealed override unsafe void WarmStart(Start start)
     {
@@ -62,15 +60,7 @@ internal abstract class TraceSession<T>(SolverOptions options) : Session
     {
         SolveResult result = Prepared(request).Solve(request.Rule, request.Progress, request.Cancellation);
         _hasPoint = true;
-        return new()
-        {
-            Status = result.Status,
-            Rank = result.Rank,
-            Iterations = result.Iterations,
-            Objective = result.Objective,
-            Gap = result.Gap,
-            Seconds = request.Elapsed.TotalSeconds,
-        };
+        return request.Answer(result.Status, result.Rank, result.Iterations, result.Objective, result.Gap);
     }
 
     public override bool TryRead(ReadOnlySpan<char> name, Readout output) => output.Factors(name, Solution);

@@ -26,6 +26,8 @@
     SETUP(X, phase_masks) \
     SETUP(X, phase_rows) \
     SETUP(X, tomography) \
+    SETUP(X, sdp) \
+    SETUP(X, maxcut) \
     SETUP(X, callbacks) \
     X(destroy, (megcore_solver *s), (s)) \
     X(update, (megcore_solver *s, const char *n, const double *v, int64_t c), (s, n, v, c)) \

@@ -179,6 +179,45 @@ typedef struct megcore_tomography {
 megcore_error megcore_setup_tomography(
     const megcore_tomography *problem, const megcore_options *options, megcore_solver **solver);
 
+// A semidefinite program: maximises <F[0], X> subject to <F[k], X> = right_sides[k - 1] for k = 1 to m. Each F is the
+// sum of its entries and of its terms, scale * vector * vector'. An entry off the diagonal stands for its mirror image
+// too. Any array may be null if it is empty.
+// Update: "right_sides", "values", "trace_bound".
+// Read, after a solve: "bound" on the objective of every feasible X, its "multipliers" (m), and X's "infeasibility".
+typedef struct megcore_sdp {
+    uint64_t size;
+    int64_t order;                // n
+    int64_t constraints;          // m
+    const double *right_sides;    // m
+    int64_t count;                // The number of entries.
+    const int32_t *matrices;      // count, BORROWED: the k of each entry
+    const int32_t *rows;          // count, BORROWED
+    const int32_t *columns;       // count, BORROWED
+    const double *values;         // count, BORROWED
+    int64_t terms;
+    const int32_t *term_matrices; // terms, BORROWED: the k of each term
+    const double *term_vectors;   // terms x n, BORROWED
+    const double *term_scales;    // terms, BORROWED
+    double trace_bound;           // It is needed unless the constraints fix tr X.
+} megcore_sdp;
+
+megcore_error megcore_setup_sdp(const megcore_sdp *problem, const megcore_options *options, megcore_solver **solver);
+
+// MaxCut: splits a graph in two so that the edges between the sides weigh most. Repeated edges add up.
+// Update: "edge_weights".
+// Read: "side" (0 or 1 for each node), the weight of that "cut", and the relaxation's arrays as for megcore_sdp.
+typedef struct megcore_maxcut {
+    uint64_t size;
+    int64_t nodes;
+    int64_t count;              // The number of edges.
+    const int32_t *sources;     // count, BORROWED
+    const int32_t *targets;     // count, BORROWED
+    const double *edge_weights; // count. Default: 1 each.
+} megcore_maxcut;
+
+megcore_error megcore_setup_maxcut(
+    const megcore_maxcut *problem, const megcore_options *options, megcore_solver **solver);
+
 // Your own smooth convex f. The callbacks run on the thread that solves, and their arrays last for the call only. Each
 // returns 0, or else ends the solve with MEGCORE_ERROR_CALLBACK. Neither may throw or jump out.
 // Update: "trace", and "objective", with no values, to tell megcore_step that f has changed.
@@ -254,7 +293,9 @@ enum {
     MEGCORE_STATUS_TIME_LIMIT = 3,
     MEGCORE_STATUS_RANK_LIMIT = 4,
     MEGCORE_STATUS_STALLED = 5, // Most often, the tolerance is below what rounding allows.
-    MEGCORE_STATUS_CANCELLED = 6
+    MEGCORE_STATUS_CANCELLED = 6,
+    MEGCORE_STATUS_INFEASIBLE = 7, // A semidefinite program has no feasible X within its bound on the trace.
+    MEGCORE_STATUS_TRACE_LIMIT = 8 // A semidefinite program's X presses on that bound.
 };
 
 typedef struct megcore_result {
@@ -263,7 +304,7 @@ typedef struct megcore_result {
     int32_t rank;
     int64_t iterations; // Of the final solve, after any that prepare it.
     double objective;
-    double gap;         // Whatever the status, a proven bound on the distance from the optimum.
+    double gap;         // Whatever the status, f - f* is at most this. A semidefinite program proves its "bound".
     double seconds;
 } megcore_result;
 

@@ -14,6 +14,9 @@ public sealed class MaxCutProblem
     // cooling's worth, cooling again and keeping the best does more than cooling slowly.
     private const int LeastSweeps = 100, SweepsPerCooling = 400, MostSweeps = 8000, CheapWork = 12_000_000;
 
+    // After a time limit or a cancellation, the rounding gets this share of the time that the solve took.
+    private const double ShareForRounding = 0.1;
+
     private readonly Adjacency _graph;
 
     /// <summary>Copies the graph. Repeated edges add up, in either direction. Self-loops do not count.</summary>
@@ -69,6 +72,21 @@ public sealed class MaxCutProblem
         }
 
         return best;
+    }
+
+    /// <summary>As <see cref="Round"/>, with a little time even if the solve used it up or was cancelled.</summary>
+    /// <param name="spent">The time that the solve took.</param>
+    /// <param name="solution">Its answer.</param>
+    /// <param name="seed">The source of the random choices.</param>
+    /// <param name="left">What remains of its time limit.</param>
+    /// <param name="cancellation">The solve's.</param>
+    public Cut RoundAfter(
+        TimeSpan spent, FactoredMatrix<double> solution, long seed, TimeSpan? left, CancellationToken cancellation)
+    {
+        TimeSpan grace = ShareForRounding * spent;
+        return cancellation.IsCancellationRequested
+            ? Round(solution, seed, grace, CancellationToken.None)
+            : Round(solution, seed, left < grace ? grace : left, cancellation);
     }
 
     private static SemidefiniteProgram Relax(Adjacency graph)

@@ -55,8 +55,12 @@ internal sealed partial class MatrixFamily
         ReadOnlySpan<int> matrices,
         ReadOnlySpan<int> rows,
         ReadOnlySpan<int> columns,
-        ReadOnlySpan<double> values)
+        ReadOnlySpan<double> values,
+        ReadOnlySpan<int> termMatrices = default,
+        ReadOnlySpan<double> termVectors = default,
+        ReadOnlySpan<double> termScales = default)
     {
+        ILookup<int, int> terms = termMatrices.ToArray().Index().ToLookup(term => term.Item, term => term.Index);
         int[] starts = SparsePattern.BucketEnds(matrices, count);
         var entries = new MatrixEntry[values.Length];
         for (int e = values.Length - 1; e >= 0; e--)
@@ -67,6 +71,11 @@ internal sealed partial class MatrixFamily
         var builder = new Builder(order, count, values.Length);
         for (int k = 0; k < count; k++)
         {
+            foreach (int t in terms[k])
+            {
+                builder.AddTerms(new(termVectors.Slice(t * order, order), order, 1), termScales.Slice(t, 1));
+            }
+
             builder.EndMatrix(entries.AsSpan(starts[k]..starts[k + 1]));
         }
 

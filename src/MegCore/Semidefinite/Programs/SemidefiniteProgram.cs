@@ -89,12 +89,29 @@ public sealed class SemidefiniteProgram
         ReadOnlySpan<int> rows,
         ReadOnlySpan<int> columns,
         ReadOnlySpan<double> values,
+        ReadOnlySpan<double> rightSides) => FromEntries(order, matrices, rows, columns, values, [], [], [], rightSides);
+
+    /// <summary>The same with terms of rank one besides, each given by its k, its vector and its scale.</summary>
+    internal static SemidefiniteProgram FromEntries(
+        int order,
+        ReadOnlySpan<int> matrices,
+        ReadOnlySpan<int> rows,
+        ReadOnlySpan<int> columns,
+        ReadOnlySpan<double> values,
+        ReadOnlySpan<int> termMatrices,
+        ReadOnlySpan<double> termVectors,
+        ReadOnlySpan<double> termScales,
         ReadOnlySpan<double> rightSides)
     {
         LowRankPlusSparse.Validate(order, rows, columns, values, factor: default, scales: default);
+        Require.Indices(termMatrices, rightSides.Length + 1);
+        Require.Finite(termVectors);
+        Require.Finite(termScales);
         Require.Length(matrices.Length, values.Length, nameof(matrices));
         Require.Indices(matrices, rightSides.Length + 1);
-        return new(MatrixFamily.Of(order, rightSides.Length + 1, matrices, rows, columns, values), rightSides);
+        var family = MatrixFamily.Of(
+            order, rightSides.Length + 1, matrices, rows, columns, values, termMatrices, termVectors, termScales);
+        return new(family, rightSides);
     }
 
     /// <summary>A map of F₀ to Fₘ, unscaled, for one solver.</summary>

@@ -1,0 +1,95 @@
+"""Matrix completion."""
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _structs
+from ._arrays import Entries, Matrix, Reals, indices, numbers
+from ._library import CENTERS, LOSSES, code_of, or_default
+from ._results import Options, Result
+from ._solver import Solver, at_once
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+Loss = Literal["squared", "huber", "logistic"]
+Observations = Matrix | tuple[ArrayLike, ArrayLike, ArrayLike]
+
+
+@dataclass(frozen=True, eq=False)
+class CompletionResult(Result):
+    """The model mean + row_biases[i] + column_biases[j] + left[i] @ right[j].
+
+    `cut_short` tells that a limit ended the search for the nuclear norm, so a larger one may predict better.
+    """
+
+    nuclear_norm: float
+    cut_short: bool
+    loss: Loss
+    delta: float | None
+    mean: float
+    row_biases: Reals = field(repr=False)
+    column_biases: Reals = field(repr=False)
+    left: Reals = field(repr=False)
+    right: Reals = field(repr=False)
+
+    def predict(self, rows: ArrayLike, columns: ArrayLike) -> Reals:
+        """The model at these places, which broadcast. Under the logistic loss it is the probability of a 1."""
+        i, j = indices(rows, "rows"), indices(columns, "columns")
+        low_rank = np.einsum("...k,...k->...", self.left[i], self.right[j])
+        scores: Reals = self.mean + self.row_biases[i] + self.column_biases[j] + low_rank
+        if self.loss == "logistic":
+            scores = np.exp(-np.logaddexp(0, -scores))
+        return scores
+
+
+class Completion(Solver[CompletionResult]):
+    """Fills in a matrix from some of its entries.
+
+    `observed` is a SciPy sparse matrix, a dense one with NaN or a mask where it is unknown, or a tuple
+    (rows, columns, values), which may come with a `shape`. The nuclear norm is by default chosen by validation.
+    """
+
+    def __init__(
+        self, observed: Observations, *, shape: tuple[int, int] | None = None, nuclear_norm: float | None = None,
+        center: Literal["biases", "mean", "none"] = "biases", loss: Loss = "squared", delta: float | None = None,
+        **options: Unpack[Options],
+    ) -> None:
+        self._entries, self._loss = (entries := entries_of(observed, shape)), loss
+        if shape is not None and tuple(shape) != tuple(entries.shape):
+            raise ValueError(f"'shape' is {shape}, but the matrix has the shape {entries.shape}.")
+
+        super().__init__("completion", _structs.Completion(
+            height=entries.shape[0], width=entries.shape[1], count=len(entries.values), rows=entries.rows,
+            columns=entries.columns, values=entries.values, nuclear_norm=or_default(nuclear_norm, "nuclear_norm"),
+            delta=or_default(delta, "delta"), loss=code_of(loss, LOSSES, "loss"),
+            center=code_of(center, CENTERS, "center")), options)
+
+    def update(self, observed: Observations | None = None, *, nuclear_norm: float | None = None) -> None:
+        """Replaces the values of the same entries, or the nuclear norm."""
+        if observed is not None:
+            self._update("values", self._entries.values_of(entries_of(observed, None)))
+        if nuclear_norm is not None:
+            self._update("nuclear_norm", numbers(nuclear_norm, "nuclear_norm"))
+
+    def _result(self, **common: Any) -> CompletionResult:
+        return CompletionResult(
+            **common, nuclear_norm=self._number("nuclear_norm"), cut_short=bool(self._number("cut_short")),
+            loss=self._loss, delta=self._number("delta") if self._loss == "huber" else None, mean=self._number("mean"),
+            row_biases=self.read("row_biases")[0], column_biases=self.read("column_biases")[0],
+            left=self.read("left"), right=self.read("right"))
+
+
+def entries_of(observed: Any, shape: tuple[int, int] | None) -> Entries:
+    if not isinstance(observed, tuple):
+        return Entries.from_matrix(observed, "observed", absent=np.nan)
+    if len(observed) != 3:
+        raise ValueError("A tuple of observations must be (rows, columns, values).")
+    return Entries.from_lists(observed[0], observed[1], observed[2], shape)
+
+
+complete = at_once("complete", Completion)

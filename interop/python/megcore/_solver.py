@@ -1,0 +1,170 @@
+"""What the solvers of all problems share."""
+from __future__ import annotations
+
+import inspect
+import threading
+import weakref
+from contextlib import contextmanager
+from ctypes import byref, c_int64, c_void_p
+from typing import TYPE_CHECKING, Any, Callable, Generic, Iterator, ParamSpec, TypeVar
+
+import numpy as np
+
+from . import _structs
+from ._arrays import Array, numbers, shaped
+from ._calls import Failures, interruptibly
+from ._library import STATUSES, as_limit, check, library, or_default
+from ._results import Limits, Options, Report, Result, Start
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+P = ParamSpec("P")
+R = TypeVar("R", bound=Result)
+S = TypeVar("S", bound="Solver[Any]")
+
+# A generous max_rank must not reserve memory that may never be needed.
+MOST_RESERVED_RANK = 32
+
+
+class Solver(Generic[R]):
+    """A problem that keeps its X between solves. It serves one thread at a time, apart from `cancel`."""
+
+    def __init__(
+        self, kind: str, problem: _structs.Struct, options: Options, dtype: type = float,
+        failures: Failures | None = None,
+    ) -> None:
+        require_known(options, Options)
+        ranks = {name: or_default(value, name) for name, value in (
+            ("threads", options.get("threads")), ("rank", options.get("rank")), ("max_rank", options.get("max_rank")))}
+        chosen = _structs.Options(
+            seed=options.get("seed", 0), reserved_rank=min(ranks["max_rank"], MOST_RESERVED_RANK), **ranks)
+        self._handle = c_void_p()
+        check(getattr(library, f"megcore_setup_{kind}")(byref(problem), byref(chosen), byref(self._handle)))
+
+        # The library borrows from the problem, and so it is kept.
+        self._problem, self._options, self._dtype = problem, options, dtype
+        self._failures, self._lock = failures or Failures(), threading.Lock()
+        self._destroy = weakref.finalize(self, library.megcore_destroy, self._handle)
+        if (start := options.get("warm_start")) is not None:
+            self.warm_start(start)
+
+    def __enter__(self: S) -> S:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        # After a second Ctrl-C the solve may still be running, and the garbage collector then frees it.
+        if not self._lock.locked():
+            self.close()
+
+    def solve(self, **limits: Unpack[Limits]) -> R:
+        """Steps on from the current X. The limits override those that the solver was made with."""
+        require_known(limits, Limits)
+        chosen: dict[str, Any] = {**self._options, **limits}
+        if chosen.get("tol") == 0 and chosen.get("max_iterations") is None and chosen.get("time_limit") is None:
+            raise ValueError("A 'tol' of 0 needs 'max_iterations' or 'time_limit'.")
+
+        rule, outcome = _structs.Rule(
+            tolerance=as_limit(chosen.get("tol"), "tol"),
+            max_iterations=as_limit(chosen.get("max_iterations"), "max_iterations"),
+            time_limit=as_limit(chosen.get("time_limit"), "time_limit"),
+        ), _structs.Result()
+        if chosen.get("progress") is not None:
+            listener = self._failures.guard(lambda step: chosen["progress"](report_of(step.contents)))
+            rule.progress = _structs.Progress(listener)
+
+        def work() -> R:
+            with self._exclusive():
+                self._failures.check(library.megcore_solve(self._handle, byref(rule), byref(outcome)))
+                return self._result(
+                    status=STATUSES[outcome.status - 1], objective=outcome.objective, gap=outcome.gap,
+                    rank=outcome.rank, iterations=outcome.iterations, seconds=outcome.seconds,
+                    vectors=self.read("vectors"), weights=self.read("weights")[0])
+
+        return interruptibly(work, self.cancel)
+
+    def step(self) -> Report:
+        """Takes one step, with no proof."""
+        def work() -> Report:
+            with self._exclusive():
+                self._failures.check(library.megcore_step(self._handle, byref(report := _structs.Report())))
+                return report_of(report)
+
+        return interruptibly(work, self.cancel)
+
+    def warm_start(self, start: Start) -> None:
+        """Moves to an earlier result, or to (vectors, weights), scaled to a feasible trace."""
+        parts = self._parts_of(start) if isinstance(start, Result) else start
+        weights = numbers(parts[1], "weights", 1)
+        vectors = numbers(parts[0], "vectors", 1, 2, dtype=self._dtype)
+        vectors = shaped(vectors[:, None] if vectors.ndim == 1 else vectors, (len(vectors), len(weights)), "vectors")
+        given = _structs.Start(
+            order=len(vectors), rank=len(weights), vectors=vectors, weights=weights,
+            multipliers=self._multipliers(*parts[2:]) if parts[2:] else None)
+        check(library.megcore_warm_start(self._handle, byref(given)))
+
+    def read(self, name: str) -> Array:
+        """A copy of one of the current arrays, by its name in megcore.h and with two dimensions."""
+        shape = _structs.Shape()
+        check(library.megcore_read(self._handle, name.encode(), None, c_int64(0), byref(shape)))
+        array = np.empty((shape.rows, shape.columns), complex if shape.is_complex else float)
+        check(library.megcore_read(self._handle, name.encode(), *doubles(array), None))
+        return array
+
+    def cancel(self) -> None:
+        """Ends the solve that is running, from another thread or a callback, with the status "cancelled"."""
+        check(library.megcore_cancel(self._handle))
+
+    def close(self) -> None:
+        """Frees the solver now, and not when it is collected."""
+        with self._exclusive():
+            self._destroy()
+
+    def _result(self, **common: Any) -> R:
+        raise NotImplementedError
+
+    def _parts_of(self, result: Result) -> tuple[Any, ...]:
+        return result.vectors, result.weights
+
+    def _multipliers(self, given: Any) -> Array:
+        raise ValueError("Only a semidefinite program takes multipliers.")
+
+    def _number(self, name: str) -> float:
+        return float(self.read(name).item())
+
+    def _update(self, name: str, values: Array) -> None:
+        check(library.megcore_update(self._handle, name.encode(), *doubles(values)))
+
+    @contextmanager
+    def _exclusive(self) -> Iterator[None]:
+        if not self._lock.acquire(blocking=False):
+            raise RuntimeError("The solver is in use. Give each thread a solver of its own.")
+        try:
+            yield
+        finally:
+            self._lock.release()
+
+
+def at_once(name: str, solver: Callable[P, Solver[R]]) -> Callable[P, R]:
+    """The function that makes a solver, solves and closes it."""
+    def solve(*arguments: P.args, **keywords: P.kwargs) -> R:
+        with solver(*arguments, **keywords) as made:
+            return made.solve()
+
+    solve.__name__ = solve.__qualname__ = name
+    solve.__module__, solve.__doc__ = "megcore", solver.__doc__
+    setattr(solve, "__signature__", inspect.signature(solver).replace(return_annotation=inspect.Signature.empty))
+    return solve
+
+
+def doubles(array: Array) -> tuple[c_void_p, c_int64]:
+    return c_void_p(array.ctypes.data), c_int64(array.nbytes // 8)
+
+
+def report_of(step: _structs.Report) -> Report:
+    return Report(step.iteration, step.rank, step.objective, step.gap_estimate)
+
+
+def require_known(given: Limits, known: type) -> None:
+    if unknown := given.keys() - known.__annotations__.keys():
+        raise TypeError(f"Unexpected keyword argument '{min(unknown)}'.")
