@@ -3,6 +3,7 @@ string[] comparisons = ["compare", "sensing", "completion", "tomography", "phase
 
 Task("bench")
     .Description("Runs every benchmark. --filter takes a script's name, `kernels`, `dense`, `latency`, or a glob.")
+    .Description("Runs every benchmark. --filter takes a script's name, `kernels`, `latency`, `abi`, or a glob.")
     .DoesForEach(comparisons.Where(IsChosen), name => Run(Python, "-B", $"perf/{name}.py"))
     .Does(() =>
     {
@@ -22,6 +23,15 @@ Task("bench")
         }
 
         if (filter is not ("kernels" or "dense" or "latency") && !comparisons.Contains(filter))
+        if (IsChosen("abi"))
+        {
+            // The JIT gets its tiers and its profile, as in a service.
+            Run("bash", "interop/MegCore.CApi/install.sh", "artifacts/abi");
+            Run("dotnet", "run", "--project", "perf/MegCore.Benchmarks", "-c", "Release",
+                "--environment", "DOTNET_TieredCompilation=1", "--", "abi", "artifacts/abi");
+        }
+
+        if (filter is not ("kernels" or "latency" or "abi") && !comparisons.Contains(filter))
         {
             RunBenchmarks("--artifacts", "artifacts/benchmarks", "--filter", filter == "" ? "*" : filter);
         }

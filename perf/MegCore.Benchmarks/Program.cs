@@ -4,6 +4,7 @@ using BenchmarkDotNet.Diagnosers;
 using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
+using MegCore.Benchmarks.Abi;
 using MegCore.Benchmarks.Kernels;
 using MegCore.Benchmarks.Latency;
 using Perfolizer.Horology;
@@ -12,6 +13,12 @@ using Perfolizer.Horology;
 if (args is ["latency", string solves])
 {
     return LatencyBenchmark.Run(int.Parse(solves, CultureInfo.InvariantCulture)) ? 0 : 1;
+}
+
+if (args is ["abi", string prefix])
+{
+    AbiBenchmark.Run(prefix);
+    return 0;
 }
 
 if (args is ["kernels", string folder])

@@ -9,9 +9,6 @@ internal sealed class MaxCutCommand : ProgramCommand<MaxCutCommand.Files>
 {
     private const string NodeIds = "node_ids";
 
-    // After a time limit or Ctrl-C, the rounding gets this share of the time that the solve took.
-    private const double ShareForRounding = 0.1;
-
     private readonly Option<string> _cut =
         new("--cut") { HelpName = "FILE.csv", Description = "Save each node's label and its side, 0 or 1, as text." };
 
@@ -48,7 +45,8 @@ internal sealed class MaxCutCommand : ProgramCommand<MaxCutCommand.Files>
         Graph graph = input.Graph;
         var problem = new MaxCutProblem(graph.NodeCount, graph.Sources, graph.Targets, graph.Weights);
         Cut? cut = null;
-        Cut CutOf(FactoredMatrix<double> solution) => cut ??= Round(problem, solution, session);
+        Cut CutOf(FactoredMatrix<double> solution) => cut ??= problem.RoundAfter(
+            session.Elapsed, solution, session.SolverOptions.Seed, session.Rule.TimeLimit, session.Cancellation);
         return new(problem.Program, TraceBound: null)
         {
             Describe = solution => Describe(graph, CutOf(solution)),
@@ -60,15 +58,6 @@ internal sealed class MaxCutCommand : ProgramCommand<MaxCutCommand.Files>
             },
             SaveOwnFiles = solution => WriteSides(input, CutOf(solution)),
         };
-    }
-
-    private static Cut Round(MaxCutProblem problem, FactoredMatrix<double> solution, Session session)
-    {
-        (long seed, TimeSpan grace) = (session.SolverOptions.Seed, ShareForRounding * session.Elapsed);
-        TimeSpan? left = session.Rule.TimeLimit;
-        return session.Cancellation.IsCancellationRequested
-            ? problem.Round(solution, seed, grace)
-            : problem.Round(solution, seed, left < grace ? grace : left, session.Cancellation);
     }
 
     private static Figure[] Describe(Graph graph, Cut cut)
