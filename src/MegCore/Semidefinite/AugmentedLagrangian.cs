@@ -11,7 +11,7 @@ internal sealed class AugmentedLagrangian
 {
     private readonly SemidefiniteProgram _program;
 
-    // 1/‖Fₖ‖, or 0 for a constraint that is empty or that the null space enforces.
+    // 1/‖Fₖ‖, or 0 for a constraint that the null space enforces.
     private readonly double[] _scales;
 
     // What u has gained since the start, and the derivatives that the start's multipliers stand for.
@@ -30,7 +30,7 @@ internal sealed class AugmentedLagrangian
         (_derivatives, _startingDerivatives) = (new double[m + 1], new double[m]);
         for (int k = 0; k < m; k++)
         {
-            _scales[k] = program.Norms[k + 1] > 1e-300 ? 1 / program.Norms[k + 1] : 0;
+            _scales[k] = program.Norms[k + 1] > 1e-300 ? 1 / program.Norms[k + 1] : 1;
         }
 
         foreach (int k in program.NullSpace is { } space ? space.Constraints : [])
@@ -63,6 +63,9 @@ internal sealed class AugmentedLagrangian
 
     /// <summary>A(X) − c, unscaled.</summary>
     public ReadOnlySpan<double> Residuals => _residuals;
+
+    /// <summary>‖s‖.</summary>
+    public double ScaledInfeasibility => Scalar.Norm<double>(_scaled);
 
     /// <summary>The coefficients of F₀ to Fₘ in the gradient.</summary>
     public ReadOnlySpan<double> Derivatives => _derivatives;

@@ -21,7 +21,9 @@ internal sealed class LagrangianMethod(
     private const double FloorShare = 0.2;
 
     // Multipliers that moved by more than the 1 − β that damps X would swing ever wider, so they keep below it.
-    private const double Caution = 0.4;
+    private const double Caution = 0.6;
+
+    private const double LeastSkew = 0.03, MostSkew = 2;
 
     private readonly Workspace<double> _work = position.Work;
     private readonly AugmentedLagrangian _loss = objective.Loss;
@@ -93,10 +95,7 @@ internal sealed class LagrangianMethod(
 
         double curvature = FindTrial();
         _momentum.Advance();
-
-        // In the units of the relative gap, which itself is too jumpy to steer by.
-        double unrest = RankPressure.Unrest(position) * Math.Sqrt(Mass) * _loss.CostUnit / _loss.Size;
-        _balance.Adapt(curvature, unrest, objective.Infeasibility);
+        _balance.Adapt(curvature, Imbalance());
         _loss.Update(_balance.Penalty, (1 - (Caution * _momentum.Share)) * (1 - _momentum.Share), _momentum.Share);
         objective.AdoptDerivatives(_work.Workers);
         position.Accept();
@@ -106,6 +105,18 @@ internal sealed class LagrangianMethod(
 
     public void Conclude()
     {
+    }
+
+    /// <summary>
+    /// The error in optimality over that in feasibility, as the tolerance weighs them. The gap is too jumpy to steer
+    /// by, so the unrest stands for it. Odd units in a program may skew this only so far from a ratio without units.
+    /// </summary>
+    private double Imbalance()
+    {
+        double unrest = RankPressure.Unrest(position) / Math.Sqrt(Mass);
+        double weighed = unrest * Mass * _loss.CostUnit / _loss.Size / objective.Infeasibility;
+        double plain = unrest * Mass / Math.Sqrt(Math.Max(1, position.Current.Rank)) / _loss.ScaledInfeasibility;
+        return Math.Min(Math.Max(weighed, LeastSkew * plain), MostSkew * plain);
     }
 
     /// <summary>Shortens the step until it is stable, and returns the curvature K that it met.</summary>

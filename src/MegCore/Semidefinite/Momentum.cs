@@ -13,9 +13,8 @@ namespace MegCore.Semidefinite;
 /// </summary>
 internal sealed class Momentum(Position<double> position)
 {
-    // A move lives on for β/(1 − β) steps. That slows the multipliers, so it lengthens only as the problem proves hard,
-    // and shortens whenever the gradient opposes the momentum.
-    private const double FirstMemory = 0.5, Lengthening = 0.015, Shortening = 0.5;
+    // A move lives on for β/(1 − β) steps. That slows the multipliers, so it lengthens as the problem proves hard.
+    private const double FirstMemory = 0.5, Lengthening = 0.03;
 
     private readonly Workspace<double> _work = position.Work;
     private readonly Buffer<double> _coordinates = position.Work.DeclareSmallMatrix();
@@ -74,8 +73,7 @@ internal sealed class Momentum(Position<double> position)
     }
 
     /// <summary>Builds on the step that was measured last, unless the gradient opposed it.</summary>
-    public void Advance() =>
-        (_memory, _isAtRest) = (_isUphill ? Shortening * _memory : _memory + Lengthening, _isUphill);
+    public void Advance() => (_memory, _isAtRest) = (_memory + Lengthening, _isUphill);
 
     private Block<double> Square(Buffer<double> buffer) => buffer.AsBlock(_work.Space.Size, _work.Space.Size);
 

@@ -18,6 +18,8 @@ public sealed class SdpSolver : IDisposable
 
     // Spare rank costs sweeps little, and they are slow to find that they need more.
     private const int StartingRank = 6, StartingRankOfSweeps = 16;
+
+    // Some optimal X has a rank below √(2m) + 1, but a cap that low slows small programs, and linear ones most.
     private const int LeastCap = 128;
 
     private readonly ExclusiveUse _use = new("The solver is in use. Give each thread a solver of its own.");
@@ -28,8 +30,7 @@ public sealed class SdpSolver : IDisposable
     /// <param name="program">The program.</param>
     /// <param name="traceBound">A bound on tr X. It is needed unless the constraints fix the trace.</param>
     /// <param name="options">
-    /// The method must be the adaptive one. The rank is capped by default just above √(2m), which some optimal X is
-    /// known to keep to.
+    /// The method must be the adaptive one. By default the rank is capped at 128 or just above √(2m), if that is more.
     /// </param>
     public SdpSolver(SemidefiniteProgram program, double? traceBound = null, SolverOptions? options = null)
     {
@@ -139,7 +140,7 @@ public sealed class SdpSolver : IDisposable
             throw new ArgumentException("Semidefinite programs need the adaptive method.", nameof(options));
         }
 
-        int enough = Math.Max(options.Rank ?? 1, Math.Max(LeastCap, (int)Math.Sqrt(2.0 * program.ConstraintCount) + 3));
+        int enough = Math.Max(Math.Max(options.Rank ?? 1, LeastCap), (int)Math.Sqrt(2.0 * program.ConstraintCount) + 3);
         int room = program.Order - (program.NullSpace?.Basis.Columns ?? 0);
         int max = Math.Min(room, options.MaxRank ?? enough);
         options.Validate(TraceConstraint.EqualTo(1));

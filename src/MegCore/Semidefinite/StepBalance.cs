@@ -11,8 +11,12 @@ internal sealed class StepBalance(Position<double> position)
     // K is only seen when steps near instability, so its estimate keeps sinking: fast, until it has been too low.
     private const double FirstDecay = 0.7, Decay = 0.98, MostGrowth = 4;
 
-    // η·ρ·K, and the most by which log η changes in a step.
-    private const double Safety = 0.7, Gain = 0.03;
+    // η·ρ·K.
+    private const double Safety = 0.7;
+
+    // The most by which log η changes in a step. It fades, because an η that followed a slow swing of the errors
+    // would drive that swing.
+    private const double Gain = 0.1, SettlingSteps = 40;
 
     // The range of η times the spread of the gradient.
     private const double LeastReach = 1e-3, MostReach = 100;
@@ -39,8 +43,8 @@ internal sealed class StepBalance(Position<double> position)
         (_steps, _hasMetCurvature) = (0, false);
     }
 
-    /// <summary>Takes the curvature that a step met, and the errors after it.</summary>
-    public void Adapt(double curvature, double unrest, double infeasibility)
+    /// <summary>Takes the curvature that a step met, and the error in optimality over that in feasibility.</summary>
+    public void Adapt(double curvature, double ratio)
     {
         _hasMetCurvature |= ++_steps > 3 && curvature > _curvature;
         double sunk = _curvature * (_hasMetCurvature ? Decay : FirstDecay);
@@ -49,9 +53,9 @@ internal sealed class StepBalance(Position<double> position)
         double least = 1e-9 * position.Current.Trace / position.Work.Order;
         _curvature = Math.Max(Math.Max(sunk, least + 1e-200), Math.Min(curvature, MostGrowth * _curvature));
 
-        double imbalance = unrest == infeasibility ? 0 : Math.Clamp(Math.Log(unrest / infeasibility), -1, 1);
+        double imbalance = double.IsNaN(ratio) ? 0 : Math.Clamp(Math.Log(ratio), -1, 1);
         double reach = StepSize * Spread;
         imbalance = reach > MostReach ? -1 : reach < LeastReach ? 1 : imbalance;
-        StepSize = Math.Max(SmallestStepSize, StepSize * Math.Exp(Gain * imbalance));
+        StepSize = Math.Max(SmallestStepSize, StepSize * Math.Exp(Gain * imbalance / (1 + (_steps / SettlingSteps))));
     }
 }

@@ -47,23 +47,23 @@ public class OnlineTests
     }
 
     [Test]
-    public void ARoundAllocatesNothing([Values] AllocationTests.Heap heap)
+    public void ARoundAllocatesNothing([Values] Garbage.Heap heap)
     {
         double[] u = new Random(1).Gaussian(500 * 3);
-        long Garbage()
+        long Count()
         {
             using var online = new OnlineSolver(500, 1, new() { Rank = 4, StepSize = 0.01 });
-            long before = AllocationTests.Allocated(heap);
+            long before = Garbage.Allocated(heap);
             for (int round = 0; round < 10; round++)
             {
                 online.Update(new(u.AsSpan(round), 500, 2), u.AsSpan(round, 2), [round], [7], [1.5]);
                 online.Update(online.Solution.Vectors, online.Solution.Weights);
             }
 
-            return AllocationTests.Allocated(heap) - before;
+            return Garbage.Allocated(heap) - before;
         }
 
-        Garbage();
-        Assert.That(Garbage(), Is.Zero);
+        Count();
+        Assert.That(Count(), Is.Zero);
     }
 }

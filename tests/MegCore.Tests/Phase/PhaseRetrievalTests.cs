@@ -105,7 +105,7 @@ public class PhaseRetrievalTests
 
     [Test]
     public void StepsAllocateNothing(
-        [Values("4x8", "5x3", "20")] string shape, [Values] PhaseLoss loss, [Values] AllocationTests.Heap heap)
+        [Values("4x8", "5x3", "20")] string shape, [Values] PhaseLoss loss, [Values] Garbage.Heap heap)
     {
         var optics = Optics.Of(shape);
         Instance<Complex> instance = optics.Instance(NoisyCounts(optics), loss, trace: 30);
@@ -118,9 +118,9 @@ public class PhaseRetrievalTests
         long CountGarbage(SolverOptions options)
         {
             using Solver<Complex> solver = instance.CreateSolver(options);
-            long before = AllocationTests.Allocated(heap);
+            long before = Garbage.Allocated(heap);
             solver.Solve(new() { MaxIterations = 10 });
-            return AllocationTests.Allocated(heap) - before;
+            return Garbage.Allocated(heap) - before;
         }
     }
 

@@ -2,6 +2,7 @@ using System.Numerics;
 using MegCore.Problems;
 using MegCore.Tests.References;
 using MegCore.Tests.Tomography;
+using Heap = MegCore.Tests.Solvers.Garbage.Heap;
 
 namespace MegCore.Tests.Solvers;
 
@@ -17,12 +18,6 @@ namespace MegCore.Tests.Solvers;
 [TestFixture(Method.Stochastic, EigenPath.Iterative, 1)]
 public class AllocationTests(Method method, EigenPath path, int threads)
 {
-    public enum Heap
-    {
-        Managed,
-        Native,
-    }
-
     [Test]
     public void Completion([Values] Heap heap) =>
         AssertNoGarbage(
@@ -62,9 +57,6 @@ public class AllocationTests(Method method, EigenPath path, int threads)
     public void ComplexUserObjective([Values] Heap heap) =>
         AssertNoGarbage(new Instance<Complex>(new WeightedDiagonal(40), null!, TraceConstraint.EqualTo(1)), heap);
 
-    internal static long Allocated(Heap heap) =>
-        heap == Heap.Managed ? GC.GetAllocatedBytesForCurrentThread() : NativeAllocations.Count;
-
     // None is negative, so they serve as counts too.
     private static double[] Observations(int count, int seed = 0) =>
         Array.ConvertAll(new Random(seed).Gaussian(count), Math.Abs);
@@ -82,17 +74,7 @@ public class AllocationTests(Method method, EigenPath path, int threads)
     {
         foreach (SolverOptions options in Variants())
         {
-            // Compiling a method allocates, so another solver makes the same calls first.
-            CountGarbage(instance, options, heap);
-            long[] counts = CountGarbage(instance, options, heap);
-
-            // The runtime can call malloc once, late, as it rebinds a call. The solver's own calls would recur.
-            if (heap == Heap.Native && counts.Any(count => count > 0))
-            {
-                counts = [.. counts.Zip(CountGarbage(instance, options, heap), Math.Min)];
-            }
-
-            Assert.That(counts, Is.All.Zero, $"{options}");
+            Garbage.AssertNone(() => CountGarbage(instance, options, heap), heap, $"{options}");
         }
     }
 
@@ -122,12 +104,7 @@ public class AllocationTests(Method method, EigenPath path, int threads)
             () => solver.Solve(cancellation: new CancellationToken(canceled: true)),
         ];
 
-        return Array.ConvertAll(calls, call =>
-        {
-            long before = Allocated(heap);
-            call();
-            return Allocated(heap) - before;
-        });
+        return Garbage.OfEach(heap, calls);
     }
 
     /// <summary>½ Σ (i + 1)·Xᵢᵢ² + Im X₀₁.</summary>
