@@ -5,9 +5,6 @@ namespace MegCore.Kernels;
 /// <summary>M·W for M = S + U diag(s) Uᵀ, as S·W + U·C with C = diag(s) Uᵀ W given.</summary>
 internal static class LowRankPlusSparseProduct
 {
-    // In the short loop of width 1, a processor learns the lengths of about this many rows by heart.
-    private const int PredictableRows = 1 << 15;
-
     /// <summary>Computes a range of rows of the product. Their bits do not depend on the range.</summary>
     /// <param name="pattern">The positions of S.</param>
     /// <param name="values">The entries of S, in the pattern's order.</param>
@@ -52,7 +49,7 @@ internal static class LowRankPlusSparseProduct
             Block = block,
             Product = product.SliceRows(firstRow, rowCount),
             Accumulate = accumulate,
-            PadsRows = pattern.IsRagged && (block.Columns > 1 || pattern.RowCount > PredictableRows),
+            PadsRows = pattern.IsRagged,
         };
         Simd.Run(new TiledKernel<Pass>(pass, block.Columns), path);
     }
