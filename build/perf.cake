@@ -1,9 +1,9 @@
 // Benchmarks and experiments.
 string[] comparisons = ["compare", "sensing", "completion", "tomography", "phase", "sdp"];
+string[] reports = ["kernels", "dense", "latency", "abi", "scale"];
 
 Task("bench")
-    .Description("Runs every benchmark. --filter takes a script's name, `kernels`, `dense`, `latency`, or a glob.")
-    .Description("Runs every benchmark. --filter takes a script's name, `kernels`, `latency`, `abi`, or a glob.")
+    .Description($"Runs every benchmark. --filter takes a glob, or {string.Join(", ", comparisons.Concat(reports))}.")
     .DoesForEach(comparisons.Where(IsChosen), name => Run(Python, "-B", $"perf/{name}.py"))
     .Does(() =>
     {
@@ -22,7 +22,6 @@ Task("bench")
             RunBenchmarks("latency", HasArgument("quick") ? "2000" : "100000");
         }
 
-        if (filter is not ("kernels" or "dense" or "latency") && !comparisons.Contains(filter))
         if (IsChosen("abi"))
         {
             // The JIT gets its tiers and its profile, as in a service.
@@ -31,7 +30,14 @@ Task("bench")
                 "--environment", "DOTNET_TieredCompilation=1", "--", "abi", "artifacts/abi");
         }
 
-        if (filter is not ("kernels" or "latency" or "abi") && !comparisons.Contains(filter))
+        if (IsChosen("scale"))
+        {
+            string side = HasArgument("quick") ? "10000" : "100000";
+            RunBenchmarks("scale", side);
+            Run(Python, "-B", "perf/scale.py", side);
+        }
+
+        if (!reports.Contains(filter) && !comparisons.Contains(filter))
         {
             RunBenchmarks("--artifacts", "artifacts/benchmarks", "--filter", filter == "" ? "*" : filter);
         }

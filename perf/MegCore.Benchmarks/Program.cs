@@ -7,6 +7,7 @@ using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using MegCore.Benchmarks.Abi;
 using MegCore.Benchmarks.Kernels;
 using MegCore.Benchmarks.Latency;
+using MegCore.Benchmarks.Solvers;
 using Perfolizer.Horology;
 
 // BenchmarkDotNet averages over many calls, which hides the slow ones.
@@ -19,6 +20,11 @@ if (args is ["abi", string prefix])
 {
     AbiBenchmark.Run(prefix);
     return 0;
+}
+
+if (args is ["scale", string side])
+{
+    return StepScaling.Run(int.Parse(side, CultureInfo.InvariantCulture)) ? 0 : 1;
 }
 
 if (args is ["kernels", string folder])
