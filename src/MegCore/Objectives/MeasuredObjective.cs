@@ -51,6 +51,8 @@ public abstract class MeasuredObjective<T> : ObjectiveBase<T>
 
     internal sealed override int? Split => _map.Split;
 
+    internal sealed override double Density => _map.Density;
+
     internal sealed override bool IsBarrier => _loss.IsBarrier;
 
     internal sealed override bool IsStreamed => _map.IsStreamed;

@@ -43,6 +43,9 @@ public abstract class ObjectiveBase<T> : IObjective<T>
     /// <summary>The order of P, if f sees only Z in X = [[P, Z], [Z*, Q]].</summary>
     internal virtual int? Split => null;
 
+    /// <summary>The share of the cells that f sees, if it sees only single ones.</summary>
+    internal virtual double Density => 1;
+
     /// <summary>Whether f rises to +∞ at some singular X, so that its curvature has no bound.</summary>
     internal virtual bool IsBarrier => false;
 

@@ -23,6 +23,7 @@ internal sealed partial class EntryMap : MeasurementMap<double>
         _entries = SparsePattern.FromCoordinates(order, order, rows, columns, out _callersIndices);
         int firstColumn = Count > 0 ? TensorPrimitives.Min(columns) : 0;
         Split = Count > 0 && TensorPrimitives.Max(rows) < firstColumn ? firstColumn : null;
+        Density = Split is { } split ? Math.Min(1, (double)Count / split / (order - split)) : 1;
         _mirrored = Mirror(out _measurementIndices, out _diagonal);
         _mirroredValues = new double[_mirrored.EntryCount];
         foreach (int entry in _diagonal)

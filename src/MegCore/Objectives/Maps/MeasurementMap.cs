@@ -40,6 +40,9 @@ internal abstract class MeasurementMap<T>(int order, int count)
     /// <summary>The order of P, if only Z is measured in X = [[P, Z], [Z*, Q]].</summary>
     public int? Split { get; protected init; }
 
+    /// <inheritdoc cref="ObjectiveBase{T}.Density"/>
+    public double Density { get; protected init; } = 1;
+
     /// <inheritdoc cref="ObjectiveBase{T}.IsStreamed"/>
     public virtual bool IsStreamed => false;
 

@@ -27,7 +27,8 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
     private readonly History<T> _history = new(position);
     private readonly Balancer<T>? _balancer =
         position.Oracle.Objective.Split is { } split ? new(position, split) : null;
-    private readonly FloorShare _floorShare = new(position.Oracle.Objective.IsBarrier);
+    private readonly FloorShare _floorShare =
+        new(position.Oracle.Objective.IsBarrier, position.Oracle.Objective.Density);
 
     // γ·η, the Euclidean length of a step, which carries over when γ changes. It is 0 until known.
     private double _stride;
