@@ -52,10 +52,10 @@ diff output <(sed -n '/^```text$/,/^```$/{/^```/!p}' "$prefix/share/doc/megcore/
 # Older processors get slower engines, and the oldest an error.
 if [[ $(uname -m) == x86_64 ]]; then
     for expected in Haswell:vector256 Nehalem:vector128; do
-        check_example qemu-x86_64 -cpu "${expected%:*}" ./example 2> >(grep -v "TCG doesn't support" >&2)
+        check_example qemu-x86_64-static -cpu "${expected%:*}" ./example 2> >(grep -v "TCG doesn't support" >&2)
         grep -q "^${expected#*:} " output
     done
-    qemu-x86_64 -cpu qemu64 ./example 2>output && exit 1
+    qemu-x86_64-static -cpu qemu64 ./example 2>output && exit 1
     grep '^error 8: This processor is too old' output
 fi
 

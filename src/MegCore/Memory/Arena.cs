@@ -59,7 +59,8 @@ internal sealed unsafe class Arena : IDisposable
     {
         var buffer = new Buffer<T>();
         _declarations.Add(
-            new(lengthAtWidth, Unsafe.SizeOf<T>(), Buffer<T>.MaxLength, buffer.PointAt, isVisible ? buffer.Grow : null));
+            new(lengthAtWidth, Unsafe.SizeOf<T>(), Buffer<T>.MaxLength, buffer.PointAt,
+                isVisible ? buffer.Grow : null));
         return buffer;
     }
 

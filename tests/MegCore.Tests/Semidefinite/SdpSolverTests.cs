@@ -119,7 +119,8 @@ public class SdpSolverTests(EigenPath path)
     [Test]
     public void AProgramWithNoCostFindsAFeasiblePoint() =>
         Assert.That(
-            Solve(Create(Kind.Planted) with { Cost = Sparse(16), Optimum = 0 }).Status, Is.EqualTo(SolveStatus.Optimal));
+            Solve(Create(Kind.Planted) with { Cost = Sparse(16), Optimum = 0 }).Status,
+            Is.EqualTo(SolveStatus.Optimal));
 
     // X₀₀ = a, X₁₁ = b and X₀₁ = c, with a bound on the trace.
     [TestCase(1, 1, 1.1, null)]

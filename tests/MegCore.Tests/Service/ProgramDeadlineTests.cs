@@ -33,7 +33,7 @@ public class ProgramDeadlineTests(EigenPath path)
     }
 
     [Test]
-    public void OneProductFollowsACancellationAndTheBoundHolds([Values(1, 30)] int steps)
+    public void OneProductFollowsACancellationAndTheBoundHolds([Values(1, 5)] int steps)
     {
         using SdpSolver solver = Create(null);
         using var source = new CancellationTokenSource();

@@ -44,7 +44,8 @@ def test_what_a_sparse_matrix_stores_is_observed_even_if_it_is_zero(random, kind
         objectives = {solve(data).objective for data in (
             sparse, np.where(seen, values, np.nan), np.ma.masked_array(values, ~seen))}
         assert len(objectives) == 1
-    assert megcore.rpca(sparse, delta=0.1, unlisted="zero").objective == megcore.rpca(seen * values, delta=0.1).objective
+    zeros = megcore.rpca(sparse, delta=0.1, unlisted="zero")
+    assert zeros.objective == megcore.rpca(seen * values, delta=0.1).objective
 
 
 def test_logistic_predictions_are_the_probabilities_of_the_objective(random):
