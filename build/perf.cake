@@ -1,5 +1,5 @@
 // Benchmarks and experiments.
-string[] comparisons = ["compare", "sensing", "completion", "tomography", "phase", "sdp"];
+string[] comparisons = ["compare", "sensing", "completion", "tomography", "phase", "sdp", "peers"];
 string[] reports = ["kernels", "dense", "latency", "abi", "scale"];
 
 Task("bench")
@@ -35,6 +35,7 @@ Task("bench")
             string side = HasArgument("quick") ? "10000" : "100000";
             RunBenchmarks("scale", side);
             Run(Python, "-B", "perf/scale.py", side);
+            Run(Python, "-B", "perf/large_cuts.py", $"{side}0");
         }
 
         if (!reports.Contains(filter) && !comparisons.Contains(filter))
