@@ -35,18 +35,23 @@ internal static class OptionTypes
     public static Option<T?> Choice<T>(string name, string description)
         where T : struct, Enum
     {
-        T[] values = Enum.GetValues<T>();
-        string[] names = Array.ConvertAll(values, value => NameOf(value));
-        return Create<T>(
+        string[] names = Array.ConvertAll(Enum.GetValues<T>(), value => NameOf(value));
+        return Create(
             name,
             string.Join('|', names),
             description,
             $"one of {string.Join(", ", names)}",
-            text => Array.IndexOf(names, text.ToLowerInvariant()) is >= 0 and int index ? values[index] : null);
+            text => Named<T>(text.ToLowerInvariant()));
     }
 
     /// <summary>How a member is spelt on the command line and in the output: LowRank is low-rank.</summary>
     public static string NameOf(Enum value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
+
+    /// <summary>The member that is spelt so, if there is one.</summary>
+    public static T? Named<T>(string name)
+        where T : struct, Enum => Enum.GetValues<T>().Where(value => NameOf(value) == name).ToArray() is [T only]
+        ? only
+        : null;
 
     private static long? Integer(string text) =>
         long.TryParse(text, CultureInfo.InvariantCulture, out long x) ? x : null;

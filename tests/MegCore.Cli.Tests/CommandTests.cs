@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Text.RegularExpressions;
 
 namespace MegCore.Cli.Tests;
@@ -15,7 +14,8 @@ public class CommandTests
     {
         Run run = Run.Of(command.Split()[1..]);
 
-        Assert.That((run.ExitCode, run.Errors), Is.EqualTo((0, "")));
+        // A slow machine gets lines of progress.
+        Assert.That((run.ExitCode, Regex.Replace(run.Errors, @"(?m)^step .*\n", "")), Is.EqualTo((0, "")));
         Assert.That(run.Output, Does.Match(@"\Astatus +optimal.*\nobjective +\d.*\ngap +\d.*\nrank +\d+\s"));
     }
 
@@ -116,7 +116,7 @@ public class CommandTests
         Run run = Run.Of(endless, process =>
         {
             Assert.That(process.StandardError.ReadLine(), Does.StartWith("step "));
-            Process.Start("sh", ["-c", $"kill -TERM {process.Id}"]).WaitForExit();
+            Run.Signal(process, "TERM");
         });
 
         Assert.That((run.ExitCode, run.Status), Is.EqualTo((2, "cancelled")));

@@ -38,6 +38,12 @@ internal sealed record Run(int ExitCode, string Output, string Errors)
         return new(process.ExitCode, output, errors.Result);
     }
 
+    public static void Signal(Process process, string name)
+    {
+        using Process kill = Process.Start("sh", ["-c", $"kill -{name} {process.Id}"]);
+        kill.WaitForExit();
+    }
+
     /// <summary>Nothing on standard output, and one line that matches the pattern on standard error.</summary>
     public void AssertRefusal(string pattern, int exitCode = 1)
     {

@@ -48,6 +48,8 @@ internal sealed class PhaseCommand : ObjectiveCommand<PhaseCommand.Input, Comple
             : PhaseRetrievalProblem.FromVectors<Complex>(data.Width, data.Design, data.Intensities, loss, trace));
     }
 
+    protected override int? OrderOf(Input input) => input.Data.Height * input.Data.Width;
+
     protected override ExitCode Solve(Job job) =>
         job.Input.Data.HasRealVectors ? Solve(job, SetUpReal) : base.Solve(job);
 
@@ -72,7 +74,8 @@ internal sealed class PhaseCommand : ObjectiveCommand<PhaseCommand.Input, Comple
 
         PhaseRetrievalProblem<T> problem = create(loss, trace);
         PrintNotes(input.Data, problem.Unlit.Count);
-        bool hasStart = method != Method.Adaptive || session.Request.GetResult("--warm-start") is not null;
+        bool hasStart = method != Method.Adaptive
+            || (session.Request.GetResult("--warm-start") is not null && !session.ResumesStages);
         RecoveredSignal<T>? fit = hasStart ? null : Fit(problem, session);
         int[] shape = input.Data.SignalShape;
         return new(problem.Objective, problem.Constraint)

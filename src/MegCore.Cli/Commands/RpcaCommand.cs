@@ -68,6 +68,8 @@ internal sealed class RpcaCommand : ObjectiveCommand<RpcaCommand.Files, double>
         return new(matrix, lowRankFile, sparseFile);
     }
 
+    protected override int? OrderOf(Files input) => input.Matrix.RowCount + input.Matrix.ColumnCount;
+
     protected override Problem<double> SetUp(Files input, Session session)
     {
         if (session.SolverOptions.Method != Method.Adaptive)

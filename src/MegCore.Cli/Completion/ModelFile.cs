@@ -38,6 +38,11 @@ internal sealed record ModelFile(CompletionModel Model, LabelIndex Rows, LabelIn
     public static ModelFile Read(string path, NpzReader file)
     {
         SolutionFile.RequireKnownVersion(path, file);
+        if (SolutionFile.IsCheckpoint(file))
+        {
+            throw new InputException(path, "this is a checkpoint; finish it with 'complete --warm-start' and --out");
+        }
+
         if (!file.Contains(RowIds))
         {
             throw new InputException(path, $"there is no array '{RowIds}', so this is not from 'complete --out'");
@@ -67,8 +72,7 @@ internal sealed record ModelFile(CompletionModel Model, LabelIndex Rows, LabelIn
     private static CompletionLoss ReadLoss(string path, NpzReader file)
     {
         string name = file.Contains(Loss) ? string.Concat(file.ReadStrings(Loss).Values) : "squared";
-        return Enum.TryParse(name, ignoreCase: true, out CompletionLoss loss) && OptionTypes.NameOf(loss) == name
-            ? loss
-            : throw new InputException(path, $"array '{Loss}'", $"the loss '{name}' is unknown");
+        return OptionTypes.Named<CompletionLoss>(name)
+            ?? throw new InputException(path, $"array '{Loss}'", $"the loss '{name}' is unknown");
     }
 }

@@ -18,11 +18,16 @@ internal abstract class ObjectiveCommand<TInput, T>(string name, string descript
         where TScalar : unmanaged, INumberBase<TScalar>
     {
         WarmStartFile<TScalar>? start = ReadWarmStart<TScalar>(job);
-        using var session = new Session(Common, job.Request, start?.Rank);
+        var checkpoints = new Checkpoints<TScalar>(job.Checkpoint, LabelsOf(job.Input), start);
+        using var session = new Session(Common, job.Request, start?.Rank)
+        {
+            AddCheckpoints = checkpoints.Before,
+            ResumesStages = start is { Stages: [_, ..] },
+        };
         Problem<TScalar> problem = Blame.On(job.Path, () => setUp(job.Input, session));
         using Solver<TScalar> solver = Blame.OnOptions(
             () => new Solver<TScalar>(problem.Objective, problem.Constraint, session.SolverOptions));
-        if (start is not null)
+        if (start is not null && (!start.IsProvisional || problem.Start is null))
         {
             start.ApplyTo(problem.Objective.Order, (vectors, weights, _) => solver.WarmStart(vectors, weights));
         }
@@ -31,8 +36,10 @@ internal abstract class ObjectiveCommand<TInput, T>(string name, string descript
             solver.WarmStart(new(vectors, problem.Objective.Order, weights.Length), weights);
         }
 
+        checkpoints.Follow(problem.Constraint, () => solver.Solution);
         SolveResult result =
             session.WithProgress(progress => solver.Solve(session.Rule, progress, session.Cancellation));
+        checkpoints.Save(result.Objective);
         var summary = new Summary(result, problem.Constraint)
         {
             Method = session.SolverOptions.Method,

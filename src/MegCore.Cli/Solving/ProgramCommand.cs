@@ -12,15 +12,25 @@ internal abstract class ProgramCommand<TInput>(string name, string description, 
     protected override ExitCode Solve(Job job)
     {
         WarmStartFile<double>? start = ReadWarmStart<double>(job);
-        using var session = new Session(Common, job.Request, start?.Rank);
+        var checkpoints = new Checkpoints<double>(job.Checkpoint, LabelsOf(job.Input), start);
+        using var session = new Session(Common, job.Request, start?.Rank) { AddCheckpoints = checkpoints.Before };
         ProgramProblem problem = Blame.On(job.Path, () => SetUp(job.Input, session));
         using SdpSolver solver =
             Blame.On(job.Path, () => new SdpSolver(problem.Program, problem.TraceBound, session.SolverOptions));
         start?.ApplyTo(
             problem.Program.Order, (vectors, weights, multipliers) => solver.WarmStart(vectors, weights, multipliers));
 
+        checkpoints.Follow(solver.Constraint, () => solver.Solution, () => CurrentMultipliers(solver));
         SdpResult result = session.WithProgress(progress => solver.Solve(session.Rule, progress, session.Cancellation));
+        checkpoints.Save(result.Objective);
         var summary = new Summary(result, solver.Constraint, solver.Multipliers.ToArray());
         return Conclude(job, session, summary, problem, () => solver.Solution);
+    }
+
+    private static double[] CurrentMultipliers(SdpSolver solver)
+    {
+        double[] multipliers = new double[solver.Multipliers.Length];
+        solver.CopyCurrentMultipliers(multipliers);
+        return multipliers;
     }
 }

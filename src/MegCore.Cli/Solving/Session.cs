@@ -45,13 +45,19 @@ internal sealed class Session : IDisposable
     /// <summary>The gaps of every solve so far, under --plot.</summary>
     public GapHistory? History { get; }
 
-    /// <summary>Runs some solving with a listener for the display and the plot, or null if there is neither.</summary>
+    /// <summary>Puts the listener that saves checkpoints before the others.</summary>
+    public required Func<IProgress<StepReport>?, IProgress<StepReport>?> AddCheckpoints { get; init; }
+
+    /// <summary>Whether the warm start is a checkpoint with stages to take up.</summary>
+    public bool ResumesStages { get; init; }
+
+    /// <summary>Runs some solving with a listener for the display, the plot and the checkpoints, if any.</summary>
     public TResult WithProgress<TResult>(Func<IProgress<StepReport>?, TResult> work)
     {
         Garbage.Release();
         return IsQuiet ? Record(null) : ProgressDisplay.Show(Rule, Record);
 
-        TResult Record(IProgress<StepReport>? display) => work(History?.Before(display) ?? display);
+        TResult Record(IProgress<StepReport>? display) => work(AddCheckpoints(History?.Before(display) ?? display));
     }
 
     public void Dispose()

@@ -8,7 +8,12 @@ internal static class SolutionFile
 {
     public const long FormatVersion = 1;
     public const string VersionArray = "format_version", VectorsArray = "vectors", WeightsArray = "weights";
-    public const string MultipliersArray = "multipliers";
+    public const string MultipliersArray = "multipliers", CheckpointStatus = "checkpoint";
+
+    private const string StatusArray = "status";
+
+    public static bool IsCheckpoint(NpzReader file) =>
+        file.Contains(StatusArray) && file.ReadStrings(StatusArray).Values is [CheckpointStatus];
 
     public static void RequireKnownVersion(string path, NpzReader file)
     {
@@ -24,15 +29,8 @@ internal static class SolutionFile
         where T : unmanaged, INumberBase<T>
     {
         using var file = new NpzWriter(stream);
-        file.Write(VersionArray, FormatVersion);
-        file.WriteScalars(VectorsArray, solution.Vectors.ToArray(), solution.Order, solution.Rank);
-        file.Write(WeightsArray, solution.Weights);
-        file.Write("tail", solution.Tail);
-        file.Write("trace", summary.Trace.Trace);
-        file.Write("trace_is_bound", summary.Trace.IsBound);
-        file.Write("status", OptionTypes.NameOf(summary.Status));
-        file.Write("objective", summary.Objective);
-        file.Write("gap", summary.Gap);
+        WritePoint(file, solution, summary.Trace);
+        WriteVerdict(file, OptionTypes.NameOf(summary.Status), summary.Objective, summary.Gap);
         if (summary.Dual is var (bound, infeasibility, multipliers))
         {
             file.Write("bound", bound);
@@ -41,5 +39,23 @@ internal static class SolutionFile
         }
 
         own.SaveOwnArrays?.Invoke(file, solution);
+    }
+
+    public static void WritePoint<T>(NpzWriter file, FactoredMatrix<T> solution, TraceConstraint trace)
+        where T : unmanaged, INumberBase<T>
+    {
+        file.Write(VersionArray, FormatVersion);
+        file.WriteScalars(VectorsArray, solution.Vectors.ToArray(), solution.Order, solution.Rank);
+        file.Write(WeightsArray, solution.Weights);
+        file.Write("tail", solution.Tail);
+        file.Write("trace", trace.Trace);
+        file.Write("trace_is_bound", trace.IsBound);
+    }
+
+    public static void WriteVerdict(NpzWriter file, string status, double objective, double gap)
+    {
+        file.Write(StatusArray, status);
+        file.Write("objective", objective);
+        file.Write("gap", gap);
     }
 }

@@ -31,11 +31,15 @@ internal abstract class SolvingCommand<TInput> : Command
     /// <summary>The labels of V's rows, by which a warm start is matched to the input.</summary>
     protected virtual IReadOnlyList<LabelledRows> LabelsOf(TInput input) => [];
 
+    /// <summary>The order of X, so that a wrong warm start is refused before any stages are solved.</summary>
+    protected virtual int? OrderOf(TInput input) =>
+        LabelsOf(input) is [_, ..] labels ? labels.Sum(part => part.Labels.Length) : null;
+
     protected abstract ExitCode Solve(Job job);
 
     protected WarmStartFile<T>? ReadWarmStart<T>(Job job)
         where T : unmanaged, INumberBase<T> =>
-        job.Request.GetValue(Common.WarmStart) is { } file ? new(file, LabelsOf(job.Input)) : null;
+        job.Request.GetValue(Common.WarmStart) is { } file ? new(file, LabelsOf(job.Input), OrderOf(job.Input)) : null;
 
     /// <summary>Reports and saves. The solution is a function, since a view cannot be kept.</summary>
     protected ExitCode Conclude<T>(
@@ -68,14 +72,17 @@ internal abstract class SolvingCommand<TInput> : Command
         string path = request.GetRequiredValue(_input);
         AtomicFile? output = request.GetValue(Common.Out) is { } target ? AtomicFile.Create(target, path) : null;
         AtomicFile? plot = request.GetValue(Common.Plot) is { } picture ? AtomicFile.Create(picture, path) : null;
+        CheckpointRequest? checkpoint = request.GetValue(Common.Checkpoint) is { } saved
+            ? new(AtomicFile.Create(saved, path), request.GetValue(Common.CheckpointInterval))
+            : null;
         TInput input = Read(path, request);
         Garbage.Release();
-        return Solve(new(request, path, input, output, plot));
+        return Solve(new(request, path, input, output, plot) { Checkpoint = checkpoint });
     }
 
     private void RequireDistinctOutputs(ParseResult request)
     {
-        Option<string>[] outputs = [.. OwnOutputs, Common.Out, Common.Plot];
+        Option<string>[] outputs = [.. OwnOutputs, Common.Out, Common.Plot, Common.Checkpoint];
         IEnumerable<string>? clash = outputs.Where(option => !string.IsNullOrEmpty(request.GetValue(option)))
             .GroupBy(option => Path.GetFullPath(request.GetRequiredValue(option)), option => option.Name)
             .FirstOrDefault(names => names.Count() > 1);
@@ -86,5 +93,8 @@ internal abstract class SolvingCommand<TInput> : Command
     }
 
     /// <summary>A request whose input has been read, and whose outputs can be written.</summary>
-    protected sealed record Job(ParseResult Request, string Path, TInput Input, AtomicFile? Output, AtomicFile? Plot);
+    protected sealed record Job(ParseResult Request, string Path, TInput Input, AtomicFile? Output, AtomicFile? Plot)
+    {
+        public CheckpointRequest? Checkpoint { get; init; }
+    }
 }

@@ -51,6 +51,15 @@ internal sealed class SolvingOptions
 
     public Option<string> Out { get; } = new("--out") { HelpName = "FILE.npz", Description = "Save the solution." };
 
+    public Option<string> Checkpoint { get; } = new("--checkpoint")
+    {
+        HelpName = "FILE.npz",
+        Description = "Save the work now and then, so that --warm-start can take it up if the process is killed.",
+    };
+
+    public Option<double?> CheckpointInterval { get; } = OptionTypes.NotNegative(
+        "--checkpoint-interval", "SECONDS", "The time between checkpoints. Default: 5, or more if saving is slow.");
+
     public Option<string> Plot { get; } =
         new("--plot") { HelpName = "FILE.svg", Description = "Draw the gap against time, and the spectrum." };
 
@@ -63,7 +72,7 @@ internal sealed class SolvingOptions
     public Option[] All =>
     [
         _tolerance, _maxIterations, _timeLimit, _rank, _maxRank, WarmStart, _threads, _seed, Out, Plot, Json,
-        Quiet, _method, .. Paper.All,
+        Quiet, Checkpoint, CheckpointInterval, _method, .. Paper.All,
     ];
 
     /// <summary>Refuses options that contradict each other, before any file is read.</summary>
@@ -73,6 +82,8 @@ internal sealed class SolvingOptions
         string? conflict =
             request.GetValue(_tolerance) == 0 && !hasLimit ? "--tol 0 needs --max-iterations or --time-limit."
             : request.GetValue(_rank) > request.GetValue(_maxRank) ? "--rank is above --max-rank."
+            : request.GetValue(CheckpointInterval) is not null && request.GetValue(Checkpoint) is null
+                ? "--checkpoint-interval needs --checkpoint."
             : request.GetValue(Plot)?.EndsWith(".svg", StringComparison.OrdinalIgnoreCase) == false
                 ? "--plot writes SVG, so the name must end in .svg."
             : _isForProgram && FindPaperOption(request) is { } name

@@ -1,5 +1,6 @@
 using System.Numerics;
 using MegCore.Formats;
+using MegCore.Problems;
 using static MegCore.Cli.Solving.SolutionFile;
 
 namespace MegCore.Cli.Solving;
@@ -14,7 +15,7 @@ internal sealed class WarmStartFile<T>
     private readonly double[] _multipliers;
     private readonly int _order;
 
-    public WarmStartFile(string path, IReadOnlyList<LabelledRows> labels)
+    public WarmStartFile(string path, IReadOnlyList<LabelledRows> labels, int? order)
     {
         _path = path;
         using NpzReader file = NpzReader.Open(path);
@@ -29,8 +30,9 @@ internal sealed class WarmStartFile<T>
             _ => throw Blame.OnShape(path, VectorsArray, shape, $"{Rank} weights need the shape (n, {Rank})"),
         };
 
-        if (labels.Count > 0 && labels.All(part => file.Contains(part.ArrayName))
-            && _order == labels.Sum(part => part.Labels.Length))
+        RequireOrder(order ?? _order);
+        Stages = StageArrays.Read<T>(path, file, _order);
+        if (labels.Count > 0 && labels.All(part => file.Contains(part.ArrayName)))
         {
             MatchLabels(file, labels);
         }
@@ -40,15 +42,25 @@ internal sealed class WarmStartFile<T>
 
     public int Rank => _weights.Length;
 
+    /// <summary>The stages that a checkpoint holds.</summary>
+    public StageRecord<T>[] Stages { get; }
+
+    /// <summary>Whether the stages were interrupted, so that X is not for the problem that they will choose.</summary>
+    public bool IsProvisional => Stages is [.., { End: null }];
+
     public void ApplyTo(int order, Start start)
+    {
+        RequireOrder(order);
+        Blame.On(_path, () => start(new(_vectors, _order, Rank), _weights, _multipliers));
+    }
+
+    private void RequireOrder(int order)
     {
         if (_order != order)
         {
             throw new InputException(
                 _path, $"it is for a matrix of order {_order}, but this problem has order {order}");
         }
-
-        Blame.On(_path, () => start(new(_vectors, _order, Rank), _weights, _multipliers));
     }
 
     /// <summary>

@@ -46,15 +46,21 @@ internal sealed class Stages(
         where T : unmanaged, INumberBase<T>
     {
         int steps = Math.Min(MaxSteps, rule.MaxIterations ?? MaxSteps);
-        SolveResult result = Solve(solver, watch, new()
+        var until = new StoppingRule
         {
             Tolerance = tolerance ?? (rule.Tolerance > 0 ? rule.Tolerance : StoppingRule.DefaultTolerance),
             MaxIterations = steps,
             TimeLimit = ShareOfTime * rule.TimeLimit,
-        });
-        WasCutShort |= result.Status is SolveStatus.TimeLimit or SolveStatus.Cancelled
-            || (result.Status == SolveStatus.IterationLimit && steps < MaxSteps);
+        };
+        SolveResult result = progress is IJournalKeeper<T> keeper
+            ? keeper.Journal.Run(solver, () => Solve(solver, watch, until), WasInterrupted)
+            : Solve(solver, watch, until);
+        WasCutShort |= WasInterrupted(result) || result.Status == SolveStatus.Cancelled;
         return result;
+
+        bool WasInterrupted(SolveResult end) => end.Status == SolveStatus.TimeLimit
+            || (end.Status == SolveStatus.Cancelled && cancellation.IsCancellationRequested)
+            || (end.Status == SolveStatus.IterationLimit && steps < MaxSteps);
     }
 
     /// <summary>Solves from <see cref="Point"/> as the caller asked, in the time that is left.</summary>

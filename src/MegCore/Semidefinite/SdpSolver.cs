@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using MegCore.Algebra;
 using MegCore.Memory;
 using MegCore.Semidefinite;
@@ -111,6 +112,18 @@ public sealed class SdpSolver : IDisposable
 
         _solver.WarmStart(vectors, weights);
         _strategy.Method.SetMultipliers(multipliers);
+    }
+
+    /// <summary>
+    /// Copies the y that the steps have reached, for a later <see cref="WarmStart"/>. A progress callback may call it.
+    /// Unlike <see cref="Multipliers"/>, it proves no bound.
+    /// </summary>
+    public void CopyCurrentMultipliers(Span<double> destination)
+    {
+        _solver.RequireReadable();
+        AugmentedLagrangian loss = _strategy.Objective.Loss;
+        Require.Length(destination.Length, _strategy.Objective.Program.ConstraintCount, nameof(destination));
+        TensorPrimitives.Multiply(loss.Derivatives[1..], loss.CostUnit, destination);
     }
 
     /// <inheritdoc cref="Solver{T}.Dispose"/>

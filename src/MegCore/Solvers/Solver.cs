@@ -80,6 +80,8 @@ public sealed class Solver<T> : IDisposable
     /// <summary>The paper's certificate of the last step of Algorithm 2, or null if there was none.</summary>
     public StepCertificate? StepCertificate => _engine.LowRankUpdate?.Certificate;
 
+    internal TraceConstraint Constraint => _engine.Position.Constraint;
+
     /// <summary>All products with the gradient so far, by which tests can tell the time.</summary>
     internal long GradientProducts => _engine.Position.Oracle.Products;
 
