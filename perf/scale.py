@@ -49,7 +49,7 @@ def plant(side: int, noise: float, path: Path) -> Planted:
             file.write("".join(map(line.__mod__, zip(*fields))))
 
     core = np.linalg.qr(left)[1] @ np.linalg.qr(right)[1].T
-    return Planted(path, rows, columns, values, noise, float(np.linalg.norm(core, "nuc")))
+    return Planted(path, rows, columns, np.asarray(values, np.float64), noise, float(np.linalg.norm(core, "nuc")))
 
 
 def check(planted: Planted, summary: dict[str, Any], saved: Any) -> None:

@@ -78,7 +78,7 @@ def write_network(nodes: int = 60, edges: int = 200) -> None:
 
 def write_theta() -> None:
     """The Lovász number of the Petersen graph, whose nodes are the pairs from five things. It is 4."""
-    nodes = list(enumerate(map(set, itertools.combinations(range(5), 2)), 1))
+    nodes = list(enumerate((set(pair) for pair in itertools.combinations(range(5), 2)), 1))
     edges = [(i, j) for (i, a), (j, b) in itertools.combinations(nodes, 2) if not a & b]
     lines = ['"The Lovasz number of the Petersen graph: the most sum(X) with tr X = 1 and X = 0 on the edges"']
     lines += [f"{1 + len(edges)} = constraints", "1 = blocks", f"{len(nodes)} = block sizes", "1" + " 0" * len(edges)]

@@ -12,6 +12,11 @@ pkg-config --exact-version "$version" megcore
 read -ra flags < <(pkg-config --cflags --libs megcore)
 strict=(-Wall -Wextra -Wpedantic -Werror)
 
+# The manual's code in one language.
+snippets() {
+    "$here/../Support/snippets.sh" "$1" "$prefix/share/doc/megcore/c-api.md"
+}
+
 # The example names the OpenBLAS that it found, and then recovers two signals.
 check_example() {
     "$@" | tee output
@@ -21,8 +26,11 @@ check_example() {
 
 gcc -std=c99 "${strict[@]}" "$example/example.c" "${flags[@]}" -o example
 check_example ./example
-cmake -S "$example" -B build -DCMAKE_PREFIX_PATH="$prefix" --log-level=WARNING
-cmake --build build
+
+# The manual's commands build it both ways.
+mkdir artifacts && ln -s "$packages" artifacts/packages
+snippets sh | sed "s/linux-x64/${prefix##*"$version"-}/g" | bash -e
+check_example ./a.out
 check_example build/example
 
 # The header suits C++, and no struct has padding in which a later field could meet an earlier program's rubbish.
@@ -42,12 +50,12 @@ gcc -std=c11 -D_GNU_SOURCE -DHOST_HAS_OPENBLAS "$here"/c/*.c "${flags[@]}" -pthr
 # The manual's snippets, in order, are the body of one program.
 {
     echo 'int main(void) {'
-    sed -n '/^```c$/,/^```$/{/^```/!p}' "$prefix/share/doc/megcore/c-api.md"
+    snippets c
     echo '}'
 } >manual.c
 gcc "${strict[@]}" -Wno-pedantic -include megcore.h -include stdio.h -include stdlib.h manual.c "${flags[@]}" -o manual
 ./manual | tee output
-diff output <(sed -n '/^```text$/,/^```$/{/^```/!p}' "$prefix/share/doc/megcore/c-api.md")
+diff output <(snippets text)
 
 # Older processors get slower engines, and the oldest an error.
 if [[ $(uname -m) == x86_64 ]]; then

@@ -9,8 +9,6 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from textwrap import dedent
 
-import pytest
-
 import megcore
 from megcore import _library, _structs
 
