@@ -1,18 +1,39 @@
 namespace MegCore.Blas;
 
 /// <summary>Describes the OpenBLAS in use.</summary>
-/// <param name="Configuration">Its version and build options, in its own words.</param>
-/// <param name="Kernel">The CPU whose kernels it runs, such as Haswell.</param>
-/// <param name="Threads">Its thread count: 1, unless the host loaded the same library first and chose another.</param>
-/// <param name="Libraries">OpenBLAS itself, then LAPACKE and LAPACK where they are files of their own.</param>
-public sealed record OpenBlasInfo(
-    string Configuration, string Kernel, int Threads, IReadOnlyList<LoadedLibrary> Libraries);
+public sealed record OpenBlasInfo
+{
+    internal OpenBlasInfo(string configuration, string kernel, int threads, IReadOnlyList<LoadedLibrary> libraries) =>
+        (Configuration, Kernel, Threads, Libraries) = (configuration, kernel, threads, libraries);
+
+    /// <summary>Its version and build options, in its own words.</summary>
+    public string Configuration { get; }
+
+    /// <summary>The CPU whose kernels it runs, such as Haswell.</summary>
+    public string Kernel { get; }
+
+    /// <summary>Its thread count: 1, unless the host loaded the same library first and chose another.</summary>
+    public int Threads { get; }
+
+    /// <summary>OpenBLAS itself, then LAPACKE and LAPACK where they are files of their own.</summary>
+    public IReadOnlyList<LoadedLibrary> Libraries { get; }
+}
 
 /// <summary>A native library, and where it came from.</summary>
-/// <param name="Name">OpenBLAS, LAPACKE or LAPACK.</param>
-/// <param name="Path">The file that was loaded.</param>
-/// <param name="Origin">How it was found.</param>
-public sealed record LoadedLibrary(string Name, string Path, LibraryOrigin Origin);
+public sealed record LoadedLibrary
+{
+    internal LoadedLibrary(string name, string path, LibraryOrigin origin) =>
+        (Name, Path, Origin) = (name, path, origin);
+
+    /// <summary>OpenBLAS, LAPACKE or LAPACK.</summary>
+    public string Name { get; }
+
+    /// <summary>The file that was loaded.</summary>
+    public string Path { get; }
+
+    /// <summary>How it was found.</summary>
+    public LibraryOrigin Origin { get; }
+}
 
 /// <summary>The places where a native library is looked for, in order.</summary>
 public enum LibraryOrigin

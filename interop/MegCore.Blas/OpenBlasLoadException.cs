@@ -8,18 +8,14 @@ public sealed class OpenBlasLoadException : Exception
             Environment.NewLine,
             ["No usable OpenBLAS was found. Tried:", .. attempts.Select(attempt => $"  {attempt}"), mend]))
     {
-        Attempts = attempts;
     }
-
-    /// <summary>What was tried, in order.</summary>
-    public IReadOnlyList<LoadAttempt> Attempts { get; }
 }
 
 /// <summary>A library that could not be used.</summary>
 /// <param name="Path">Its path, or the name that the system was asked for.</param>
 /// <param name="Origin">Why it was tried.</param>
 /// <param name="Failure">Why it was refused.</param>
-public sealed record LoadAttempt(string Path, LibraryOrigin Origin, string Failure)
+internal sealed record LoadAttempt(string Path, LibraryOrigin Origin, string Failure)
 {
     /// <summary>The attempt on one line.</summary>
     public override string ToString() => $"{Path} ({Origin.ToString().ToLowerInvariant()}): {Failure}";

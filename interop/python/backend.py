@@ -10,7 +10,8 @@ from xml.etree import ElementTree
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
-VERSION = ElementTree.parse(ROOT / "Directory.Build.props").findtext(".//Version")
+PROPERTIES = ElementTree.parse(ROOT / "Directory.Build.props")
+VERSION = PROPERTIES.findtext(".//Version")
 NAME = f"megcore-{VERSION}"
 
 METADATA = f"""\
@@ -18,7 +19,7 @@ Metadata-Version: 2.1
 Name: megcore
 Version: {VERSION}
 Summary: Low-rank convex optimisation over positive semidefinite matrices, with a proven gap
-License: MIT
+License: MIT AND {PROPERTIES.findtext(".//NativeLicenses")}
 Classifier: Operating System :: POSIX :: Linux
 Classifier: Typing :: Typed
 Requires-Python: >=3.10

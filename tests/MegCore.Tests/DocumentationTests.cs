@@ -66,10 +66,11 @@ public class DocumentationTests
         double[] cells = planted.Cells;
 
         RobustPcaFit fit = new RobustPcaProblem(height, width, cells).Solve();
-        double[] clean = fit.Parts.LowRank.ToArray(), errors = fit.Parts.Sparse;
+        double[] clean = fit.LowRank.ToArray(), errors = fit.Sparse;
 
         Assert.That(clean, Is.EqualTo(planted.Truth).Within(1e-3));
         Assert.That(errors, Is.EqualTo(planted.Errors).Within(1e-3));
+        Assert.That(fit.Outliers, Is.EqualTo(planted.Errors.Count(error => error != 0)));
     }
 
     [Test]

@@ -20,7 +20,7 @@ Loss = Literal["squared", "huber", "logistic"]
 Observations = Matrix | tuple[ArrayLike, ArrayLike, ArrayLike]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class CompletionResult(Result):
     """The model mean + row_biases[i] + column_biases[j] + left[i] @ right[j].
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class PhaseResult(Result):
     """The signal of X's leading eigenpair, up to a global phase, and the best single signal that X started from."""
 

@@ -8,7 +8,7 @@ from ._arrays import Array, Reals
 from ._library import Status
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Report:
     """Where a solver stands after a step. The estimate of the gap proves nothing."""
 
@@ -18,7 +18,7 @@ class Report:
     gap_estimate: float
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
     """X = vectors @ diag(weights) @ vectors.conj().T, whose objective is proven to be within `gap` of the best."""
 

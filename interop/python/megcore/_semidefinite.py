@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 Graph = Matrix | tuple[ArrayLike, ArrayLike] | tuple[ArrayLike, ArrayLike, ArrayLike]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class SdpResult(Result):
     """A nearly feasible X, and a proven bound on the objective of every feasible one, with its multipliers."""
 
@@ -28,7 +28,7 @@ class SdpResult(Result):
     multipliers: Reals = field(repr=False)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class MaxCutResult(SdpResult):
     """Each node's side, and the weight of the edges between the sides. No cut weighs more than `bound`."""
 

@@ -162,7 +162,7 @@ def doubles(array: Array) -> tuple[c_void_p, c_int64]:
 
 
 def report_of(step: _structs.Report) -> Report:
-    return Report(step.iteration, step.rank, step.objective, step.gap_estimate)
+    return Report(iteration=step.iteration, rank=step.rank, objective=step.objective, gap_estimate=step.gap_estimate)
 
 
 def require_known(given: Limits, known: type) -> None:

@@ -22,7 +22,7 @@ Counts = Mapping[str, Mapping[str, float] | ArrayLike]
 MOST_QUBITS = 14
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class TomographyResult(Result):
     """A quantum state, with its fidelity to the target if there is one."""
 

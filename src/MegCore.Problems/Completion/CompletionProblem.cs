@@ -85,8 +85,8 @@ public sealed class CompletionProblem
 
     private int Order => _observations.RowCount + _observations.ColumnCount;
 
-    /// <summary>The constraint under which the nuclear norm of Z is at most <paramref name="radius"/>.</summary>
-    public static TraceConstraint NuclearNormAtMost(double radius) => TraceConstraint.EqualTo(2 * radius);
+    /// <summary>The constraint under which the nuclear norm of Z is at most <paramref name="bound"/>.</summary>
+    public static TraceConstraint NuclearNormAtMost(double bound) => TraceConstraint.EqualTo(2 * bound);
 
     /// <summary>
     /// Copies new values for the same entries, and fits the baseline again. δ stays. A solver keeps its X, so its next
@@ -100,24 +100,24 @@ public sealed class CompletionProblem
         (Baseline, _observations) = (Center(observations), observations);
     }
 
-    /// <summary>Fits all the entries and proves the result, after choosing the radius if none is given.</summary>
-    /// <param name="radius">The bound on the nuclear norm of Z.</param>
+    /// <summary>Fits all the entries and proves the result.</summary>
+    /// <param name="nuclearNorm">The bound on the nuclear norm of Z. By default it is chosen by validation.</param>
+    /// <param name="rule">When to stop. Its time limit covers that choice too.</param>
     /// <param name="options">The solver's. Its seed also decides the validation split.</param>
-    /// <param name="rule">When to stop. Its time limit covers the choice of the radius too.</param>
     /// <param name="progress">Is called after each step of each solve.</param>
     /// <param name="cancellation">Ends the work with the best answer so far.</param>
     public CompletionFit Solve(
-        double? radius = null,
-        SolverOptions? options = null,
+        double? nuclearNorm = null,
         StoppingRule rule = default,
+        SolverOptions? options = null,
         IProgress<StepReport>? progress = null,
         CancellationToken cancellation = default)
     {
         rule.Validate(cancellation.CanBeCanceled);
         var stages = new Stages(options, rule, progress, cancellation) { ShareOfTime = ShareOfTime };
-        radius ??= ChooseRadius(stages, options).Radius;
-        SolveResult result = stages.Finish(Objective, NuclearNormAtMost(radius.Value));
-        return new(ModelOf(stages.Point!.View), radius.Value, result, stages.WasCutShort);
+        double radius = nuclearNorm ?? ChooseRadius(stages, options).Radius;
+        SolveResult result = stages.Finish(Objective, NuclearNormAtMost(radius));
+        return new(ModelOf(stages.Point!.View), radius, result, stages.WasCutShort);
     }
 
     /// <summary>The first half of <see cref="Solve"/>: fits nine tenths of the entries, judged on the rest.</summary>
@@ -125,7 +125,7 @@ public sealed class CompletionProblem
     /// <param name="rule">Its limits count: 60% of its time in all, and its iterations for each solve.</param>
     /// <param name="progress">Is called after each step of each solve.</param>
     /// <param name="cancellation">Ends the search with the best radius so far.</param>
-    public RadiusChoice ChooseRadius(
+    internal RadiusChoice ChooseRadius(
         SolverOptions? options = null,
         StoppingRule rule = default,
         IProgress<StepReport>? progress = null,

@@ -5,11 +5,11 @@ namespace MegCore.Problems;
 /// <param name="Start">V and w of the fit at R to the other entries, a warm start for the fit to all.</param>
 /// <param name="Path">The radii that were tried, ascending. The first is 0, for the baseline alone.</param>
 /// <param name="WasCutShort">Whether a limit or the cancellation ended the search.</param>
-public sealed record RadiusChoice(
+internal sealed record RadiusChoice(
     double Radius, (double[] Vectors, double[] Weights)? Start, IReadOnlyList<PathPoint> Path, bool WasCutShort);
 
 /// <summary>One fit along the path of radii.</summary>
 /// <param name="Radius">R.</param>
 /// <param name="Rank">The rank of the fit.</param>
 /// <param name="Loss">Its mean loss on the validation entries.</param>
-public readonly record struct PathPoint(double Radius, int Rank, double Loss);
+internal readonly record struct PathPoint(double Radius, int Rank, double Loss);

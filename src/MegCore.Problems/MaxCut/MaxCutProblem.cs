@@ -80,7 +80,7 @@ public sealed class MaxCutProblem
     /// <param name="seed">The source of the random choices.</param>
     /// <param name="left">What remains of its time limit.</param>
     /// <param name="cancellation">The solve's.</param>
-    public Cut RoundAfter(
+    internal Cut RoundAfter(
         TimeSpan spent, FactoredMatrix<double> solution, long seed, TimeSpan? left, CancellationToken cancellation)
     {
         TimeSpan grace = ShareForRounding * spent;

@@ -52,7 +52,9 @@ public static class PhaseRetrievalProblem
     }
 
     /// <summary>Dense measurement vectors: y = |a·x|².</summary>
-    /// <typeparam name="T"><see cref="Complex"/>, or <see cref="double"/> for real a and x.</typeparam>
+    /// <typeparam name="T">
+    /// <see cref="Complex"/>, or <see cref="double"/> for real a and x. A real a cannot measure a complex x.
+    /// </typeparam>
     /// <param name="order">n, the length of x.</param>
     /// <param name="a">m×n, row by row.</param>
     /// <param name="intensities">y, of length m.</param>
@@ -86,7 +88,7 @@ public static class PhaseRetrievalProblem
     /// Whether no element has an imaginary part. Such vectors see nothing of Im X, so a complex solve could never pin
     /// it down: pass them to <see cref="FromVectors"/> as <see cref="double"/>.
     /// </summary>
-    public static bool AreReal(ReadOnlySpan<Complex> a)
+    internal static bool AreReal(ReadOnlySpan<Complex> a)
     {
         foreach (Complex element in a)
         {
@@ -123,12 +125,7 @@ public static class PhaseRetrievalProblem
     {
         double needed = (Unsafe.SizeOf<T>() * (design.Length + ((double)VectorsAtRankOne * order)))
             + (sizeof(double) * (double)NumbersPerMeasurement * y.Length);
-        long available = Arena.AvailableBytes;
-        if (needed > available)
-        {
-            throw new InsufficientMemoryException($"{order} unknowns and {y.Length} intensities need "
-                + $"{needed / 1e9:G3} GB, but {available / 1e9:G3} GB are available.");
-        }
+        Arena.RequireRoom(needed, $"{order} unknowns and {y.Length} intensities");
 
         double largest = TensorPrimitives.IsFiniteAll(design) ? Scalar.LargestPart(design) : double.NaN;
         string? fault = double.IsNaN(largest) ? $"A number in '{name}' is not finite."

@@ -1,6 +1,16 @@
 namespace MegCore.Problems;
 
 /// <summary>The answer to a phase retrieval problem.</summary>
-/// <param name="Signal">x. An image goes row by row.</param>
-/// <param name="Result">The status and the certificate of the X that it was read from.</param>
-public sealed record RecoveredSignal<T>(T[] Signal, SolveResult Result);
+public sealed class RecoveredSignal<T>
+{
+    internal RecoveredSignal(T[] signal, SolveResult result) => (Signal, Result) = (signal, result);
+
+    /// <summary>x. An image goes row by row.</summary>
+    public T[] Signal { get; }
+
+    /// <summary>The status and the certificate of the X that it was read from.</summary>
+    public SolveResult Result { get; }
+
+    /// <summary>Gives <see cref="Signal"/> and <see cref="Result"/>.</summary>
+    public void Deconstruct(out T[] signal, out SolveResult result) => (signal, result) = (Signal, Result);
+}

@@ -6,12 +6,12 @@ using MegCore.Objectives.Maps;
 namespace MegCore.Problems;
 
 /// <summary>The convex problem that was chosen: f = Σ Huber_δ(Zᵢⱼ − yᵢⱼ) + μ·tr X/2, under tr X ≤ τ.</summary>
-public sealed class RobustPcaPlan
+internal sealed class RobustPcaPlan
 {
     private readonly Entries _cells;
 
     // The stages hand one map on from plan to plan, since it is large and dear to build.
-    internal RobustPcaPlan(
+    public RobustPcaPlan(
         Entries cells, EntryMap map, double threshold, double penalty, double traceBound, Stages stages)
     {
         (_cells, Threshold, Penalty) = (cells, threshold, penalty);
@@ -56,11 +56,7 @@ public sealed class RobustPcaPlan
     }
 
     /// <summary>The cells further than 2δ from Z. The tail of the noise reaches past δ, but not so far.</summary>
-    public int CountOutliers(RobustPcaParts parts)
-    {
-        ArgumentNullException.ThrowIfNull(parts);
-        return parts.Sparse.Count(cell => Math.Abs(cell) > Threshold);
-    }
+    public int CountOutliers(RobustPcaParts parts) => parts.Sparse.Count(cell => Math.Abs(cell) > Threshold);
 
     private sealed class Misfit(EntryMap map, double threshold, double[] values)
         : MeasuredObjective<double>(map, new HuberLoss(threshold), values);

@@ -26,7 +26,12 @@ public sealed class RobustPcaProblem
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(columnCount);
         ArgumentOutOfRangeException.ThrowIfNotEqual(cells.Length, (long)rowCount * columnCount, nameof(cells));
         int count = cells.Length - cells.Count(double.NaN);
-        RequireMemory(count > 0 ? count : throw new ArgumentException("Every cell is missing.", nameof(cells)));
+        if (count == 0)
+        {
+            throw new ArgumentException("Every cell is missing.", nameof(cells));
+        }
+
+        Arena.RequireRoom(count * BytesPerCell, $"The {count} cells");
         _cells = new(rowCount, columnCount, new int[count], new int[count], new double[count]);
         for (int cell = 0, k = 0; cell < cells.Length; cell++)
         {
@@ -48,13 +53,13 @@ public sealed class RobustPcaProblem
     public double? Penalty { get; init; }
 
     /// <summary>Chooses δ and μ, solves for them and proves the result.</summary>
-    /// <param name="options">The solver's.</param>
     /// <param name="rule">When to stop. Its time limit covers the stages too.</param>
+    /// <param name="options">The solver's.</param>
     /// <param name="progress">Is called after each step of each solve.</param>
     /// <param name="cancellation">Ends the work with the best answer so far.</param>
     public RobustPcaFit Solve(
-        SolverOptions? options = null,
         StoppingRule rule = default,
+        SolverOptions? options = null,
         IProgress<StepReport>? progress = null,
         CancellationToken cancellation = default)
     {
@@ -62,7 +67,7 @@ public sealed class RobustPcaProblem
         var stages = new Stages(options, rule, progress, cancellation) { ShareOfTime = ShareOfTime };
         RobustPcaPlan plan = Plan(stages);
         SolveResult result = stages.Finish(plan.Objective, plan.Constraint);
-        return new(plan.Split(stages.Point!.View), plan.Threshold, plan.Penalty, result, plan.WasCutShort);
+        return new(plan, plan.Split(stages.Point!.View), result);
     }
 
     /// <summary>The first half of <see cref="Solve"/>: lowers δ and μ in stages.</summary>
@@ -70,7 +75,7 @@ public sealed class RobustPcaProblem
     /// <param name="rule">Its limits count: 90% of its time in all, and its iterations for each solve.</param>
     /// <param name="progress">Is called after each step of each solve.</param>
     /// <param name="cancellation">Ends the stages where they are.</param>
-    public RobustPcaPlan Plan(
+    internal RobustPcaPlan Plan(
         SolverOptions? options = null,
         StoppingRule rule = default,
         IProgress<StepReport>? progress = null,
@@ -80,22 +85,11 @@ public sealed class RobustPcaProblem
     /// <summary>Takes over δ and μ from a matrix of the same shape that was much like this, with no stages.</summary>
     /// <param name="earlier">The plan for that matrix.</param>
     /// <param name="solution">Its answer, which becomes the start.</param>
-    public RobustPcaPlan PlanLike(RobustPcaPlan earlier, FactoredMatrix<double> solution)
+    internal RobustPcaPlan PlanLike(RobustPcaPlan earlier, FactoredMatrix<double> solution)
     {
-        ArgumentNullException.ThrowIfNull(earlier);
         Require.Length(solution.Order, _cells.RowCount + _cells.ColumnCount, nameof(solution));
         var stages = new Stages(null, default, null, default) { ShareOfTime = 0, WasCutShort = earlier.WasCutShort };
         return new Continuation(_cells, stages).Resume(earlier.Threshold, earlier.Penalty, new(solution));
-    }
-
-    private static void RequireMemory(int count)
-    {
-        long needed = count * BytesPerCell, available = Arena.AvailableBytes;
-        if (needed > available)
-        {
-            throw new InsufficientMemoryException(
-                $"The {count} cells need {needed / 1e9:G3} GB, but {available / 1e9:G3} GB are available.");
-        }
     }
 
     private RobustPcaPlan Plan(Stages stages)

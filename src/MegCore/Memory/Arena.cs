@@ -25,6 +25,16 @@ internal sealed unsafe class Arena : IDisposable
     /// <summary>What the process may use. In a container this follows the container's limit.</summary>
     public static long AvailableBytes => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
 
+    /// <summary>Refuses work that would not fit. The subject is a plural, such as "The 9 cells".</summary>
+    public static void RequireRoom(double bytes, string subject)
+    {
+        if (bytes > AvailableBytes)
+        {
+            throw new InsufficientMemoryException(
+                $"{subject} need {bytes / 1e9:G3} GB, but {AvailableBytes / 1e9:G3} GB are available.");
+        }
+    }
+
     /// <summary>The bytes from an address to the next aligned one.</summary>
     public static nint PaddingAt(nint address) => -address & (Alignment - 1);
 

@@ -16,7 +16,7 @@ namespace MegCore;
 public sealed class TomographyObjective : MeasuredObjective<Complex>
 {
     /// <summary>Beyond this, one array cannot hold the gradient.</summary>
-    public const int MaxQubits = 14;
+    internal const int MaxQubits = 14;
 
     // A probability is computed to within about 1e-16, and one that rounds to 0 must not make f infinite.
     private const double SmallestFrequency = 1e-15;

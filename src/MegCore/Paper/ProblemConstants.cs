@@ -2,13 +2,6 @@ using MegCore.Algebra;
 
 namespace MegCore;
 
-/// <summary>What one of the paper's convergence theorems prescribes.</summary>
-/// <param name="Options">The method, rank, step size, ε schedule and batch size.</param>
-/// <param name="WarmStartRadius">
-/// R₀. The start must have <see cref="Bregman.Distance"/>(X*, X₁) ≤ τ·R₀².
-/// </param>
-public sealed record Prescription(SolverOptions Options, double WarmStartRadius);
-
 /// <summary>
 /// The constants of a problem at its own trace, for a user who knows them, and the theorems that use them.
 /// </summary>

@@ -43,7 +43,8 @@ public class CompletionFitTests
         double[] errors = Array.ConvertAll(radii, radius => ErrorOf(planted, problem.Solve(radius)));
         Assert.That(Math.Min(errors[0], errors[^1]), Is.GreaterThan(1.1 * errors.Min()), "The best is inside.");
         Assert.That(ErrorOf(planted, fit), Is.LessThan(1.05 * errors.Min()));
-        Assert.That(fit.Result.Objective, Is.EqualTo(problem.Solve(fit.Radius).Result.Objective).Within(2e-4).Percent);
+        Assert.That(
+            fit.Result.Objective, Is.EqualTo(problem.Solve(fit.NuclearNorm).Result.Objective).Within(2e-4).Percent);
     }
 
     [Test]

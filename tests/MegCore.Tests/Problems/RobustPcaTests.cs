@@ -30,7 +30,7 @@ public class RobustPcaTests
 
         Assert.That((fit.Result.Status, fit.Result.Rank), Is.EqualTo((SolveStatus.Optimal, 10)));
         Assert.That(ErrorOf(planted, fit), Is.LessThan(1e-5));
-        Assert.That(fit.Parts.Sparse.Zip(planted.Errors, (a, b) => Math.Abs(a - b)).Max(), Is.LessThan(1e-4));
+        Assert.That(fit.Sparse.Zip(planted.Errors, (a, b) => Math.Abs(a - b)).Max(), Is.LessThan(1e-4));
     }
 
     [Test]
@@ -42,7 +42,7 @@ public class RobustPcaTests
 
         Assert.That((fit.Result.Status, fit.Result.Rank), Is.EqualTo((SolveStatus.Optimal, rank)));
         Assert.That(ErrorOf(planted, fit), Is.LessThan(error));
-        Assert.That(fit.Parts.Sparse.Where((_, cell) => double.IsNaN(planted.Cells[cell])), Is.All.Zero);
+        Assert.That(fit.Sparse.Where((_, cell) => double.IsNaN(planted.Cells[cell])), Is.All.Zero);
     }
 
     [TestCase(50, 4, 0.15)]
@@ -76,7 +76,7 @@ public class RobustPcaTests
         RobustPcaFit fit = new RobustPcaProblem(2, 3, [3, 4, 0, 0, 0, -2]) { Threshold = 9, Penalty = penalty }.Solve();
 
         Assert.That((fit.Threshold, fit.Penalty, fit.Result.Status), Is.EqualTo((9, penalty, SolveStatus.Optimal)));
-        Assert.That(fit.Parts.LowRank.ToArray(), Is.EqualTo(expected).Within(1e-4));
+        Assert.That(fit.LowRank.ToArray(), Is.EqualTo(expected).Within(1e-4));
     }
 
     [TestCase(1, 1, new double[] { 7 })]
@@ -92,7 +92,7 @@ public class RobustPcaTests
         var planted = new Planted(90, 90, 4, outliers: 0.05, decay: 0.1);
         var problem = new RobustPcaProblem(90, 90, planted.Cells);
 
-        RobustPcaFit capped = problem.Solve(new() { MaxRank = 2 });
+        RobustPcaFit capped = problem.Solve(options: new() { MaxRank = 2 });
 
         Assert.That((capped.Result.Status, capped.Result.Rank), Is.EqualTo((SolveStatus.Optimal, 2)));
         Assert.That((capped.WasCutShort, problem.Solve().WasCutShort), Is.EqualTo((true, false)));
@@ -117,5 +117,5 @@ public class RobustPcaTests
         new RobustPcaProblem(planted.Height, planted.Width, planted.Cells).Solve();
 
     private static double ErrorOf(Planted planted, RobustPcaFit fit) =>
-        planted.ErrorOf((row, column) => fit.Parts.LowRank[row, column]);
+        planted.ErrorOf((row, column) => fit.LowRank[row, column]);
 }
