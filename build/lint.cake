@@ -2,12 +2,18 @@
 const int MaxColumns = 120;
 
 Task("lint")
-    .Description("Checks the C#, shell and Python sources. Needs shellcheck, flake8 and mypy.")
+    .Description("Checks the C#, shell and Python sources.")
+    .IsDependentOn("lint-scripts")
+    .IsDependentOn("lint-csharp");
+
+Task("lint-csharp")
+    .Description("Checks the C# with the analyzers and dotnet format, and the length of all lines.")
     .IsDependentOn("build")
     .DeferOnError()
-    // The build checks CS8618. Unlike it, dotnet format does not know that NUnit's [SetUp] initialises fields.
-    .Does(() => Run(
-        "dotnet", "format", Solution, "--verify-no-changes", "--no-restore", "--exclude-diagnostics", "CS8618"))
+    // The build has run the analyzers, which are the third and slowest part of dotnet format.
+    .DoesForEach(
+        ["whitespace", "style"],
+        (string part) => Run("dotnet", "format", part, Solution, "--verify-no-changes", "--no-restore"))
     .Does(() =>
     {
         // dotnet format does not enforce max_line_length.
@@ -17,7 +23,11 @@ Task("lint")
             .OfType<string>()
             .ToArray();
         Require(places.Length == 0, $"Lines longer than {MaxColumns} columns: {string.Join(", ", places)}");
-    })
+    });
+
+Task("lint-scripts")
+    .Description("Checks the shell and Python sources. Needs shellcheck, flake8 and mypy.")
+    .DeferOnError()
     .Does(() => Run("shellcheck", ["megcore", ".ci/run", .. Sources("sh")]))
     .Does(() => Run(Python, "-m", "flake8", "--config", ".config/flake8.ini", "."))
     .DoesForEach(
@@ -26,7 +36,9 @@ Task("lint")
 
 // The checkout's own files with these extensions, by their relative paths.
 string[] Sources(params string[] extensions) => extensions
-    .SelectMany(extension => GetFiles($"./**/*.{extension}"))
+    .SelectMany(extension => GetFiles($"./**/*.{extension}", new GlobberSettings
+    {
+        Predicate = folder => folder.Path.GetDirectoryName() is not ("artifacts" or ".git"),
+    }))
     .Select(file => Context.Environment.WorkingDirectory.GetRelativePath(file).FullPath)
-    .Where(file => !file.StartsWith("artifacts/") && !file.StartsWith('.'))
     .ToArray();

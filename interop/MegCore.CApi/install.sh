@@ -26,8 +26,10 @@ openblas=$root/artifacts/native/$runtime
 install -D -m 644 -t "$prefix/lib/megcore" "$openblas"/*.so
 install -D -m 644 -t "$prefix/share/doc/megcore/licenses" "$openblas"/licenses/*
 
+# It has intermediate files of its own, so that it can run during another build or a test.
 for engine in "${engines[@]}"; do
-    dotnet publish --nologo --verbosity quiet --runtime "$runtime" -p:IlcInstructionSet="$engine" -p:RunAnalyzers=false
+    dotnet publish --nologo --verbosity quiet --runtime "$runtime" --artifacts-path "$root/artifacts/engines" \
+        -p:IlcInstructionSet="$engine" -p:RunAnalyzers=false -p:NuGetAudit=false
     install -m 644 "$root/artifacts/engines/$engine/MegCore.CApi.so" "$prefix/lib/megcore/libmegcore_engine_$engine.so"
 done
 

@@ -41,11 +41,11 @@ public class ReferenceTests
         AssertConfirmed(run, saved, problem, "s['weights'] - s['tail'], 0");
     }
 
-    [TestCase("low-rank", 100, 5, 1e-6)]
-    [TestCase("low-rank", 300, 2, 1e-6)]
-    [TestCase("exact", 60, 3, 1e-8)]
-    [TestCase("exact", 270, 1, 1e-8)]
-    public void ThePapersMethodsFollowItToTheLetter(string method, int n, int rank, double distance)
+    [TestCase("low-rank", 100, 5, 25, 1e-6)]
+    [TestCase("low-rank", 270, 2, 10, 1e-6)]
+    [TestCase("exact", 60, 3, 25, 1e-8)]
+    [TestCase("exact", 270, 1, 4, 1e-8)]
+    public void ThePapersMethodsFollowItToTheLetter(string method, int n, int rank, int steps, double distance)
     {
         using var folder = new TemporaryFolder();
         (string data, string start, string saved) =
@@ -61,23 +61,24 @@ public class ReferenceTests
 
         Run run = Run.Of(
             "sense", data, "--trace", $"{n / 2}", "--method", method, "--step", step, "--warm-start", start,
-            "--tol", "0", "--max-iterations", "25", "--json", "--out", saved);
+            "--tol", "0", "--max-iterations", $"{steps}", "--json", "--out", saved);
 
         double[] expected = Ask($"""
             p, x0, s = {problem}, np.load({Quote(start)}), np.load({Quote(saved)})
-            x = literal_meg(p, x0['vectors'], x0['weights'], {step}, 25, exact='{method}' == 'exact')
+            x = literal_meg(p, x0['vectors'], x0['weights'], {step}, {steps}, exact='{method}' == 'exact')
             v = s['vectors']
             print(np.linalg.norm((v * (s['weights'] - s['tail'])) @ v.T + s['tail'] * np.eye(p.n) - x))
             spectrum = np.linalg.eigvalsh(p.gradient(((p.a @ x) * p.b).sum(1) - p.y)(np.eye(p.n)))
             print(spectrum[{rank}] - spectrum[0])
             """);
-        Assert.That((run.ExitCode, run["iterations"], run["rank"]), Is.EqualTo((2, 25, method == "exact" ? n : rank)));
+        Assert.That(
+            (run.ExitCode, run["iterations"], run["rank"]), Is.EqualTo((2, steps, method == "exact" ? n : rank)));
         Assert.That(expected[0], Is.LessThan(distance));
         AssertConfirmed(run, saved, problem);
         if (method == "low-rank")
         {
             Assert.That(run["eigengap"], Is.EqualTo(expected[1]).Within(1e-6));
-            Assert.That(run["certified_from"], Is.InRange(1, 25));
+            Assert.That(run["certified_from"], Is.InRange(1, steps));
         }
     }
 

@@ -16,7 +16,8 @@ internal static class ProgramMatrices
     public static LowRankPlusSparse Sum(
         int order, (int Row, int Column, double Value)[] entries, params (double Scale, double[] U)[] terms)
     {
-        double[] factor = [.. Enumerable.Range(0, order).SelectMany(row => terms.Select(term => term.U[row]))];
+        double[] factor =
+            [.. Enumerable.Range(0, order * terms.Length).Select(i => terms[i % terms.Length].U[i / terms.Length])];
         return new(
             order,
             [.. entries.Select(entry => entry.Row)],
