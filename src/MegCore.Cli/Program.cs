@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Runtime.InteropServices;
 using MegCore;
 using MegCore.Blas;
 using MegCore.Cli;
@@ -20,6 +21,11 @@ var root = new Command("megcore", "Solves convex problems over low-rank positive
     new VersionOption(),
 };
 
+// At a limit on the size of files, SIGXFSZ would end the process with no word and leave half a file.
+using PosixSignalRegistration? fileTooLarge = OperatingSystem.IsWindows()
+    ? null
+    : PosixSignalRegistration.Create((PosixSignal)25, signal => signal.Cancel = true);
+
 // A file name may begin with @.
 ParseResult request = root.Parse(args is [] ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
 try
@@ -30,15 +36,16 @@ try
 }
 catch (Exception fault) when (ExitCodeOf(fault) is { } code)
 {
-    Console.Error.WriteLine($"megcore: {fault.Message}");
+    bool isUnexplained = fault is OutOfMemoryException and not InsufficientMemoryException;
+    Output.PrintRemark($"megcore: {(isUnexplained ? InputFile.Explain(fault) : fault.Message)}");
     return (int)code;
 }
 
 // Anything else is a bug, whose stack trace is worth having.
 static ExitCode? ExitCodeOf(Exception fault) => fault switch
 {
-    UsageException or InputException or ObjectiveException or InsufficientMemoryException => ExitCode.BadInput,
-    OpenBlasLoadException or IOException or UnauthorizedAccessException or OutOfMemoryException
+    UsageException or InputException or ObjectiveException or OutOfMemoryException => ExitCode.BadInput,
+    OpenBlasLoadException or IOException or UnauthorizedAccessException
         or PlatformNotSupportedException => ExitCode.Environment,
     _ => null,
 };

@@ -64,7 +64,7 @@ internal sealed class AtomicFile
 
             File.Move(temporary, _target, overwrite: true);
         }
-        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
+        catch (Exception fault) when (InputFile.IsWriteFault(fault))
         {
             // The system's message names the temporary file, which the user has never heard of.
             string cause = InputFile.Explain(fault).Replace($" : '{temporary}'", "").Replace(temporary, _path);

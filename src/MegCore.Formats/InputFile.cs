@@ -24,6 +24,23 @@ internal static class InputFile
         }
     }
 
+    /// <summary>Reads a pipe to its end and closes it, so that its bytes can be read in any order.</summary>
+    public static MemoryStream InMemory(string path, Stream pipe)
+    {
+        try
+        {
+            var copy = new MemoryStream();
+            pipe.CopyTo(copy);
+            pipe.Dispose();
+            copy.Position = 0;
+            return copy;
+        }
+        catch (Exception fault) when (fault is IOException or OutOfMemoryException)
+        {
+            throw new InputException(path, "the stream failed or is too long to hold; name an unpacked file instead");
+        }
+    }
+
     public static void RequireFileName(string path)
     {
         if (string.IsNullOrWhiteSpace(path) || path.Contains('\0'))
@@ -37,6 +54,10 @@ internal static class InputFile
         }
     }
 
+    /// <summary>Whether a write was refused. .NET reports a file that grows too large as an argument's fault.</summary>
+    public static bool IsWriteFault(Exception fault) =>
+        fault is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException { ParamName: "value" };
+
     public static string Explain(Exception fault) => fault switch
     {
         FileNotFoundException => "the file does not exist",
@@ -44,6 +65,7 @@ internal static class InputFile
         UnauthorizedAccessException => "permission is denied",
         InvalidDataException => "the compressed data is damaged or cut short",
         EndOfStreamException => "the data is cut short",
+        ArgumentOutOfRangeException => "the file would pass the system's limit on the size of a file",
         PathTooLongException => "the name is too long",
         OutOfMemoryException =>
             $"the data does not fit in the {GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 20} MiB of memory",

@@ -18,34 +18,18 @@ public class CheckpointTests
     {
         using var folder = new TemporaryFolder();
         string saved = folder.PathOf("work.npz");
-        Run whole = Solve(command);
-        double optimum = whole["objective"], near = 1e-6 * (1 + Math.Abs(optimum));
+        Run whole = Solve(command, "--tol", "1e-8");
+        double optimum = whole["objective"], near = 1e-7 * (1 + Math.Abs(optimum));
 
         Kill($"{command} --tol 0 --time-limit 100", saved, file =>
-            Math.Abs(file.ReadVector("objective")[0] - optimum) <= near + whole["gap"]);
+            Math.Abs(file.ReadVector("objective")[0] - optimum) <= near);
         AssertNoClaim(saved);
         Run resumed = Solve(command, "--warm-start", saved, "--checkpoint", saved);
 
         Assert.That(resumed.Status, Is.EqualTo("optimal"));
-        Assert.That(resumed["objective"], Is.EqualTo(optimum).Within(near + whole["gap"] + resumed["gap"]));
-        Assert.That(resumed["iterations"], Is.LessThan(whole["iterations"]));
+        Assert.That(resumed["objective"], Is.EqualTo(optimum).Within(near + (2 * resumed["gap"])));
+        Assert.That(resumed["iterations"], Is.LessThan(whole["iterations"] / 2));
         AssertNoClaim(saved);
-    }
-
-    // Too few steps to solve a stage would show any that was solved again.
-    [TestCase("complete samples/ratings.csv", "nuclear_norm")]
-    [TestCase("rpca samples/sensors.csv", "delta")]
-    [TestCase("phase samples/diffraction.npz", "signal_share")]
-    public void StagesThatHadEndedAreNotSolvedAgain(string command, string choice)
-    {
-        using var folder = new TemporaryFolder();
-        string saved = folder.PathOf("work.npz");
-        Run whole = Solve(command, "--checkpoint", saved);
-
-        Run resumed = Solve(command, "--warm-start", saved, "--max-iterations", "0");
-
-        Assert.That((resumed.Status, resumed.Json["cut_short"]), Is.EqualTo(("optimal", (object?)null)));
-        Assert.That(resumed[choice], Is.EqualTo(whole[choice]).Within(1e-6).Percent);
     }
 
     [TestCase("complete samples/ratings.csv", "stage_3_vectors", "nuclear_norm")]
@@ -57,10 +41,15 @@ public class CheckpointTests
         string saved = folder.PathOf("work.npz");
 
         Kill($"{command} --tol 0 --time-limit 100", saved, file => file.Contains(awaited));
-        Run resumed = Solve(command, "--warm-start", saved);
+        Run resumed = Solve(command, "--warm-start", saved, "--checkpoint", saved);
 
         Assert.That(resumed.Status, Is.EqualTo("optimal"));
         Assert.That(resumed[choice], Is.EqualTo(Solve(command)[choice]).Within(5).Percent);
+
+        // With no steps allowed, a stage that was solved again would be cut short.
+        Run again = Solve(command, "--warm-start", saved, "--max-iterations", "0");
+        Assert.That((again.Status, again.Json["cut_short"]), Is.EqualTo(("optimal", (object?)null)));
+        Assert.That(again[choice], Is.EqualTo(resumed[choice]).Within(1e-6).Percent);
     }
 
     [Test]
@@ -84,9 +73,9 @@ public class CheckpointTests
     {
         using var folder = new TemporaryFolder();
         string saved = folder.PathOf("work.npz");
-        Solve("complete samples/ratings.csv", "--checkpoint", saved);
+        Solve("complete samples/ratings.csv --max-rank 3", "--checkpoint", saved);
 
-        Run run = Solve("complete samples/ratings.csv --seed 1 --max-iterations 1", "--warm-start", saved);
+        Run run = Solve("complete samples/ratings.csv --seed 1 --max-iterations 0", "--warm-start", saved);
 
         Assert.That((bool)run.Json["cut_short"]!);
         Run.Of("predict", saved, "--top", "1").AssertRefusal("work.npz: this is a checkpoint");

@@ -148,7 +148,7 @@ public sealed class PhaseTests
         Ask("ones = np.ones((1, 1000, 1000), bool); np.savez(data, masks=ones, intensities=ones)");
 
         Run.Of(["phase", Data], _ => { }, ("DOTNET_GCHeapHardLimit", "10000000"))
-            .AssertRefusal("1000000 unknowns .* need 1.22 GB, but 0.268 GB are available");
+            .AssertRefusal("1000000 unknowns .* need 1.2 GB, but .* of 0.268 GB are free");
     }
 
     private double[] Ask(string script) => Array.ConvertAll(

@@ -10,6 +10,8 @@ internal sealed record Run(int ExitCode, string Output, string Errors)
 
     public static string Sensing => Path.Combine(Repository.Root, "samples", "sensing.npz");
 
+    private static string Program => Path.Combine(AppContext.BaseDirectory, "MegCore.Cli.dll");
+
     public JsonObject Json => JsonNode.Parse(Output)!.AsObject();
 
     public string Status => (string)Json["status"]!;
@@ -18,16 +20,24 @@ internal sealed record Run(int ExitCode, string Output, string Errors)
 
     public static Run Of(params string[] arguments) => Of(arguments, _ => { });
 
-    public static Run Of(string[] arguments, Action<Process> meanwhile, params (string Name, string Value)[] variables)
+    public static Run Of(
+        string[] arguments, Action<Process> meanwhile, params (string Name, string Value)[] variables) =>
+        Start("dotnet", [Program, .. arguments], meanwhile, variables);
+
+    /// <summary>Runs a line of bash, in which <c>megcore</c> is the command and $1 onwards are the arguments.</summary>
+    public static Run InShell(string line, params string[] arguments) =>
+        Start("bash", ["-c", $$"""megcore() { dotnet "$0" "$@"; }; {{line}}""", Program, .. arguments], _ => { }, []);
+
+    private static Run Start(
+        string program, string[] arguments, Action<Process> meanwhile, (string Name, string Value)[] variables)
     {
-        var start =
-            new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "MegCore.Cli.dll"), .. arguments])
-            {
-                WorkingDirectory = Repository.Root,
-                RedirectStandardInput = true,
-                RedirectStandardOutput = true,
-                RedirectStandardError = true,
-            };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            WorkingDirectory = Repository.Root,
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         Array.ForEach(variables, variable => start.Environment[variable.Name] = variable.Value);
         using Process process = Process.Start(start)!;
         meanwhile(process);

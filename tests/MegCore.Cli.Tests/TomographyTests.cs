@@ -111,11 +111,29 @@ public class TomographyTests
         Run.Of("tomography", _folder.Write("counts.json", text)).AssertRefusal(cause);
 
     [Test]
+    public void TheTargetMayBeInMatrixMarket([Values("psi[:, None]", "numpy.outer(psi, psi.conj())")] string state)
+    {
+        string counts = Path.Combine(Repository.Root, "samples", "counts.json"), target = _folder.PathOf("target.mtx");
+        Python.Run(
+            $"""
+            import json, sys, numpy, scipy.io
+            psi = numpy.array(json.load(open(sys.argv[1]))["target_state"]) @ [1, 1j]
+            scipy.io.mmwrite(sys.argv[2], {state})
+            """,
+            counts,
+            target);
+
+        Run run = Run.Of("tomography", counts, "--target", target, "--json");
+
+        Assert.That(run["fidelity"], Is.EqualTo(Run.Of("tomography", counts, "--json")["fidelity"]).Within(1e-9));
+    }
+
+    [Test]
     public void AStateBeyondTheMemoryIsRefused()
     {
         string counts = _folder.Write("counts.json", """{"counts": {"XXXXXXXZZZZZZZ": {"00000000000000": 1}}}""");
 
         Run.Of(["tomography", counts], _ => { }, ("DOTNET_GCHeapHardLimit", "0x20000000"))
-            .AssertRefusal("14 qubits need 6.44 GB here, but there are 0.537 GB");
+            .AssertRefusal("14 qubits need 6.44 GB here, but .* of 0.537 GB are free");
     }
 }

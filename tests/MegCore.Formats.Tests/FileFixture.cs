@@ -24,6 +24,39 @@ internal abstract class FileFixture
         return packed.ToArray();
     }
 
+    protected static byte[] Archive(double[] values, int[] shape, string[] labels)
+    {
+        var stream = new MemoryStream();
+        using (var writer = new NpzWriter(stream))
+        {
+            writer.Write("values", values, shape);
+            writer.Write("labels", labels);
+        }
+
+        return stream.ToArray();
+    }
+
+    /// <summary>
+    /// Runs seeded trials, as many times more as the parameter "effort" says. A failure shows the file "data".
+    /// </summary>
+    protected void RunTrials(int usualCount, Action<Random> trial)
+    {
+        var random = new Random(TestContext.Parameters.Get("seed", 1));
+        try
+        {
+            for (int left = usualCount * TestContext.Parameters.Get("effort", 1); left > 0; left--)
+            {
+                trial(random);
+            }
+        }
+        catch
+        {
+            TestContext.Out.WriteLine(System.Web.HttpUtility.JavaScriptStringEncode(
+                File.ReadAllText(Folder.PathOf("data"), System.Text.Encoding.Latin1)));
+            throw;
+        }
+    }
+
     protected ObservedEntries Read(string text, ColumnNames? names = null) =>
         EntriesReader.Read(Folder.Write("data", text), names);
 

@@ -37,6 +37,16 @@ internal sealed class GraphTests : FileFixture
     [TestCase("1 2 5\n2 3 1\n", "1 2 3: 1-2 5, 2-3 1", "")]
     public void EdgeListsKeepTheirLabels(string text, string graph, string note) => AssertReads(text, graph, note);
 
+    [TestCase("a b {'weight': 2}\nb c {'weight': -0.5}\n", "a b c: a-b 2, b-c -0.5", "")]
+    [TestCase("# made by hand\n3 1 {}\n\n1 2 {}\n", "3 1 2: 3-1 1, 1-2 1", "")]
+    [TestCase("e 1 {'weight': np.float64(2.5)}\n", "e 1: e-1 2.5", "")]
+    [TestCase("New York,b,{\"weight\": 3}\n", "New York b: New York-b 3", "")]
+    [TestCase("a\tb\t{'x': {'weight': 9}, 'y': \"', 'weight': 8}\", 'z': (1, 2), 'weight': 3}", "a b: a-b 3", "")]
+    [TestCase("a b {'weight': 2}\nb c {}\n", "a b c: a-b 2, b-c 1", "1 edge without the key 'weight'")]
+    [TestCase("a b {'cost': 2}\n", "a b: a-b 1", "1 edge without the key 'weight'")]
+    public void NetworkxDictionariesGiveTheWeights(string text, string graph, string note) =>
+        AssertReads(text, graph, note);
+
     [TestCase("3 3\n1 2\n2 3\n1 3\n", "1 2 3: 1-2 1, 2-3 1, 1-3 1", "read as the numbers of nodes and edges")]
     [TestCase("3 3\n0 1\n1 2\n0 2\n", "0 1 2: 0-1 1, 1-2 1, 0-2 1", "read as the numbers of nodes and edges")]
     [TestCase("3 0\n", "1 2 3: ", "read as the numbers of nodes and edges")]
@@ -57,6 +67,7 @@ internal sealed class GraphTests : FileFixture
         AssertReads(Twice, "a b: a-b 4", "merged", new(Repeats: RepeatedEdges.Sum));
         AssertReads(Twice + "a b 2\n", "a b: a-b 2", "merged", new(Repeats: RepeatedEdges.Once));
         AssertReads(Twice, "a b: a-b 1", "merged", new(Columns: new(null, null, "none")));
+        AssertReads("a b {'cost': 2, 'weight': 3}", "a b: a-b 2", "", new(Columns: new(null, null, "cost")));
         AssertReads("k,l,m,n\na,b,5,7\n", "b a: b-a 7", "", new(Columns: new("l", "1", "n")));
         Assert.That(
             Refusal(() => ReadGraph(Twice + "a b 3\n", new(Repeats: RepeatedEdges.Once))),
@@ -82,6 +93,11 @@ internal sealed class GraphTests : FileFixture
     [TestCase("a b\nb c 1\n", "line 2: there are 3 fields")]
     [TestCase("a b 1\nb c\n", "line 2: there are 2 fields")]
     [TestCase("a b 1\nb c heavy\n", "line 2: the value 'heavy' is not a number")]
+    [TestCase("a b {}\nb c {'weight': 2\n", "line 2: expected two labels and a dictionary")]
+    [TestCase("(0, 0) (0, 1) {}\n", "line 1: expected two labels and a dictionary")]
+    [TestCase("a b {'weight' 2}\n", "line 1: the dictionary in")]
+    [TestCase("a b {'weight': 2,5}\n", "line 1: the dictionary in")]
+    [TestCase("a b {'weight': 'heavy'}\n", "is not a number")]
     [TestCase("a b 1e308\na b 1e308\n", "sum overflows")]
     [TestCase(Banner + "coordinate real general\n2 3 1\n1 2 1\n", "line 2: a graph needs a square matrix")]
     [TestCase(Banner + "coordinate real skew-symmetric\n2 2 1\n2 1 1\n", "no undirected graph")]

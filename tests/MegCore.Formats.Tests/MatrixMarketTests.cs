@@ -1,3 +1,7 @@
+using System.Numerics;
+using MegCore.Formats.Entries;
+using MegCore.Formats.Text;
+
 namespace MegCore.Formats.Tests;
 
 internal sealed class MatrixMarketTests : FileFixture
@@ -19,7 +23,10 @@ internal sealed class MatrixMarketTests : FileFixture
                 for field, c in {"integer": b, "real": b / 7}.items():
                     for layout, d in {"array": c, "coordinate": scipy.sparse.coo_matrix(c)}.items():
                         scipy.io.mmwrite(f"{sys.argv[1]}/{layout}-{field}-{symmetry}.mtx", d, symmetry=symmetry)
-            scipy.io.mmwrite(f"{sys.argv[1]}/complex.mtx", a + 1j)
+            z = a + 1j * a[::-1]
+            for symmetry, b in {"general": z, "symmetric": z + z.T, "hermitian": z + z.conj().T}.items():
+                for layout, d in {"array": b, "coordinate": scipy.sparse.coo_matrix(b)}.items():
+                    scipy.io.mmwrite(f"{sys.argv[1]}/{layout}-complex-{symmetry}.mtx", d, symmetry=symmetry)
             """,
             Folder.Path);
 
@@ -29,6 +36,7 @@ internal sealed class MatrixMarketTests : FileFixture
     [TestCase("%%MatrixMarket matrix coordinate real general\n2 3 1\n2 1 1.5\n")]
     [TestCase("%%MATRIXMARKET MATRIX Coordinate REAL General\r\n%\r\n\r\n 2  3\t1\r\n% \"x\r\n2 1 1.5")]
     [TestCase("\uFEFF%matrixmarket matrix coordinate double general\n2 3 1\n2 1 15e-1\n\n")]
+    [TestCase("%%MatrixMarket matrix coordinate complex general\n2 3 1\n2 1 1.5 0\n")]
     public void KeepsTheDeclaredSizeHoweverItIsSpelled(string text)
     {
         ObservedEntries entries = Read(text);
@@ -85,7 +93,8 @@ internal sealed class MatrixMarketTests : FileFixture
             for path in sys.argv[1:]:
                 a = scipy.io.mmread(path)
                 if a.dtype.kind == "c":
-                    print("complex", end="")
+                    cells = a if isinstance(a, np.ndarray) else a.toarray()
+                    print("complex", *(float(part) for z in cells.flat for part in (z.real, z.imag)), end="")
                 else:
                     dense = isinstance(a, np.ndarray)
                     for (i, j), value in np.ndenumerate(a) if dense else zip(zip(a.row, a.col), a.data):
@@ -97,9 +106,14 @@ internal sealed class MatrixMarketTests : FileFixture
         Assert.That(paths, Is.Not.Empty);
         foreach ((string path, string answer) in paths.Zip(answers))
         {
-            if (answer == "complex")
+            if (answer.Split() is ["complex", .. var parts])
             {
-                Assert.That(Refusal(() => EntriesReader.Read(path)), Does.Contain("the matrix is complex"));
+                Complex[] cells = TextLines.Read(path, lines => MatrixMarketEntries.ReadComplex(lines, (_, _) => { }))
+                    .Values;
+                Assert.That(
+                    cells.SelectMany(cell => new[] { cell.Real, cell.Imaginary }),
+                    Is.EqualTo(parts.Select(double.Parse)));
+                Assert.That(Refusal(() => EntriesReader.Read(path)), Does.Contain("the value is complex"));
             }
             else
             {

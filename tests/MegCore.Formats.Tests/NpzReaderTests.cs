@@ -12,14 +12,14 @@ internal sealed class NpzReaderTests : FileFixture
         string[] names = Save($$"""
             arrays = {
                 f"{order}{end}{kind}": (np.arange(24) - 9 * (kind[0] != "u")).reshape(2, 3, 4).astype(end + kind, order)
-                for kind in "i1 i2 i4 i8 u1 u2 u4 u8 f2 f4 f8".split() for end in "<>" for order in "CF"}
+                for kind in "i1 i2 i4 i8 u1 u2 u4 u8 f2 f4 f8 g D".split() for end in "<>" for order in "CF"}
             np.{{save}}(path, **arrays)
             print(*arrays, end="")
             """).Split(' ');
 
         using NpzReader reader = Open();
 
-        Assert.That(names, Has.Length.EqualTo(44));
+        Assert.That(names, Has.Length.EqualTo(52));
         foreach (string name in names)
         {
             (int[] shape, double[] values) = reader.ReadReals(name);
@@ -33,25 +33,53 @@ internal sealed class NpzReaderTests : FileFixture
     {
         string[] names = Save("""
             k = np.arange(40_000).reshape(-1, 8)
-            arrays = {f"{order}{end}{kind}": (k - 2j * k if kind[0] == "c" else k).astype(end + kind, order)
-                      for kind in "c8 c16 u2 f4 f8".split() for end in "<>" for order in "CF"}
-            np.savez(path, **arrays, bad=[1, complex(2, np.inf)], long=np.zeros(1, np.clongdouble))
+            arrays = {f"{order}{end}{kind}": (k - 2j * k if kind[0] in "cG" else k).astype(end + kind, order)
+                      for kind in "c8 c16 G u2 f4 f8".split() for end in "<>" for order in "CF"}
+            np.savez(path, **arrays, bad=[1, complex(2, np.inf)])
             print(*arrays, end="")
             """).Split(' ');
 
         using NpzReader reader = Open();
 
-        Assert.That(names, Has.Length.EqualTo(20));
+        Assert.That(names, Has.Length.EqualTo(24));
         foreach (string name in names)
         {
             (int[] shape, Complex[] values) = reader.ReadComplex(name);
-            var unit = new Complex(1, name.Contains('c') ? -2 : 0);
+            var unit = new Complex(1, name.AsSpan().ContainsAny('c', 'G') ? -2 : 0);
             Assert.That(shape, Is.EqualTo([5000, 8]), name);
             Assert.That(values.SequenceEqual(Enumerable.Range(0, 40_000).Select(k => k * unit)), name);
         }
 
         Assert.That(Refusal(() => reader.ReadComplex("bad")), Does.Match(@"index \[1\]: .* is not a finite number"));
-        Assert.That(Refusal(() => reader.ReadComplex("long")), Does.EndWith("save it as complex128"));
+    }
+
+    // Each is a sign with an exponent, and the digits. The 80 bits of x64 are followed by junk.
+    [TestCase("00000000DEADBEEF", "C000", "A000000000000000", -2.5)]
+    [TestCase("3FFF000000000000", "3FFB", "CCCCCCCCCCCCCCCD", 0.1)]
+    [TestCase("3FFB999999999999", "9999", "999999999999999A", 0.1)]
+    public void LongDoublesAreToldByTheirBits(string high, string middle, string low, double expected)
+    {
+        byte[] bytes = [.. Convert.FromHexString(high[..12] + middle + low).Reverse()];
+        double[] values = new double[1];
+
+        NumPy.LongDoubles.Decode(bytes, values);
+
+        Assert.That(values[0], Is.EqualTo(expected));
+    }
+
+    [Test]
+    public void ALongDoubleFromArmIsNeverReadAsZero()
+    {
+        double[] values = [1];
+        try
+        {
+            NumPy.LongDoubles.Decode([.. new byte[14], 0xFF, 0x3F], values);
+            Assert.That(values[0], Is.EqualTo(1));
+        }
+        catch (FormatException refusal)
+        {
+            Assert.That(refusal.Message, Does.Contain("another kind of processor"));
+        }
     }
 
     [Test]

@@ -35,6 +35,8 @@ internal sealed class CompleteCommand : ObjectiveCommand<CompleteCommand.Ratings
             new("RATINGS") { Description = "Row, column and value in delimited text, or a Matrix Market file." }) =>
         AddOptions(_nuclearNorm, _center, _loss, _delta, _test, _columns.Row, _columns.Column, _columns.Value);
 
+    protected override Option<string>[] OwnFiles => [_test];
+
     private static Figure CutShort =>
         new("cut_short", true, "", "(the search was cut short, so a larger one may predict better)");
 

@@ -27,7 +27,7 @@ internal sealed class MaxCutCommand : ProgramCommand<MaxCutCommand.Files>
             new("GRAPH") { Description = "A Gset, Matrix Market or DIMACS file, or a list of labelled edges." }) =>
         AddOptions(_cut, _format, _repeats, _columns.Row, _columns.Column, _columns.Value);
 
-    protected override Option<string>[] OwnOutputs => [_cut];
+    protected override Option<string>[] OwnFiles => [_cut];
 
     protected override Files Read(string path, ParseResult request)
     {

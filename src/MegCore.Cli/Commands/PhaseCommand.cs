@@ -29,7 +29,7 @@ internal sealed class PhaseCommand : ObjectiveCommand<PhaseCommand.Input, Comple
         AddOptions(_trace, _loss, _picture);
     }
 
-    protected override Option<string>[] OwnOutputs => [_picture];
+    protected override Option<string>[] OwnFiles => [_picture];
 
     protected override Input Read(string path, ParseResult request)
     {

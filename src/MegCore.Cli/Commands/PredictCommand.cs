@@ -79,7 +79,7 @@ internal sealed class PredictCommand : Command
                 top!.Value,
                 request.GetValue(_includeSeen) ? null : ModelFile.ReadObserved(file));
 
-        using Stream output = Console.OpenStandardOutput();
+        using var output = new StandardOutput();
         using var csv = new CsvWriter(output);
         csv.Write("row", "column", "prediction");
         csv.EndRow();

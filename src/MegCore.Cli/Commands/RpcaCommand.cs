@@ -48,7 +48,7 @@ internal sealed class RpcaCommand : ObjectiveCommand<RpcaCommand.Files, double>
         Zero,
     }
 
-    protected override Option<string>[] OwnOutputs => [_lowRank, _sparse];
+    protected override Option<string>[] OwnFiles => [_lowRank, _sparse];
 
     protected override Files Read(string path, ParseResult request)
     {

@@ -22,8 +22,8 @@ internal sealed class TomographyCommand : ObjectiveCommand<TomographyCommand.Exp
 
     private readonly Option<string> _target = new("--target")
     {
-        HelpName = "STATE.json",
-        Description = "Report the fidelity to this state. Default: the input's 'target_state', if it has one.",
+        HelpName = "STATE",
+        Description = "Report the fidelity to this state, in JSON or Matrix Market. Default: the input's own.",
     };
 
     public TomographyCommand()
@@ -34,6 +34,8 @@ internal sealed class TomographyCommand : ObjectiveCommand<TomographyCommand.Exp
     {
         AddOptions(_loss, _reverseOutcomes, _target);
     }
+
+    protected override Option<string>[] OwnFiles => [_target];
 
     protected override Experiment Read(string path, ParseResult request)
     {

@@ -8,7 +8,7 @@ internal static class ProgressDisplay
 {
     public static TResult Show<TResult>(StoppingRule rule, Func<IProgress<StepReport>, TResult> solve) =>
         Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb"
-            ? solve(new Throttle(TimeSpan.FromSeconds(5), (report, _) => Console.Error.WriteLine(Describe(report))))
+            ? solve(new Throttle(TimeSpan.FromSeconds(5), (report, _) => Output.PrintRemark(Describe(report))))
             : ShowLive(rule, solve);
 
     private static TResult ShowLive<TResult>(StoppingRule rule, Func<IProgress<StepReport>, TResult> solve)

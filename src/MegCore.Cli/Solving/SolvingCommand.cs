@@ -20,8 +20,8 @@ internal abstract class SolvingCommand<TInput> : Command
 
     protected SolvingOptions Common { get; }
 
-    /// <summary>The command's own options that name a file to write.</summary>
-    protected virtual Option<string>[] OwnOutputs => [];
+    /// <summary>The command's own options that name a file to write, or a further one to read.</summary>
+    protected virtual Option<string>[] OwnFiles => [];
 
     /// <summary>Adds the command's own options and, after them, the common ones.</summary>
     protected void AddOptions(params Option[] own) => Array.ForEach([.. own, .. Common.All], Add);
@@ -49,20 +49,35 @@ internal abstract class SolvingCommand<TInput> : Command
         summary = summary with { OwnFigures = [.. summary.OwnFigures, .. own.Describe?.Invoke(solution()) ?? []] };
         summary = summary with { Elapsed = session.Elapsed };
 
-        // Neither a full disk nor a closed pipe may cost the user the other output.
-        try
+        WriteEach(
+            () => job.Output?.Write(stream => SolutionFile.Write(stream, summary, own, solution())),
+            () => own.SaveOwnFiles?.Invoke(solution()),
+            () => job.Plot?.Write(stream =>
+                PlotFile.Write(stream, summary, session.History!, solution(), own.Depict?.Invoke(solution()))),
+            () => summary.Print(job.Request.GetValue(Common.Json)));
+        return summary.Status == SolveStatus.Optimal ? ExitCode.Success : ExitCode.StoppedShort;
+    }
+
+    // Neither a full disk nor a closed pipe may cost the user the other outputs.
+    private static void WriteEach(params ReadOnlySpan<Action> outputs)
+    {
+        List<string> causes = [];
+        foreach (Action write in outputs)
         {
-            job.Output?.Write(stream => SolutionFile.Write(stream, summary, own, solution()));
-            own.SaveOwnFiles?.Invoke(solution());
-            job.Plot?.Write(stream =>
-                PlotFile.Write(stream, summary, session.History!, solution(), own.Depict?.Invoke(solution())));
-        }
-        finally
-        {
-            summary.Print(job.Request.GetValue(Common.Json));
+            try
+            {
+                write();
+            }
+            catch (Exception fault) when (fault is IOException or OutOfMemoryException)
+            {
+                causes.Add(InputFile.Explain(fault));
+            }
         }
 
-        return summary.Status == SolveStatus.Optimal ? ExitCode.Success : ExitCode.StoppedShort;
+        if (causes.Count > 0)
+        {
+            throw new IOException(string.Join("; ", causes));
+        }
     }
 
     private ExitCode Run(ParseResult request)
@@ -82,7 +97,7 @@ internal abstract class SolvingCommand<TInput> : Command
 
     private void RequireDistinctOutputs(ParseResult request)
     {
-        Option<string>[] outputs = [.. OwnOutputs, Common.Out, Common.Plot, Common.Checkpoint];
+        Option<string>[] outputs = [.. OwnFiles, Common.Out, Common.Plot, Common.Checkpoint];
         IEnumerable<string>? clash = outputs.Where(option => !string.IsNullOrEmpty(request.GetValue(option)))
             .GroupBy(option => Path.GetFullPath(request.GetRequiredValue(option)), option => option.Name)
             .FirstOrDefault(names => names.Count() > 1);

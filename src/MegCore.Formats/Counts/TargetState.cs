@@ -1,16 +1,23 @@
 using System.Numerics;
 using System.Text.Json;
+using MegCore.Formats.Entries;
 using MegCore.Formats.Text;
 
 namespace MegCore.Formats.Counts;
 
-/// <summary>Reads a state from JSON: a list of amplitudes, or a matrix as a list of rows.</summary>
+/// <summary>Reads a state from JSON, as a list of amplitudes or of rows, or from Matrix Market.</summary>
 internal static class TargetState
 {
     /// <summary>The state in a file, by itself or as a member.</summary>
     public static NpyArray<Complex> ReadFile(string path, int qubits)
     {
-        JsonText json = JsonText.Open(path);
+        using Stream opened = TextStream.Open(path), stream = TextStream.Peek(opened, out byte[] head);
+        if (head.Contains((byte)MatrixMarketHeader.CommentMark))
+        {
+            return ReadMatrixMarket(path, stream, 1 << qubits);
+        }
+
+        JsonText json = JsonText.Open(path, stream);
         return json.Token == JsonTokenType.StartArray
             ? Read(json, qubits)
             : ReadMember(json, qubits) ?? throw json.Error("this is not a list, and has no 'target_state'");
@@ -18,6 +25,20 @@ internal static class TargetState
 
     public static NpyArray<Complex>? ReadMember(JsonText json, int qubits) =>
         json.TryEnter("target_state"u8) && json.Token != JsonTokenType.Null ? Read(json, qubits) : null;
+
+    private static NpyArray<Complex> ReadMatrixMarket(string path, Stream stream, int order)
+    {
+        using var lines = new TextLines(path, stream);
+        NpyArray<Complex> state = MatrixMarketEntries.ReadComplex(lines, (rows, columns) =>
+        {
+            if (Math.Max(rows, columns) != order || (rows != columns && Math.Min(rows, columns) != 1))
+            {
+                throw lines.Error(lines.Number, $"to match the settings, the target state must be {order} by 1 or "
+                    + $"{order} by {order}, not {rows} by {columns}");
+            }
+        });
+        return state.Values.Length == order ? state with { Shape = [order] } : state;
+    }
 
     private static NpyArray<Complex> Read(JsonText json, int qubits)
     {

@@ -1,9 +1,10 @@
+using System.Numerics;
 using MegCore.Formats.Tables;
 using MegCore.Formats.Text;
 
 namespace MegCore.Formats.Entries;
 
-/// <summary>Reads a real Matrix Market file, and writes out the entries that its symmetry implies.</summary>
+/// <summary>Reads a Matrix Market file, and writes out the entries that its symmetry implies.</summary>
 internal static class MatrixMarketEntries
 {
     /// <param name="lines">The file.</param>
@@ -32,15 +33,45 @@ internal static class MatrixMarketEntries
         return (entries.Finish(labels[..header.Rows], labels[..header.Columns]), header);
     }
 
+    /// <summary>Reads a whole matrix of any field. Repeated entries add up, and unlisted ones are 0.</summary>
+    /// <param name="lines">The file.</param>
+    /// <param name="requireShape">Sees the height and the width before any memory is taken for them.</param>
+    public static NpyArray<Complex> ReadComplex(TextLines lines, Action<int, int> requireShape)
+    {
+        var records = new Records(lines, Records.Blanks);
+        var header = MatrixMarketHeader.Read(lines, records);
+        requireShape(header.Rows, header.Columns);
+        var cells = new Complex[checked(header.Rows * header.Columns)];
+        ReadListedComplex(records, header, allowsMissing: false, (row, column, value) =>
+        {
+            cells[(row * header.Columns) + column] += value;
+            if (header.Mirror != 0 && row != column)
+            {
+                cells[(column * header.Columns) + row] +=
+                    header.IsHermitian ? Complex.Conjugate(value) : header.Mirror * value;
+            }
+        });
+        return new([header.Rows, header.Columns], cells);
+    }
+
     /// <summary>Passes on the row, the column and the value of each entry below the header, as it is listed.</summary>
     public static void ReadListed(
-        Records records, MatrixMarketHeader header, bool allowsMissing, Action<int, int, double> add)
+        Records records, MatrixMarketHeader header, bool allowsMissing, Action<int, int, double> add) =>
+        ReadListedComplex(records, header, allowsMissing, (row, column, value) => add(row, column, value.Imaginary == 0
+            ? value.Real
+            : throw records.Error("the value is complex, but real values are needed")));
+
+    private static void ReadListedComplex(
+        Records records, MatrixMarketHeader header, bool allowsMissing, Action<int, int, Complex> add)
     {
         TextLines lines = records.Lines;
         var numbers = new Numbers(lines);
-        string[] fields = header.IsArray ? ["value"]
-            : header.Field == "pattern" ? ["row", "column"]
-            : ["row", "column", "value"];
+        string[] parts = header.Field switch { "pattern" => [], "complex" => ["real", "imaginary"], _ => ["value"] };
+        string[] fields = header.IsArray ? parts : ["row", "column", .. parts];
+        double Part(int fromEnd) => allowsMissing && Numbers.IsMissingCell(records[^fromEnd])
+            ? double.NaN
+            : numbers.Parse(records[^fromEnd], records.Line);
+
         using IEnumerator<(int, int)> places = ArrayPlaces(header).GetEnumerator();
         for (long listed = 0; listed < header.Count; listed++)
         {
@@ -51,15 +82,13 @@ internal static class MatrixMarketEntries
 
             records.Require(fields);
             (int row, int column) = header.IsArray && places.MoveNext() ? places.Current : Place(records, header);
-            double value = header.Field == "pattern" ? 1
-                : allowsMissing && Numbers.IsMissingCell(records[^1]) ? double.NaN
-                : numbers.Parse(records[^1], records.Line);
+            double value = parts.Length == 0 ? 1 : Part(parts.Length);
             if (header.Field == "integer" && !double.IsInteger(value) && !double.IsNaN(value))
             {
                 throw records.Error($"the banner says integer, but the value is {InputException.Quote(records[^1])}");
             }
 
-            add(row, column, value);
+            add(row, column, new(value, parts.Length == 2 ? Part(1) : 0));
         }
 
         if (records.MoveNext(MatrixMarketHeader.CommentMark))

@@ -5,7 +5,7 @@ namespace MegCore.Formats.Entries;
 
 /// <summary>The banner and the size line of a Matrix Market file.</summary>
 /// <param name="IsArray">Whether the file lists every value, column by column, without indices.</param>
-/// <param name="Field">"real", "integer" or "pattern".</param>
+/// <param name="Field">"real", "integer", "complex" or "pattern".</param>
 /// <param name="Mirror">The factor from an entry to its mirror image: 1, -1, or 0 where there is none.</param>
 /// <param name="Rows">The number of rows.</param>
 /// <param name="Columns">The number of columns.</param>
@@ -15,6 +15,9 @@ internal sealed record MatrixMarketHeader(bool IsArray, string Field, int Mirror
     public const char CommentMark = '%';
 
     private const int LinesSearched = 100;
+
+    /// <summary>Whether an entry's mirror image is conjugated too.</summary>
+    public bool IsHermitian { get; private init; }
 
     /// <summary>
     /// Whether the file has a banner, even a misplaced one, or is named as if it had. Read as a table, its size line
@@ -57,7 +60,7 @@ internal sealed record MatrixMarketHeader(bool IsArray, string Field, int Mirror
             "real" or "double" => "real",
             "integer" or "unsigned-integer" => "integer",
             "pattern" when !isArray => "pattern",
-            "complex" => throw records.Error("the matrix is complex, but real values are needed"),
+            "complex" => "complex",
             _ => throw records.Error($"{Quote(field)} is not a field of the {layout} layout"),
         };
         int mirror = symmetry switch
@@ -97,6 +100,9 @@ internal sealed record MatrixMarketHeader(bool IsArray, string Field, int Mirror
                 + "list them as a table, where unused rows and columns take no room");
         }
 
-        return new MatrixMarketHeader(isArray, field, mirror, rows, columns, count);
+        return new MatrixMarketHeader(isArray, field, mirror, rows, columns, count)
+        {
+            IsHermitian = symmetry == "hermitian",
+        };
     }
 }

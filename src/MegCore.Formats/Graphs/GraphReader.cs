@@ -14,16 +14,18 @@ public static class GraphReader
 
     private static ListedGraph ReadListed(TextLines lines, GraphLayout layout)
     {
-        bool choosesColumns = layout.Columns is not (null or (null, null, null));
+        ColumnNames columns = layout.Columns ?? new(null, null, null);
+        bool choosesColumns = columns is not (null, null, null);
         GraphFormat format = layout.Format ?? (
             MatrixMarketHeader.IsExpected(lines) ? GraphFormat.MatrixMarket
+            : NetworkxFile.IsExpected(lines) ? GraphFormat.Edges
             : DimacsFile.IsExpected(lines) ? GraphFormat.Dimacs
             : GsetFile.IsExpected(lines) ? GraphFormat.Gset
             : GraphFormat.Edges);
         return format switch
         {
-            GraphFormat.Edges => EdgeTable.Read(
-                lines, layout.Columns ?? new(null, null, null), mayBeGset: layout.Format is null && !choosesColumns),
+            GraphFormat.Edges when NetworkxFile.IsExpected(lines) => NetworkxFile.Read(lines, columns),
+            GraphFormat.Edges => EdgeTable.Read(lines, columns, mayBeGset: layout.Format is null && !choosesColumns),
             _ when choosesColumns => throw new InputException(lines.Path, "only an edge list has columns to choose"),
             GraphFormat.MatrixMarket => ReadMatrixMarket(lines),
             GraphFormat.Dimacs => DimacsFile.Read(lines),

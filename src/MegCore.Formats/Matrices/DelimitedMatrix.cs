@@ -41,6 +41,7 @@ internal sealed class DelimitedMatrix
     {
         // A row of empty cells keeps its place, unless nothing follows it: spreadsheets pad their ends with those.
         int pending = 0;
+        InputException? torn = null;
         while (_records.MoveNext())
         {
             if (_records.IsComment || _records.Line <= _edges.Top)
@@ -50,11 +51,20 @@ internal sealed class DelimitedMatrix
 
             if (_records.Fault is null && Enumerable.Range(0, _records.Count).All(field => _records[field].IsEmpty))
             {
+                // A shorter row would let a few bytes stand for any number of cells.
                 pending++;
+                torn ??= _records.Count < _width
+                    ? _records.Error(Table.WidthMismatch(_records.Count, _edges.First))
+                    : null;
                 continue;
             }
 
-            _cells.AddRange(Enumerable.Repeat(double.NaN, checked(pending * _width)));
+            if (torn is not null || _cells.Count + ((pending + 1L) * _width) > Limits.Entries)
+            {
+                throw torn ?? _records.Error($"there are more cells than the limit of {Limits.Entries}");
+            }
+
+            _cells.AddRange(Enumerable.Repeat(double.NaN, pending * _width));
             (_emptyRows, pending) = (_emptyRows + pending, 0);
             ReadRow();
         }
@@ -66,9 +76,7 @@ internal sealed class DelimitedMatrix
     private void ReadRow()
     {
         string? fault = _records.Fault
-            ?? (_records.Count != _firstField + _width ? Table.WidthMismatch(_records.Count, _edges.First)
-            : _cells.Count > Limits.Entries - _width ? $"there are more cells than the limit of {Limits.Entries}"
-            : null);
+            ?? (_records.Count != _firstField + _width ? Table.WidthMismatch(_records.Count, _edges.First) : null);
         if (fault is not null)
         {
             throw _records.Error(fault);

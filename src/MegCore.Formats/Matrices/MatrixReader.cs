@@ -27,10 +27,10 @@ public static class MatrixReader
 
     private static DenseMatrix ReadAny(string path, MatrixLayout layout)
     {
-        using Stream opened = TextStream.Open(path), stream = TextStream.Peek(opened, out byte[] head);
+        using Stream opened = TextStream.Open(path, out long? length), stream = TextStream.Peek(opened, out byte[] head);
         if (head is [0x93, (byte)'N', (byte)'U', (byte)'M'])
         {
-            return ReadNumPy(path, stream);
+            return ReadNumPy(path, stream, length);
         }
 
         using var lines = new TextLines(path, stream);
@@ -39,13 +39,11 @@ public static class MatrixReader
             : DelimitedMatrix.Read(lines, layout);
     }
 
-    private static DenseMatrix ReadNumPy(string path, Stream stream)
+    private static DenseMatrix ReadNumPy(string path, Stream stream, long? length)
     {
         // The header's claim is checked against the length, which a pipe tells only at its end.
-        using var bytes = new MemoryStream();
-        stream.CopyTo(bytes);
-        bytes.Position = 0;
-        (int[] shape, double[] cells) = NpyReader.Read(bytes.ReadExactly, bytes.Length, NpyElements.Reals);
+        using Stream bytes = length is null ? InputFile.InMemory(path, stream) : stream;
+        (int[] shape, double[] cells) = NpyReader.Read(bytes.ReadExactly, length ?? bytes.Length, NpyElements.Reals);
         if (shape is not [int height, int width])
         {
             throw new InputException(path, $"the shape is {NpyHeader.Tuple(shape)}, but a matrix has two axes");

@@ -12,8 +12,14 @@ internal static class NpyElements
 {
     public static ElementDecoder<double> Reals(NpyHeader header)
     {
+        if (header.Kind == 'c')
+        {
+            return RealParts(Complexes(header));
+        }
+
         ElementDecoder<double> widen = header.Type[1..] switch
         {
+            "f16" => LongDoubles.Decode,
             "f8" => (bytes, values) => bytes.CopyTo(MemoryMarshal.AsBytes(values)),
             "f4" => Widen<float>,
             "f2" => Widen<Half>,
@@ -25,7 +31,6 @@ internal static class NpyElements
             "u4" => Widen<uint>,
             "u2" => Widen<ushort>,
             "u1" or "b1" => Widen<byte>,
-            ['c', ..] => throw new FormatException("the array is complex, but real numbers are needed"),
             ['U' or 'S', ..] => throw new FormatException("the array holds strings, but numbers are needed"),
             _ => throw NotPortable(header, "float64"),
         };
@@ -45,7 +50,7 @@ internal static class NpyElements
 
     public static ElementDecoder<Complex> Complexes(NpyHeader header)
     {
-        if (header.Type is [char order, 'c', .. "8" or "16"])
+        if (header.Type is [char order, 'c', .. "8" or "16" or "32"])
         {
             ElementDecoder<double> parts = Reals(header with { Type = $"{order}f{header.ItemSize / 2}" });
             return (bytes, values) => parts(bytes, MemoryMarshal.Cast<Complex, double>(values));
@@ -89,7 +94,22 @@ internal static class NpyElements
         };
     }
 
-    // The bits of a long double mean different things on x64 and Arm, and the header does not say which.
+    private static ElementDecoder<double> RealParts(ElementDecoder<Complex> decode)
+    {
+        Complex[] piece = [];
+        return (bytes, values) =>
+        {
+            piece = piece.Length == values.Length ? piece : new Complex[values.Length];
+            decode(bytes, piece);
+            for (int index = 0; index < values.Length; index++)
+            {
+                values[index] = piece[index].Imaginary == 0
+                    ? piece[index].Real
+                    : throw new FormatException("the array is complex, but real numbers are needed");
+            }
+        };
+    }
+
     private static FormatException NotPortable(NpyHeader header, string substitute) =>
         new($"the element type '{header.Type}' is not portable; save it as {substitute}");
 

@@ -37,7 +37,8 @@ public sealed class NpzReader : IDisposable
         NpzReader? reader = null;
         try
         {
-            return reader = new NpzReader(path, stream.CanSeek ? stream : InMemory(path, stream));
+            // A zip archive is read from its end, which a pipe does not allow.
+            return reader = new NpzReader(path, stream.CanSeek ? stream : InputFile.InMemory(path, stream));
         }
         catch (Exception fault) when (fault is InvalidDataException or IOException)
         {
@@ -136,21 +137,5 @@ public sealed class NpzReader : IDisposable
         }
 
         return shape.Length == 0 ? "" : $", index [{string.Join(", ", index)}]";
-    }
-
-    // A zip archive is read from its end, which a pipe does not allow.
-    private static MemoryStream InMemory(string path, Stream pipe)
-    {
-        try
-        {
-            var copy = new MemoryStream();
-            pipe.CopyTo(copy);
-            pipe.Dispose();
-            return copy;
-        }
-        catch (Exception fault) when (fault is IOException or OutOfMemoryException)
-        {
-            throw new InputException(path, "the pipe failed or carries too much to hold; name a file instead");
-        }
     }
 }

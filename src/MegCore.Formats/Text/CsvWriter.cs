@@ -1,5 +1,7 @@
+using System.Buffers;
 using System.Globalization;
 using System.Text;
+using MegCore.Formats.Text;
 
 namespace MegCore.Formats;
 
@@ -8,16 +10,20 @@ namespace MegCore.Formats;
 /// <param name="separator">What stands between fields.</param>
 internal sealed class CsvWriter(Stream stream, char separator = ',') : IDisposable
 {
+    // A spreadsheet splits at the separator of its own locale.
+    private static readonly SearchValues<char> Dividers = SearchValues.Create(",;|\t\"\r\n");
+
     private readonly StreamWriter _text = new(stream, new UTF8Encoding(false), 1 << 16, leaveOpen: true);
     private bool _isInsideRow;
 
-    /// <summary>Adds fields to the row, in quotes where a reader would otherwise split, trim or skip them.</summary>
-    public void Write(params ReadOnlySpan<string> fields)
+    /// <summary>Adds text to the row, in quotes where a reader might otherwise split, trim or skip it.</summary>
+    public void Write(params ReadOnlySpan<string> labels)
     {
-        foreach (string field in fields)
+        foreach (string label in labels)
         {
-            bool needsQuotes = field.AsSpan().ContainsAny([separator, '"', '\r', '\n'])
-                || field.AsSpan().Trim().Length < field.Length || field is ['#' or '%', ..];
+            string field = Formulas.Protect(label);
+            bool needsQuotes = field.AsSpan().ContainsAny(Dividers) || field.Contains(separator)
+                || field.AsSpan().Trim().Length < field.Length || field is ['#' or '%' or '\uFEFF', ..];
             Append(needsQuotes ? $"\"{field.Replace("\"", "\"\"")}\"" : field);
         }
     }

@@ -34,9 +34,9 @@ internal ref struct JsonText
     public readonly string Quoted => InputException.Quote(Encoding.UTF8.GetString(_reader.ValueSpan));
 
     /// <summary>Reads a whole file and checks its syntax. The cursor is on the first token.</summary>
-    public static JsonText Open(string path)
+    public static JsonText Open(string path, Stream? opened = null)
     {
-        var json = new JsonText(path, ReadAll(path));
+        var json = new JsonText(path, ReadAll(path, opened));
         json.CheckSyntax();
         json._reader.Read();
         return json;
@@ -87,9 +87,9 @@ internal ref struct JsonText
 
     public readonly InputException Error(string cause) => ErrorAt((int)_reader.TokenStartIndex, cause);
 
-    private static ReadOnlySpan<byte> ReadAll(string path)
+    private static ReadOnlySpan<byte> ReadAll(string path, Stream? opened)
     {
-        using Stream stream = TextStream.Open(path);
+        using Stream stream = opened ?? TextStream.Open(path);
         byte[] bytes = new byte[1 << 16];
         int length = 0;
         while ((length += stream.ReadAtLeast(bytes.AsSpan(length), bytes.Length - length, false)) == bytes.Length)

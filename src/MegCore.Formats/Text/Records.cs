@@ -70,6 +70,7 @@ internal sealed class Records(TextLines lines, string separator)
         int end;
         do
         {
+            int start = _length;
             rest = rest.TrimStart(_padding);
             bool quoted = rest is ['"', ..];
             HasQuotes |= quoted;
@@ -82,6 +83,11 @@ internal sealed class Records(TextLines lines, string separator)
             }
 
             Append(plain);
+            if (Formulas.IsProtected(_text.AsSpan(start.._length)))
+            {
+                _text.AsSpan((start + 1).._length--).CopyTo(_text.AsSpan(start));
+            }
+
             _ends.Add(_length);
             rest = end < 0 ? [] : rest[(end + separator.Length)..];
         }

@@ -7,15 +7,20 @@ namespace MegCore.Formats.Text;
 internal static class TextStream
 {
     /// <summary>A stream whose every failure is an <see cref="InputException"/>.</summary>
-    public static Stream Open(string path)
+    public static Stream Open(string path) => Open(path, out _);
+
+    /// <summary>The same, and the file's length unless it is compressed or a pipe.</summary>
+    public static Stream Open(string path, out long? length)
     {
         Stream stream = InputFile.Open(path);
+        length = stream.CanSeek ? stream.Length : null;
         try
         {
             stream = Peek(Guard(stream, path), out byte[] head);
             if (head is [0x1F, 0x8B, ..])
             {
                 stream = Peek(Guard(Decompress(stream), path), out head);
+                length = null;
             }
 
             return head switch

@@ -123,9 +123,9 @@ public static class PhaseRetrievalProblem
     private static void RequireUsable<T>(int order, ReadOnlySpan<T> design, ReadOnlySpan<double> y, string name)
         where T : unmanaged, INumberBase<T>
     {
-        double needed = (Unsafe.SizeOf<T>() * (design.Length + ((double)VectorsAtRankOne * order)))
+        double needed = (Unsafe.SizeOf<T>() * (double)VectorsAtRankOne * order)
             + (sizeof(double) * (double)NumbersPerMeasurement * y.Length);
-        Arena.RequireRoom(needed, $"{order} unknowns and {y.Length} intensities");
+        MemoryBudget.Require(needed, $"{order} unknowns and {y.Length} intensities");
 
         double largest = TensorPrimitives.IsFiniteAll(design) ? Scalar.LargestPart(design) : double.NaN;
         string? fault = double.IsNaN(largest) ? $"A number in '{name}' is not finite."

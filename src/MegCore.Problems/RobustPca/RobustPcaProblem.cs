@@ -31,7 +31,7 @@ public sealed class RobustPcaProblem
             throw new ArgumentException("Every cell is missing.", nameof(cells));
         }
 
-        Arena.RequireRoom(count * BytesPerCell, $"The {count} cells");
+        MemoryBudget.Require(count * BytesPerCell, $"The {count} cells");
         _cells = new(rowCount, columnCount, new int[count], new int[count], new double[count]);
         for (int cell = 0, k = 0; cell < cells.Length; cell++)
         {

@@ -22,19 +22,6 @@ internal sealed unsafe class Arena : IDisposable
     /// <summary>The widest block that the buffers have room for.</summary>
     public int Width { get; private set; }
 
-    /// <summary>What the process may use. In a container this follows the container's limit.</summary>
-    public static long AvailableBytes => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-
-    /// <summary>Refuses work that would not fit. The subject is a plural, such as "The 9 cells".</summary>
-    public static void RequireRoom(double bytes, string subject)
-    {
-        if (bytes > AvailableBytes)
-        {
-            throw new InsufficientMemoryException(
-                $"{subject} need {bytes / 1e9:G3} GB, but {AvailableBytes / 1e9:G3} GB are available.");
-        }
-    }
-
     /// <summary>The bytes from an address to the next aligned one.</summary>
     public static nint PaddingAt(nint address) => -address & (Alignment - 1);
 
@@ -95,10 +82,9 @@ internal sealed unsafe class Arena : IDisposable
 
     private double BytesAt(int width) => _declarations.Sum(declaration => declaration.BytesAt(width));
 
-    // The old memory may be held until its contents have moved.
+    // The old memory may be held until its contents have moved, so all of the new must fit beside it.
     private string? ObstacleAt(int width) =>
-        BytesAt(width) + (Width > 0 ? BytesAt(Width) : 0) > AvailableBytes
-            ? $"{AvailableBytes / 1e9:G3} GB are available"
+        !MemoryBudget.HasRoomFor(BytesAt(width)) ? MemoryBudget.Describe()
         : _declarations.Exists(declaration => declaration.IsTooLongAt(width)) ? "a block would pass 2^31 numbers"
         : null;
 
@@ -132,6 +118,7 @@ internal sealed unsafe class Arena : IDisposable
                 }
 
                 pointAt(start, length);
+                MemoryBudget.AddNative(bytes - _bytes);
                 _bytes = bytes;
             }
         }
@@ -139,6 +126,7 @@ internal sealed unsafe class Arena : IDisposable
         public void Free()
         {
             NativeMemory.Free((void*)_memory);
+            MemoryBudget.AddNative(-_bytes);
             (_memory, _bytes) = (0, 0);
         }
     }

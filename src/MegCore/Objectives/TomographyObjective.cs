@@ -55,10 +55,9 @@ public sealed class TomographyObjective : MeasuredObjective<Complex>
 
         // The gradient and its Pauli coefficients, and three numbers for each outcome.
         double order = Math.ScaleB(1, qubits), bytes = 24 * order * (order + settings.Count);
-        long available = Arena.AvailableBytes;
-        if (qubits > MaxQubits || bytes > available)
+        if (qubits > MaxQubits || !MemoryBudget.HasRoomFor(bytes))
         {
-            string obstacle = qubits > MaxQubits ? $"the limit is {MaxQubits}" : $"there are {available / 1e9:G3} GB";
+            string obstacle = qubits > MaxQubits ? $"the limit is {MaxQubits}" : MemoryBudget.Describe();
             throw new InsufficientMemoryException($"{qubits} qubits need {bytes / 1e9:G3} GB here, but {obstacle}.");
         }
 
