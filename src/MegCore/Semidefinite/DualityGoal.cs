@@ -22,6 +22,9 @@ internal sealed class DualityGoal(
     // Lanczos proves an eigenvalue to within δ in about half this many steps times √(spread/δ).
     private const double LanczosStepsPerRoot = 30;
 
+    // How many tolerances the constraints may be missed by, each in its own units and relative to the size of X.
+    private const double UnitlessAllowance = 100;
+
     // The errors swing, so a new low can be long in coming.
     private static readonly Patience Patience = new(Steps: 2000);
 
@@ -36,12 +39,19 @@ internal sealed class DualityGoal(
     public double Gap { get; private set; }
 
     public bool IsInReach => SeemsInfeasible
-        || (objective.Infeasibility <= _tolerance && Math.Abs(Estimate - Mismatch) <= Budget * _tolerance * Size
+        || (Infeasibility <= _tolerance && Math.Abs(Estimate - Mismatch) <= Budget * _tolerance * Size
             && Estimate <= Trigger * AllowedForOptimum);
 
     public bool IsSurelyMissed => Error > _tolerance;
 
     private double Size => _loss.Size;
+
+    // The reported figure alone would overlook a constraint whose numbers are all small, however far it is missed.
+    private double Infeasibility =>
+        Math.Max(objective.Infeasibility, _loss.ScaledInfeasibility / SizeOfX / UnitlessAllowance);
+
+    private double SizeOfX =>
+        _loss.LikelyTrace > 0 ? Math.Max(_loss.LikelyTrace, position.Current.Trace) : position.Constraint.Trace;
 
     private double Estimate => _loss.CostUnit * position.GapEstimate;
 
@@ -49,7 +59,7 @@ internal sealed class DualityGoal(
 
     private double GapEstimate => Math.Max(Estimate, Math.Abs(Estimate - Mismatch));
 
-    private double Error => Math.Max(objective.Infeasibility, GapEstimate / Size);
+    private double Error => Math.Max(Infeasibility, GapEstimate / Size);
 
     private double AllowedForOptimum => (Budget * _tolerance / (1 + _tolerance) * Size) + Math.Min(0, Mismatch);
 
@@ -65,7 +75,7 @@ internal sealed class DualityGoal(
         get
         {
             double size = 1 + Math.Abs(Bound.Value) + Math.Abs(_loss.Objective);
-            bool isMet = _tolerance > 0 && objective.Infeasibility <= _tolerance && Gap <= _tolerance * size;
+            bool isMet = _tolerance > 0 && Infeasibility <= _tolerance && Gap <= _tolerance * size;
             double margin = Math.Clamp(10 * _tolerance, 1e-6, 0.1);
             bool isPressing =
                 position.Constraint.IsBound && position.Current.Trace >= (1 - margin) * position.Constraint.Trace;

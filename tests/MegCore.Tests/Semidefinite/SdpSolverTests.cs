@@ -140,6 +140,22 @@ public class SdpSolverTests(EigenPath path)
     }
 
     [Test]
+    public void AConstraintInSmallUnitsStillCounts([Values(1e-6, 1e-10)] double unit)
+    {
+        // With no cost, only the constraints decide. They ask for tr X = 1 and a given X₀₀.
+        KnownProgram Asking(double corner) => new(
+            Sparse(2), [Sparse(2, Diagonal(1, 1)), Sparse(2, (0, 0, unit))], [1, corner * unit], 0);
+        using SdpSolver feasible = Asking(0.9).CreateSolver(path.Options());
+        using SdpSolver infeasible = Asking(2).CreateSolver(path.Options());
+        using var negative = new SdpSolver(new(Sparse(2, (0, 0, 1)), [Sparse(2, Diagonal(1, 1))], [-unit]));
+
+        Assert.That(feasible.Solve().Status, Is.EqualTo(SolveStatus.Optimal));
+        Assert.That(feasible.Solution.Entry(0, 0), Is.EqualTo(0.9).Within(0.02));
+        Assert.That(infeasible.Solve().Status, Is.EqualTo(SolveStatus.Infeasible));
+        Assert.That(negative.Solve().Status, Is.EqualTo(SolveStatus.Infeasible));
+    }
+
+    [Test]
     public void AnEmptyConstraintThatIsNotZeroIsInfeasible()
     {
         var known = new KnownProgram(
