@@ -5,7 +5,7 @@ Task("api")
     .Description("Brings the libraries' PublicAPI.Unshipped.txt up to date with their code.")
     .DoesForEach(
         // A library comes after those that it references, which must build.
-        ["interop/MegCore.Blas", "src/MegCore", "src/MegCore.Problems", "src/MegCore.Formats"],
+        ["interop/MegCore.Blas", "src/MegCore", "interop/MegCore.Mpi", "src/MegCore.Problems", "src/MegCore.Formats"],
         (string library) => RefreshApi(library));
 
 // With an empty list, the analyzer names every public symbol as missing from it.

@@ -3,6 +3,7 @@ import functools
 import json
 import subprocess
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -33,10 +34,13 @@ def build() -> None:
     subprocess.run([ROOT / "megcore", "--version"], stdout=subprocess.DEVNULL, check=True)
 
 
-def run_megcore(arguments: list[str], solution: Path, one_thread: bool = True, must_be_optimal: bool = True) -> Run:
+def run_megcore(
+    arguments: list[str], solution: Path, one_thread: bool = True, must_be_optimal: bool = True,
+    launcher: Sequence[str] = (),
+) -> Run:
     # Any build must come first, or its time and memory would count.
     build()
-    command = [str(ROOT / "megcore"), *arguments, "--json", "--quiet", "--out", str(solution)]
+    command = [*launcher, str(ROOT / "megcore"), *arguments, "--json", "--quiet", "--out", str(solution)]
     command += ["--threads", "1"] if one_thread else []
     process = subprocess.run([sys.executable, "-c", METER, *command], stdout=subprocess.PIPE, text=True)
     if process.returncode != 0 and (must_be_optimal or process.returncode != STOPPED_SHORT):

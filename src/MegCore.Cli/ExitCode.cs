@@ -10,4 +10,7 @@ internal enum ExitCode
 
     /// <summary>The machine is at fault: no OpenBLAS, say, or a full disk.</summary>
     Environment = 3,
+
+    /// <summary>A bug under MPI. It is the code that an unhandled exception gives elsewhere.</summary>
+    Crashed = 134,
 }

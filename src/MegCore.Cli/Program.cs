@@ -4,7 +4,9 @@ using MegCore;
 using MegCore.Blas;
 using MegCore.Cli;
 using MegCore.Cli.Commands;
+using MegCore.Cli.Solving;
 using MegCore.Formats;
+using MegCore.Mpi;
 
 var root = new Command("megcore", "Solves convex problems over low-rank positive semidefinite matrices, with a proof.")
 {
@@ -30,15 +32,24 @@ using PosixSignalRegistration? fileTooLarge = OperatingSystem.IsWindows()
 ParseResult request = root.Parse(args is [] ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
 try
 {
-    return request.Action is System.CommandLine.Invocation.ParseErrorAction
-        ? throw UsageException.From(request)
-        : request.Invoke(new() { EnableDefaultExceptionHandler = false });
+    return Cluster.IsNeededFor(request) ? Cluster.Run(Invoke, Report) : Invoke();
 }
-catch (Exception fault) when (ExitCodeOf(fault) is { } code)
+catch (Exception fault) when (ExitCodeOf(fault) is not null)
 {
+    return Report(fault, place: "");
+}
+
+int Invoke() => request.Action is System.CommandLine.Invocation.ParseErrorAction
+    ? throw UsageException.From(request)
+    : request.Invoke(new() { EnableDefaultExceptionHandler = false });
+
+static int Report(Exception fault, string place)
+{
+    ExitCode? code = ExitCodeOf(fault);
     bool isUnexplained = fault is OutOfMemoryException and not InsufficientMemoryException;
-    Output.PrintRemark($"megcore: {(isUnexplained ? InputFile.Explain(fault) : fault.Message)}");
-    return (int)code;
+    string cause = code is null ? $"{fault}" : isUnexplained ? InputFile.Explain(fault) : fault.Message;
+    Output.PrintRemark($"megcore: {place}{cause}");
+    return (int)(code ?? ExitCode.Crashed);
 }
 
 // Anything else is a bug, whose stack trace is worth having.
@@ -46,6 +57,6 @@ static ExitCode? ExitCodeOf(Exception fault) => fault switch
 {
     UsageException or InputException or ObjectiveException or OutOfMemoryException => ExitCode.BadInput,
     OpenBlasLoadException or IOException or UnauthorizedAccessException
-        or PlatformNotSupportedException => ExitCode.Environment,
+        or PlatformNotSupportedException or MpiException => ExitCode.Environment,
     _ => null,
 };

@@ -10,7 +10,7 @@ internal sealed record Run(int ExitCode, string Output, string Errors)
 
     public static string Sensing => Path.Combine(Repository.Root, "samples", "sensing.npz");
 
-    private static string Program => Path.Combine(AppContext.BaseDirectory, "MegCore.Cli.dll");
+    public static string Program => Path.Combine(AppContext.BaseDirectory, "MegCore.Cli.dll");
 
     public JsonObject Json => JsonNode.Parse(Output)!.AsObject();
 
@@ -28,8 +28,8 @@ internal sealed record Run(int ExitCode, string Output, string Errors)
     public static Run InShell(string line, params string[] arguments) =>
         Start("bash", ["-c", $$"""megcore() { dotnet "$0" "$@"; }; {{line}}""", Program, .. arguments], _ => { }, []);
 
-    private static Run Start(
-        string program, string[] arguments, Action<Process> meanwhile, (string Name, string Value)[] variables)
+    public static Run Start(
+        string program, string[] arguments, Action<Process> meanwhile, params (string Name, string Value)[] variables)
     {
         var start = new ProcessStartInfo(program, arguments)
         {

@@ -10,10 +10,11 @@ namespace MegCore.Tests;
 public class DocumentationTests
 {
     [Test]
-    public void EveryExampleIsInThisFile()
+    public void EveryExampleIsInATest()
     {
         static string Squeeze(string text) => Regex.Replace(text, @"\s+", " ");
-        string source = File.ReadAllText(Path.Combine(Repository.Root, "tests/MegCore.Tests/DocumentationTests.cs"));
+        string[] tests = ["MegCore.Tests/DocumentationTests.cs", "MegCore.Cli.Tests/Mpi/LibraryTests.cs"];
+        string source = string.Concat(tests.Select(file => File.ReadAllText($"{Repository.Root}/tests/{file}")));
         string[] pages =
             [Path.Combine(Repository.Root, "README.md"), .. Directory.GetFiles($"{Repository.Root}/docs", "*.md")];
         string[] examples =

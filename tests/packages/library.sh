@@ -12,7 +12,7 @@ require() {
     done
 }
 
-for library in MegCore MegCore.{Blas,Formats,Problems}; do
+for library in MegCore MegCore.{Blas,Formats,Mpi,Problems}; do
     require "$library" nupkg LICENSE "lib/net10.0/$library".{dll,xml}
     require "$library" snupkg "lib/net10.0/$library.pdb"
 done

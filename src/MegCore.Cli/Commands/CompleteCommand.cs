@@ -37,6 +37,8 @@ internal sealed class CompleteCommand : ObjectiveCommand<CompleteCommand.Ratings
 
     protected override Option<string>[] OwnFiles => [_test];
 
+    protected override bool CanShard => true;
+
     private static Figure CutShort =>
         new("cut_short", true, "", "(the search was cut short, so a larger one may predict better)");
 
@@ -53,22 +55,27 @@ internal sealed class CompleteCommand : ObjectiveCommand<CompleteCommand.Ratings
         }
 
         ColumnNames names = _columns.From(request);
-        ObservedEntries entries = EntriesReader.Read(path, names);
+        ObservedEntries ReadShare(string file) => EntriesReader.Read(file, names, Cluster.ShareOf(file));
+        ObservedEntries entries = ReadShare(path);
         Output.PrintNotes(entries.Notes);
-        return new(entries, request.GetValue(_test) is { } test ? EntriesReader.Read(test, names) : null);
+        return new(entries, request.GetValue(_test) is { } test ? ReadShare(test) : null);
     }
 
     protected override Problem<double> SetUp(Ratings input, Session session)
     {
         (ParseResult request, ObservedEntries entries) = (session.Request, input.Training);
         var problem = new CompletionProblem(
-            new(entries.RowLabels.Length, entries.ColumnLabels.Length, entries.Rows, entries.Columns, entries.Values),
+            new(entries.RowLabels.Length, entries.ColumnLabels.Length, entries.Rows, entries.Columns, entries.Values)
+            {
+                Peers = Cluster.Peers,
+            },
             request.GetValue(_center) ?? Centering.Biases,
             request.GetValue(_loss) ?? CompletionLoss.Squared,
             request.GetValue(_delta));
         TestSet? test = input.Test is null
             ? null
-            : new(request.GetRequiredValue(_test), input.Test, entries, problem.BaselineAlone);
+            : new(request.GetRequiredValue(_test), input.Test, entries, problem);
+        var observed = new ObservedCells(entries, Cluster.Peers);
         RadiusChoice? choice = request.GetValue(_nuclearNorm) is null ? ChooseRadius(problem, session) : null;
         double radius = choice?.Radius ?? request.GetValue(_nuclearNorm)!.Value;
         Garbage.Release();
@@ -80,11 +87,12 @@ internal sealed class CompleteCommand : ObjectiveCommand<CompleteCommand.Ratings
                 new("nuclear_norm", radius, "nuclear norm", $"{radius:g6}{(choice is null ? "" : " (by validation)")}"),
                 .. choice is { WasCutShort: true } ? [CutShort] : Array.Empty<Figure>(),
                 .. problem.Threshold is { } delta ? [Figure.Of("delta", delta)] : Array.Empty<Figure>(),
-                .. test?.Judge(problem.ModelOf(solution)) ?? [],
+                .. test?.Judge(solution) ?? [],
             ],
             SaveOwnArrays = (file, solution) =>
             {
                 ModelFile.Write(file, problem.ModelOf(solution), entries);
+                observed.Write(file);
                 WriteChoices(file, problem, radius, choice);
             },
         };

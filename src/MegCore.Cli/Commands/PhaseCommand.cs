@@ -31,9 +31,11 @@ internal sealed class PhaseCommand : ObjectiveCommand<PhaseCommand.Input, Comple
 
     protected override Option<string>[] OwnFiles => [_picture];
 
+    protected override bool CanShard => true;
+
     protected override Input Read(string path, ParseResult request)
     {
-        PictureFile? picture = request.GetValue(_picture) is { } target ? new(target, path) : null;
+        PictureFile? picture = Cluster.IsLeader && request.GetValue(_picture) is { } target ? new(target, path) : null;
         var data = PhaseData.Read(path);
         return picture is null || data.SignalShape.Length == 2
             ? new(data, picture)
@@ -44,8 +46,10 @@ internal sealed class PhaseCommand : ObjectiveCommand<PhaseCommand.Input, Comple
     {
         PhaseData data = input.Data;
         return SetUp(input, session, (loss, trace) => data.IsDiffraction
-            ? PhaseRetrievalProblem.FromDiffraction(data.Height, data.Width, data.Design, data.Intensities, loss, trace)
-            : PhaseRetrievalProblem.FromVectors<Complex>(data.Width, data.Design, data.Intensities, loss, trace));
+            ? PhaseRetrievalProblem.FromDiffraction(
+                data.Height, data.Width, data.Design, data.Intensities, loss, trace, Cluster.Peers)
+            : PhaseRetrievalProblem.FromVectors<Complex>(
+                data.Width, data.Design, data.Intensities, loss, trace, Cluster.Peers));
     }
 
     protected override int? OrderOf(Input input) => input.Data.Height * input.Data.Width;
@@ -58,7 +62,7 @@ internal sealed class PhaseCommand : ObjectiveCommand<PhaseCommand.Input, Comple
         PhaseData data = input.Data;
         double[] a = Array.ConvertAll(data.Design, entry => entry.Real);
         return SetUp(input, session, (loss, trace) =>
-            PhaseRetrievalProblem.FromVectors<double>(data.Width, a, data.Intensities, loss, trace));
+            PhaseRetrievalProblem.FromVectors<double>(data.Width, a, data.Intensities, loss, trace, Cluster.Peers));
     }
 
     private Problem<T> SetUp<T>(Input input, Session session, Func<PhaseLoss, double?, PhaseRetrievalProblem<T>> create)
@@ -105,9 +109,9 @@ internal sealed class PhaseCommand : ObjectiveCommand<PhaseCommand.Input, Comple
         // Generic measurements tell all signals apart from 2n − 1 on if they are real, and from 4n − 4 on if not.
         long unknowns = (data.Height * data.Width) - unlit;
         long needed = data.HasRealVectors ? (2 * unknowns) - 1 : (4 * unknowns) - 4;
-        if (data.Intensities.Length < needed)
+        if (data.Count < needed)
         {
-            Output.PrintNotes($"with {data.Intensities.Length} intensities for {unknowns} unknowns, other signals may "
+            Output.PrintNotes($"with {data.Count} intensities for {unknowns} unknowns, other signals may "
                 + $"fit as well. It takes about {needed} to determine one");
         }
     }

@@ -18,12 +18,14 @@ internal sealed class SenseCommand : ObjectiveCommand<SenseCommand.Measurements,
         AddOptions(_trace);
     }
 
+    protected override bool CanShard => true;
+
     protected override Measurements Read(string path, ParseResult request)
     {
-        using NpzReader file = NpzReader.Open(path);
-        double[] y = file.ReadVector("y");
+        using NpzReader file = NpzReader.Open(path, Cluster.ShareOf(path));
+        double[] y = file.ReadVector("y", out int count);
         NpyArray<double> a = file.ReadReals("a"), b = file.ReadReals("b");
-        if (a.Shape.Length is not (2 or 3) || a.Values.Length == 0)
+        if (a.Shape.Length is not (2 or 3) || a.Shape.Contains(0))
         {
             throw Blame.OnShape(path, "a", a.Shape, "it must be (m, n) or (m, n, p), and not empty");
         }
@@ -33,14 +35,14 @@ internal sealed class SenseCommand : ObjectiveCommand<SenseCommand.Measurements,
             throw Blame.OnShape(path, "b", b.Shape, $"for 'a' the shape is ({string.Join(", ", a.Shape)})");
         }
 
-        return y.Length == a.Shape[0]
+        return count == a.Shape[0]
             ? new(a.Shape[1], MakeVectorsContiguous(a), MakeVectorsContiguous(b), y)
             : throw new InputException(
-                path, "array 'y'", $"there are {y.Length} values, but 'a' has {a.Shape[0]} rows");
+                path, "array 'y'", $"there are {count} values, but 'a' has {a.Shape[0]} rows");
     }
 
     protected override Problem<double> SetUp(Measurements input, Session session) => new(
-        new SensingObjective(input.Order, input.A, input.B, input.Y),
+        input.Y is [] ? null : new SensingObjective(input.Order, input.A, input.B, input.Y),
         TraceConstraint.EqualTo(session.Request.GetValue(_trace)!.Value));
 
     /// <summary>Turns m×n×p into m×p×n, in place.</summary>

@@ -1,3 +1,6 @@
+using MegCore.Cli.Solving;
+using MegCore.Problems;
+
 namespace MegCore.Cli.Completion;
 
 /// <summary>Finds the user's labels among a model's rows or columns.</summary>
@@ -19,8 +22,12 @@ internal sealed class LabelIndex(string[] labels)
     }
 
     /// <summary>A note on the pairs that fall back on the baseline, if there are any.</summary>
-    public static IEnumerable<string> DescribeUnknown(int?[] rows, int?[] columns) =>
-        rows.Zip(columns).Count(pair => pair.First is null || pair.Second is null) is > 0 and int count
-            ? [$"{count} of {rows.Length} pairs have a label that the fit never saw, so the baseline predicts them"]
+    public static IEnumerable<string> DescribeUnknown(int?[] rows, int?[] columns)
+    {
+        double unknown = Cluster.Peers.Sum(rows.Zip(columns).Count(pair => pair.First is null || pair.Second is null));
+        double all = Cluster.Peers.Sum(rows.Length);
+        return unknown > 0
+            ? [$"{unknown} of {all} pairs have a label that the fit never saw, so the baseline predicts them"]
             : [];
+    }
 }

@@ -14,7 +14,6 @@ internal sealed record ModelFile(CompletionModel Model, LabelIndex Rows, LabelIn
 
     private const string Left = "left", Right = "right", Loss = "loss";
     private const string Mean = "mean", RowBiases = "row_biases", ColumnBiases = "column_biases";
-    private const string ObservedRows = "observed_rows", ObservedColumns = "observed_columns";
 
     public static void WriteFactors(NpzWriter file, LowRankMatrix matrix)
     {
@@ -31,8 +30,6 @@ internal sealed record ModelFile(CompletionModel Model, LabelIndex Rows, LabelIn
         file.Write(Mean, model.Baseline.Mean);
         file.Write(RowBiases, model.Baseline.RowBiases);
         file.Write(ColumnBiases, model.Baseline.ColumnBiases);
-        file.WriteIndices(ObservedRows, entries.Rows);
-        file.WriteIndices(ObservedColumns, entries.Columns);
     }
 
     public static ModelFile Read(string path, NpzReader file)
@@ -65,8 +62,8 @@ internal sealed record ModelFile(CompletionModel Model, LabelIndex Rows, LabelIn
     }
 
     /// <summary>The columns that each row had in the data.</summary>
-    public static ILookup<int, int> ReadObserved(NpzReader file) => file.ReadVector(ObservedRows)
-        .Zip(file.ReadVector(ObservedColumns))
+    public static ILookup<int, int> ReadObserved(NpzReader file) => file.ReadVector(ObservedCells.RowsArray)
+        .Zip(file.ReadVector(ObservedCells.ColumnsArray))
         .ToLookup(entry => (int)entry.First, entry => (int)entry.Second);
 
     private static CompletionLoss ReadLoss(string path, NpzReader file)

@@ -7,27 +7,27 @@ namespace MegCore.Cli.Completion;
 /// <summary>Entries that the fit never sees, on which it is compared with its baseline alone.</summary>
 internal sealed class TestSet
 {
-    private readonly int?[] _rows, _columns;
-    private readonly double[] _values;
+    private readonly Func<FactoredMatrix<double>, double> _errorAt;
     private readonly double _baselineError;
+    private readonly CompletionLoss _loss;
 
-    public TestSet(string path, ObservedEntries test, ObservedEntries training, CompletionModel baseline)
+    public TestSet(string path, ObservedEntries test, ObservedEntries training, CompletionProblem problem)
     {
-        _rows = new LabelIndex(training.RowLabels).Find(test.RowLabels, test.Rows);
-        _columns = new LabelIndex(training.ColumnLabels).Find(test.ColumnLabels, test.Columns);
-        _values = test.Values;
-        _baselineError = Blame.On(path, () => baseline.ErrorOn(_rows, _columns, _values));
+        int?[] rows = new LabelIndex(training.RowLabels).Find(test.RowLabels, test.Rows);
+        int?[] columns = new LabelIndex(training.ColumnLabels).Find(test.ColumnLabels, test.Columns);
+        double ErrorOf(CompletionModel model) => model.ErrorOn(rows, columns, test.Values, Cluster.Peers);
+        _baselineError = Blame.On(path, () => ErrorOf(problem.BaselineAlone));
+        (_errorAt, _loss) = (Cluster.Peers.EnlistAtPoint(x => ErrorOf(problem.ModelOf(x))), problem.Loss);
         Output.PrintNotes(
-            test.Notes.Concat(LabelIndex.DescribeUnknown(_rows, _columns)).Select(note => $"{path}: {note}"));
+            test.Notes.Concat(LabelIndex.DescribeUnknown(rows, columns)).Select(note => $"{path}: {note}"));
     }
 
-    public Figure[] Judge(CompletionModel model)
+    public Figure[] Judge(FactoredMatrix<double> solution)
     {
-        (string key, string label) =
-            model.Loss == CompletionLoss.Logistic ? ("log_loss", "log loss") : ("rmse", "RMSE");
+        (string key, string label) = _loss == CompletionLoss.Logistic ? ("log_loss", "log loss") : ("rmse", "RMSE");
         return
         [
-            Figure.Of($"test_{key}", model.ErrorOn(_rows, _columns, _values), "g4") with { Label = $"test {label}" },
+            Figure.Of($"test_{key}", _errorAt(solution), "g4") with { Label = $"test {label}" },
             Figure.Of($"baseline_{key}", _baselineError, "g4") with { Label = $"baseline {label}" },
         ];
     }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Numerics;
+using MegCore.Problems;
 
 namespace MegCore.Cli.Solving;
 
@@ -22,18 +23,28 @@ internal abstract class ObjectiveCommand<TInput, T>(string name, string descript
         using var session = new Session(Common, job.Request, start?.Rank)
         {
             AddCheckpoints = checkpoints.Before,
-            ResumesStages = start is { Stages: [_, ..] },
+            ResumesStages = Cluster.Peers.Any(start is { Stages: [_, ..] }),
         };
         Problem<TScalar> problem = Blame.On(job.Path, () => setUp(job.Input, session));
+        return Cluster.Peers.LeadFor(
+            problem.Objective, whole => Solve(job, session, problem, whole, start, checkpoints));
+    }
+
+    private ExitCode Solve<TScalar>(
+        Job job, Session session, Problem<TScalar> problem, IObjective<TScalar> objective,
+        WarmStartFile<TScalar>? start, Checkpoints<TScalar> checkpoints)
+        where TScalar : unmanaged, INumberBase<TScalar>
+    {
         using Solver<TScalar> solver = Blame.OnOptions(
-            () => new Solver<TScalar>(problem.Objective, problem.Constraint, session.SolverOptions));
+            () => new Solver<TScalar>(objective, problem.Constraint, session.SolverOptions));
         if (start is not null && (!start.IsProvisional || problem.Start is null))
         {
-            start.ApplyTo(problem.Objective.Order, (vectors, weights, _) => solver.WarmStart(vectors, weights));
+            start.ApplyTo(objective.Order, (vectors, weights, _) => solver.WarmStart(vectors, weights));
         }
-        else if ((Common.Paper.FindStart(problem, session) ?? problem.Start) is var (vectors, weights))
+        else if ((Common.Paper.FindStart(objective, problem.Constraint, session) ?? problem.Start)
+            is var (vectors, weights))
         {
-            solver.WarmStart(new(vectors, problem.Objective.Order, weights.Length), weights);
+            solver.WarmStart(new(vectors, objective.Order, weights.Length), weights);
         }
 
         checkpoints.Follow(problem.Constraint, () => solver.Solution);

@@ -81,11 +81,12 @@ internal sealed class PaperOptions
     };
 
     /// <summary>The spectral start, if it was asked for.</summary>
-    public (T[] Vectors, double[] Weights)? FindStart<T>(Problem<T> problem, Session session)
+    public (T[] Vectors, double[] Weights)? FindStart<T>(
+        IObjective<T> objective, TraceConstraint constraint, Session session)
         where T : unmanaged, INumberBase<T> => session.Request.GetValue(_start) is { } start
         ? SpectralStart.Find(
-            problem.Objective,
-            problem.Constraint.Trace,
+            objective,
+            constraint.Trace,
             session.SolverOptions.Rank!.Value,
             session.SolverOptions.Seed,
             start == Start.Paper ? SpectralSign.AsPrinted : SpectralSign.Descending)

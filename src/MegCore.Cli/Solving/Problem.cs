@@ -6,7 +6,9 @@ using MegCore.Formats;
 namespace MegCore.Cli.Solving;
 
 /// <summary>What an <see cref="ObjectiveCommand{TInput, T}"/> hands to the solver.</summary>
-internal sealed record Problem<T>(IObjective<T> Objective, TraceConstraint Constraint) : Presentation<T>
+/// <param name="Objective">This process's term of f. Under MPI it may have none.</param>
+/// <param name="Constraint">The trace.</param>
+internal sealed record Problem<T>(IObjective<T>? Objective, TraceConstraint Constraint) : Presentation<T>
     where T : unmanaged, INumberBase<T>
 {
     /// <summary>Where to start if the user gives no warm start: V, n×r, and w.</summary>

@@ -36,7 +36,7 @@ internal sealed class Session : IDisposable
     /// <summary>The user's rule, with the time that is left.</summary>
     public StoppingRule Rule => _options.ForSolve(Request, Elapsed);
 
-    public CancellationToken Cancellation => _interruption.Token;
+    public CancellationToken Cancellation => Cluster.World?.Cancellation ?? _interruption.Token;
 
     public TimeSpan Elapsed => _clock.Elapsed;
 
@@ -71,5 +71,6 @@ internal sealed class Session : IDisposable
     {
         signal.Cancel = !_interruption.IsCancellationRequested;
         _interruption.Cancel();
+        Cluster.World?.Cancel();
     }
 }

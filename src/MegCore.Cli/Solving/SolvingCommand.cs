@@ -23,8 +23,25 @@ internal abstract class SolvingCommand<TInput> : Command
     /// <summary>The command's own options that name a file to write, or a further one to read.</summary>
     protected virtual Option<string>[] OwnFiles => [];
 
+    /// <summary>Whether the command reads and sets up only the share that <see cref="Cluster"/> gives it.</summary>
+    protected virtual bool CanShard => false;
+
     /// <summary>Adds the command's own options and, after them, the common ones.</summary>
-    protected void AddOptions(params Option[] own) => Array.ForEach([.. own, .. Common.All], Add);
+    protected void AddOptions(params Option[] own)
+    {
+        Array.ForEach([.. own, .. Common.All], Add);
+        if (!CanShard)
+        {
+            Common.Mpi.Hidden = true;
+            Common.Mpi.Validators.Add(option =>
+            {
+                if (!option.Implicit)
+                {
+                    option.AddError($"{Name} runs on one machine: --mpi is for sense, complete and phase.");
+                }
+            });
+        }
+    }
 
     protected abstract TInput Read(string path, ParseResult request);
 
@@ -39,7 +56,9 @@ internal abstract class SolvingCommand<TInput> : Command
 
     protected WarmStartFile<T>? ReadWarmStart<T>(Job job)
         where T : unmanaged, INumberBase<T> =>
-        job.Request.GetValue(Common.WarmStart) is { } file ? new(file, LabelsOf(job.Input), OrderOf(job.Input)) : null;
+        Cluster.IsLeader && job.Request.GetValue(Common.WarmStart) is { } file
+            ? new(file, LabelsOf(job.Input), OrderOf(job.Input))
+            : null;
 
     /// <summary>Reports and saves. The solution is a function, since a view cannot be kept.</summary>
     protected ExitCode Conclude<T>(
@@ -47,6 +66,7 @@ internal abstract class SolvingCommand<TInput> : Command
         where T : unmanaged, INumberBase<T>
     {
         summary = summary with { OwnFigures = [.. summary.OwnFigures, .. own.Describe?.Invoke(solution()) ?? []] };
+        summary = summary with { OwnFigures = [.. summary.OwnFigures, .. Cluster.Describe()] };
         summary = summary with { Elapsed = session.Elapsed };
 
         WriteEach(
@@ -85,11 +105,11 @@ internal abstract class SolvingCommand<TInput> : Command
         Common.Validate(request);
         RequireDistinctOutputs(request);
         string path = request.GetRequiredValue(_input);
-        AtomicFile? output = request.GetValue(Common.Out) is { } target ? AtomicFile.Create(target, path) : null;
-        AtomicFile? plot = request.GetValue(Common.Plot) is { } picture ? AtomicFile.Create(picture, path) : null;
-        CheckpointRequest? checkpoint = request.GetValue(Common.Checkpoint) is { } saved
-            ? new(AtomicFile.Create(saved, path), request.GetValue(Common.CheckpointInterval))
-            : null;
+        AtomicFile? Prepare(Option<string> option) =>
+            Cluster.IsLeader && request.GetValue(option) is { } target ? AtomicFile.Create(target, path) : null;
+        AtomicFile? output = Prepare(Common.Out), plot = Prepare(Common.Plot);
+        CheckpointRequest? checkpoint =
+            Prepare(Common.Checkpoint) is { } saved ? new(saved, request.GetValue(Common.CheckpointInterval)) : null;
         TInput input = Read(path, request);
         Garbage.Release();
         return Solve(new(request, path, input, output, plot) { Checkpoint = checkpoint });

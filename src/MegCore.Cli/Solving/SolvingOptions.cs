@@ -67,12 +67,18 @@ internal sealed class SolvingOptions
 
     public Option<bool> Quiet { get; } = new("--quiet") { Description = "Show no progress." };
 
+    public Option<bool> Mpi { get; } = new(Cluster.OptionName)
+    {
+        Arity = ArgumentArity.Zero,
+        Description = "Under mpiexec, solve one problem with the measurements shared out among the ranks.",
+    };
+
     public PaperOptions Paper { get; } = new();
 
     public Option[] All =>
     [
         _tolerance, _maxIterations, _timeLimit, _rank, _maxRank, WarmStart, _threads, _seed, Out, Plot, Json,
-        Quiet, Checkpoint, CheckpointInterval, _method, .. Paper.All,
+        Quiet, Checkpoint, CheckpointInterval, Mpi, _method, .. Paper.All,
     ];
 
     /// <summary>Refuses options that contradict each other, before any file is read.</summary>
@@ -113,7 +119,8 @@ internal sealed class SolvingOptions
 
             // A generous --max-rank must not make one solve reserve memory that it may never need.
             ReservedRank = maxRank is { } cap ? Math.Min(cap, 32) : null,
-            Threads = (int?)request.GetValue(_threads) ?? Math.Min(Environment.ProcessorCount, MostDefaultThreads),
+            Threads = (int?)request.GetValue(_threads)
+                ?? Math.Min(Cluster.World?.Threads ?? Environment.ProcessorCount, MostDefaultThreads),
             Seed = request.GetValue(_seed) ?? 0,
         };
         return Paper.AddTo(options, request);

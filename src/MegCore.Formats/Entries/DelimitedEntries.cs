@@ -11,11 +11,11 @@ internal static partial class DelimitedEntries
     private const int Column = 1;
     private const int Value = 2;
 
-    public static ObservedEntries Read(TextLines lines, ColumnNames names)
+    public static ObservedEntries Read(TextLines lines, ColumnNames names, Share share)
     {
         var table = new Table(lines, Roles(names));
         var numbers = new Numbers(lines);
-        var entries = new EntryList(lines);
+        var entries = new EntryList(lines, share);
         var rows = new Labels();
         var columns = new Labels();
         long missing = 0;

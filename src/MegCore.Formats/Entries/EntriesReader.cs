@@ -10,8 +10,11 @@ public static class EntriesReader
 
     /// <summary>Reads a file, or standard input for "-". The content tells the format.</summary>
     /// <exception cref="InputException">The file is unreadable, malformed or ambiguous, or has no entries.</exception>
-    public static ObservedEntries Read(string path, ColumnNames? names = null) =>
-        ReadEither(path, names ?? NoChoice, DelimitedEntries.Read, entries => entries);
+    public static ObservedEntries Read(string path, ColumnNames? names = null) => Read(path, names, Share.Whole);
+
+    /// <summary>The same with every label, but only the entries of a share, which may be none.</summary>
+    internal static ObservedEntries Read(string path, ColumnNames? names, Share share) => ReadEither(
+        path, names ?? NoChoice, (lines, chosen) => DelimitedEntries.Read(lines, chosen, share), all => all, share);
 
     /// <summary>Reads only the row and the column of each entry, which needs no value.</summary>
     /// <param name="path">A file, or "-" for standard input.</param>
@@ -26,8 +29,9 @@ public static class EntriesReader
             all => new LabelPairs(all.RowLabels, all.ColumnLabels, all.Rows, all.Columns, all.Notes));
 
     private static T ReadEither<T>(
-        string path, ColumnNames names, Func<TextLines, ColumnNames, T> readTable, Func<ObservedEntries, T> convert) =>
+        string path, ColumnNames names, Func<TextLines, ColumnNames, T> readTable, Func<ObservedEntries, T> convert,
+        Share? share = null) =>
         TextLines.Read(path, lines => !MatrixMarketHeader.IsExpected(lines) ? readTable(lines, names)
-            : names == NoChoice ? convert(MatrixMarketEntries.Read(lines).Entries)
+            : names == NoChoice ? convert(MatrixMarketEntries.Read(lines, share: share).Entries)
             : throw new InputException(path, "this is a Matrix Market file, whose columns cannot be chosen"));
 }

@@ -4,8 +4,9 @@ using MegCore.Formats.Text;
 namespace MegCore.Formats.Entries;
 
 /// <summary>Gathers entries. It grows with what is really read, never by what a header claims.</summary>
-internal sealed class EntryList(TextLines lines)
+internal sealed class EntryList(TextLines lines, Share? share = null)
 {
+    private readonly Share _share = share ?? Share.Whole;
     private readonly List<int> _rows = [];
     private readonly List<int> _columns = [];
     private readonly List<double> _values = [];
@@ -20,6 +21,11 @@ internal sealed class EntryList(TextLines lines)
 
     public void Add(int row, int column, double value)
     {
+        if (!_share.Holds(row, column))
+        {
+            return;
+        }
+
         if (Count == Limits.Entries)
         {
             throw lines.Error(lines.Number, $"there are more entries than the limit of {Limits.Entries}");
@@ -32,13 +38,13 @@ internal sealed class EntryList(TextLines lines)
 
     public ObservedEntries Finish(string[] rowLabels, string[] columnLabels)
     {
-        if (Count == 0)
+        if (_share.Total(Count) == 0)
         {
             throw new InputException(lines.Path, "there are no entries with a value");
         }
 
         int repeats = Repeats.Count(Repeats.FirstOfEach(Rows, rowLabels.Length, Columns, columnLabels.Length));
-        lines.NoteCount(repeats, "repeated pair", "kept; each value counts as an observation");
+        lines.NoteCount(_share.Total(repeats), "repeated pair", "kept; each value counts as an observation");
         return new ObservedEntries(rowLabels, columnLabels, [.. _rows], [.. _columns], [.. _values], lines.Notes);
     }
 }

@@ -9,11 +9,13 @@ internal static class MatrixMarketEntries
 {
     /// <param name="lines">The file.</param>
     /// <param name="allowsMissing">Whether a missing value is read as NaN instead of being refused.</param>
-    public static (ObservedEntries Entries, MatrixMarketHeader Header) Read(TextLines lines, bool allowsMissing = false)
+    /// <param name="share">The cells to keep, if not all.</param>
+    public static (ObservedEntries Entries, MatrixMarketHeader Header) Read(
+        TextLines lines, bool allowsMissing = false, Share? share = null)
     {
         var records = new Records(lines, Records.Blanks);
         var header = MatrixMarketHeader.Read(lines, records);
-        var entries = new EntryList(lines);
+        var entries = new EntryList(lines, share);
         ReadListed(records, header, allowsMissing, (row, column, value) =>
         {
             entries.Add(row, column, value);

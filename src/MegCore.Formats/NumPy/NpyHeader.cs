@@ -21,13 +21,14 @@ internal sealed partial record NpyHeader(string Type, bool FortranOrder, int[] S
     /// <summary>Bytes per element. The size of a Unicode string counts UTF-32 characters.</summary>
     public int ItemSize => int.Parse(Type.AsSpan(2), CultureInfo.InvariantCulture) * (Kind == 'U' ? 4 : 1);
 
-    public int Count => Shape.Aggregate(1, (product, length) => product * length);
+    public long Count => Shape.Aggregate(1L, (product, length) => product * length);
 
     private static ReadOnlySpan<byte> Signature => [0x93, (byte)'N', (byte)'U', (byte)'M', (byte)'P', (byte)'Y'];
 
     /// <summary>Reads a header, and checks that it and the data it describes fill exactly the given length.</summary>
+    /// <remarks>The limit on its elements holds for each of its shares.</remarks>
     /// <exception cref="FormatException">The message gives the cause.</exception>
-    public static NpyHeader Read(Action<Span<byte>> readExactly, long totalLength)
+    public static NpyHeader Read(Action<Span<byte>> readExactly, long totalLength, int shares = 1)
     {
         Span<byte> start = stackalloc byte[12];
         start.Clear();
@@ -44,8 +45,8 @@ internal sealed partial record NpyHeader(string Type, bool FortranOrder, int[] S
         byte[] text = length <= Limits.ArrayHeaderBytes ? new byte[length] : throw Damaged();
         readExactly(text);
 
-        NpyHeader header = Parse(Encoding.Latin1.GetString(text));
-        long needed = (long)header.Count * header.ItemSize;
+        NpyHeader header = Parse(Encoding.Latin1.GetString(text), (long)shares * Limits.ArrayElements);
+        long needed = header.Count * header.ItemSize;
         long present = totalLength - startLength - length;
         return needed == present
             ? header
@@ -62,7 +63,7 @@ internal sealed partial record NpyHeader(string Type, bool FortranOrder, int[] S
         stream.Write(Encoding.ASCII.GetBytes(text.PadRight(length - 1) + "\n"));
     }
 
-    private static NpyHeader Parse(string text)
+    private static NpyHeader Parse(string text, long limit)
     {
         text = string.Concat(text.Where(letter => !char.IsWhiteSpace(letter))).Replace('"', '\'');
         if (text.Contains("'descr':[", StringComparison.Ordinal))
@@ -83,10 +84,11 @@ internal sealed partial record NpyHeader(string Type, bool FortranOrder, int[] S
 
         BigInteger[] shape = [.. Value(ShapeEntry(), text).Split([',', 'L'], StringSplitOptions.RemoveEmptyEntries)
             .Select(length => BigInteger.Parse(length, CultureInfo.InvariantCulture))];
-        if (shape.Where(length => !length.IsZero).Aggregate(BigInteger.One, BigInteger.Multiply) > Limits.ArrayElements)
+        limit = shape.Any(length => length > Limits.ArrayElements) ? Limits.ArrayElements : limit;
+        if (shape.Where(length => !length.IsZero).Aggregate(BigInteger.One, BigInteger.Multiply) > limit)
         {
-            throw new FormatException($"the shape ({string.Join(", ", shape)}) is beyond the limit of "
-                + $"{Limits.ArrayElements} elements");
+            throw new FormatException(
+                $"the shape ({string.Join(", ", shape)}) is beyond the limit of {limit} elements");
         }
 
         return new NpyHeader(type, Value(OrderEntry(), text) == "True", [.. shape.Select(length => (int)length)]);

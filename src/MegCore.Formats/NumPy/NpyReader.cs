@@ -12,6 +12,13 @@ internal static class NpyReader
         Action<Span<byte>> readExactly, long totalLength, Func<NpyHeader, ElementDecoder<T>> chooseDecoder)
     {
         var header = NpyHeader.Read(readExactly, totalLength);
+        return new(header.Shape, ReadValues(readExactly, header, chooseDecoder));
+    }
+
+    /// <summary>What follows a header, in C order.</summary>
+    public static T[] ReadValues<T>(
+        Action<Span<byte>> readExactly, NpyHeader header, Func<NpyHeader, ElementDecoder<T>> chooseDecoder)
+    {
         ElementDecoder<T> decode = chooseDecoder(header);
         T[] values = Allocate<T>(header.Count);
         int pieceLength = Math.Min(values.Length, Math.Max(1, PieceBytes / header.ItemSize));
@@ -26,15 +33,15 @@ internal static class NpyReader
             scatter?.Place(count);
         }
 
-        return new NpyArray<T>(header.Shape, values);
+        return values;
     }
 
-    private static T[] Allocate<T>(int count)
+    private static T[] Allocate<T>(long count)
     {
-        long needed = (long)count * Unsafe.SizeOf<T>();
+        long needed = count * Unsafe.SizeOf<T>();
         long available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-        return needed <= available
-            ? GC.AllocateUninitializedArray<T>(count)
+        return needed <= available && count <= Array.MaxLength
+            ? GC.AllocateUninitializedArray<T>((int)count)
             : throw new FormatException($"the array needs {needed >> 20} MiB of memory, of {available >> 20} in all");
     }
 

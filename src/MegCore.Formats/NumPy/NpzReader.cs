@@ -1,5 +1,4 @@
 using System.IO.Compression;
-using System.IO.Hashing;
 using System.Numerics;
 using System.Numerics.Tensors;
 using MegCore.Formats.NumPy;
@@ -16,13 +15,15 @@ public sealed class NpzReader : IDisposable
     private const int GreatestCompression = 1032;
 
     private readonly string _path;
+    private readonly Stream _file;
+    private readonly Share _share;
     private readonly long _length;
     private readonly ZipArchive _archive;
     private readonly ILookup<string, ZipArchiveEntry> _arrays;
 
-    private NpzReader(string path, Stream stream)
+    private NpzReader(string path, Stream stream, Share share)
     {
-        _path = path;
+        (_path, _file, _share) = (path, stream, share);
         _length = stream.Length > 0 ? stream.Length : throw new InputException(path, "the file is empty");
         _archive = new ZipArchive(stream, ZipArchiveMode.Read);
         _arrays = _archive.Entries
@@ -31,14 +32,17 @@ public sealed class NpzReader : IDisposable
     }
 
     /// <summary>Opens a file, or standard input for "-".</summary>
-    public static NpzReader Open(string path)
+    public static NpzReader Open(string path) => Open(path, Share.Whole);
+
+    /// <summary>The same, where each array comes with its whole shape but only the values of a share of rows.</summary>
+    internal static NpzReader Open(string path, Share share)
     {
         Stream stream = InputFile.Open(path);
         NpzReader? reader = null;
         try
         {
             // A zip archive is read from its end, which a pipe does not allow.
-            return reader = new NpzReader(path, stream.CanSeek ? stream : InputFile.InMemory(path, stream));
+            return reader = new NpzReader(path, stream.CanSeek ? stream : InputFile.InMemory(path, stream), share);
         }
         catch (Exception fault) when (fault is InvalidDataException or IOException)
         {
@@ -63,11 +67,15 @@ public sealed class NpzReader : IDisposable
     public NpyArray<Complex> ReadComplex(string name) => RequireFinite(name, Read(name, NpyElements.Complexes));
 
     /// <summary>Reads reals that lie along one axis: a vector, or one that was saved as a column or a row.</summary>
-    public double[] ReadVector(string name)
+    public double[] ReadVector(string name) => ReadVector(name, out _);
+
+    /// <summary>The same, with the length of the whole vector.</summary>
+    internal double[] ReadVector(string name, out int length)
     {
-        (int[] shape, double[] values) = ReadReals(name);
-        return shape.Count(length => length != 1) <= 1 ? values : throw new InputException(
+        (int[] shape, double[] values) = RequireFinite(name, Read(name, NpyElements.Reals, isVector: true));
+        length = shape is [int only] ? only : throw new InputException(
             _path, $"array {Quote(name)}", $"the shape is {NpyHeader.Tuple(shape)}, but a vector is needed");
+        return values;
     }
 
     /// <summary>Reads an array of Unicode strings, or of byte strings in UTF-8.</summary>
@@ -76,7 +84,7 @@ public sealed class NpzReader : IDisposable
     /// <summary>Closes the file.</summary>
     public void Dispose() => _archive.Dispose();
 
-    private NpyArray<T> Read<T>(string name, Func<NpyHeader, ElementDecoder<T>> chooseDecoder)
+    private NpyArray<T> Read<T>(string name, Func<NpyHeader, ElementDecoder<T>> chooseDecoder, bool isVector = false)
     {
         ZipArchiveEntry entry = Find(name);
         try
@@ -87,24 +95,32 @@ public sealed class NpzReader : IDisposable
             }
 
             // ZipArchive leaves the checksum to its caller.
-            var checksum = new Crc32();
             using Stream stream = entry.Open();
-            NpyArray<T> array = NpyReader.Read(ReadExactly, entry.Length, chooseDecoder);
-            return checksum.GetCurrentHashAsUInt32() == entry.Crc32
+            var reader = new NpyShareReader(_share.Count > 1 && TrySeekTo(entry) ? _file : stream, entry.Length, _share);
+            NpyArray<T> array = reader.Read(chooseDecoder, isVector);
+            return reader.Checksum == entry.Crc32
                 ? array
                 : throw new FormatException("the data is damaged: its checksum does not match");
-
-            void ReadExactly(Span<byte> bytes)
-            {
-                stream.ReadExactly(bytes);
-                checksum.Append(bytes);
-            }
         }
         catch (Exception fault) when (fault is FormatException or InvalidDataException or IOException
             or OutOfMemoryException)
         {
             throw new InputException(_path, $"array {Quote(name)}", InputFile.Explain(fault));
         }
+    }
+
+    /// <summary>Moves the file to an array's first byte, unless the array is compressed.</summary>
+    private bool TrySeekTo(ZipArchiveEntry entry)
+    {
+        // ZipArchive neither seeks nor tells where the data lies, but reading some of it leaves the file just behind.
+        using Stream stream = entry.Open();
+        if (stream is DeflateStream || entry.CompressedLength != entry.Length || stream.ReadByte() < 0)
+        {
+            return false;
+        }
+
+        _file.Position--;
+        return true;
     }
 
     private NpyArray<T> RequireFinite<T>(string name, NpyArray<T> array)
@@ -128,7 +144,7 @@ public sealed class NpzReader : IDisposable
         _ => throw new InputException(_path, $"there are several arrays named {Quote(name)}"),
     };
 
-    private static string DescribeIndex(int[] shape, int offset)
+    private string DescribeIndex(int[] shape, int offset)
     {
         int[] index = new int[shape.Length];
         for (int axis = shape.Length - 1; axis >= 0; axis--)
@@ -136,6 +152,8 @@ public sealed class NpzReader : IDisposable
             (offset, index[axis]) = Math.DivRem(offset, shape[axis]);
         }
 
-        return shape.Length == 0 ? "" : $", index [{string.Join(", ", index)}]";
+        return index is [int row, .. var rest]
+            ? $", index [{string.Join(", ", rest.Prepend(_share.Of(shape[0]).First + row))}]"
+            : "";
     }
 }

@@ -34,6 +34,16 @@ public sealed class NpzWriter(Stream stream) : IDisposable
     public void WriteIndices(string name, ReadOnlySpan<int> values) =>
         WriteNumbers(name, $"{NativeOrder}i4", values, [values.Length]);
 
+    /// <summary>The same from pieces, which need not all be in memory at once.</summary>
+    internal void WriteIndices(string name, int count, IEnumerable<int[]> pieces)
+    {
+        using Stream array = Begin(name, $"{NativeOrder}i4", [count]);
+        foreach (int[] piece in pieces)
+        {
+            array.Write(MemoryMarshal.AsBytes(piece.AsSpan()));
+        }
+    }
+
     /// <summary>Writes a float64 scalar.</summary>
     public void Write(string name, double value) => WriteNumbers(name, $"{NativeOrder}f8", [value], []);
 

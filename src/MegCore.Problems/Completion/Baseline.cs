@@ -24,10 +24,12 @@ public sealed class Baseline
         // Rows and columns in turn, until a sweep moves the biases a millionth as far as the first did.
         double firstChange = 0;
         double[] slopes = new double[observations.Count];
+        double[] rowCounts = observations.CountEach(observations.Rows, observations.RowCount);
+        double[] columnCounts = observations.CountEach(observations.Columns, observations.ColumnCount);
         for (int sweep = 0; centering == Centering.Biases && sweep < MaxSweeps; sweep++)
         {
-            double change = Refit(_rowBiases, observations.Rows, observations.Values, family, slopes)
-                + Refit(_columnBiases, observations.Columns, observations.Values, family, slopes);
+            double change = Refit(_rowBiases, observations.Rows, rowCounts, observations, family, slopes)
+                + Refit(_columnBiases, observations.Columns, columnCounts, observations, family, slopes);
             firstChange = sweep == 0 ? change : firstChange;
             if (change <= 1e-6 * firstChange)
             {
@@ -56,18 +58,19 @@ public sealed class Baseline
     /// Moves one side's biases to the minimum of a parabola above the loss, which for least squares is the loss itself.
     /// It shifts the observations to match, and returns the largest change.
     /// </summary>
-    private static double Refit(double[] biases, int[] indices, double[] observations, Family family, double[] slopes)
+    private static double Refit(
+        double[] biases, int[] indices, double[] counts, Entries entries, Family family, double[] slopes)
     {
+        double[] observations = entries.Values;
         Array.Clear(slopes);
         family.Differentiate(slopes, observations);
         double[] changes = new double[biases.Length];
-        int[] counts = new int[biases.Length];
         for (int k = 0; k < indices.Length; k++)
         {
             changes[indices[k]] -= slopes[k] / family.Curvature;
-            counts[indices[k]]++;
         }
 
+        entries.Peers.Sum(changes);
         for (int i = 0; i < biases.Length; i++)
         {
             changes[i] = (changes[i] - (Regularization * biases[i])) / (counts[i] + Regularization);

@@ -54,6 +54,14 @@ public sealed class CompletionModel
         ArgumentOutOfRangeException.ThrowIfZero(values.Length);
         Require.Length(rows.Length, values.Length, nameof(rows));
         Require.Length(columns.Length, values.Length, nameof(columns));
+        return ErrorOn(rows, columns, values, Peers.Alone);
+    }
+
+    /// <summary>The same over the entries of all peers.</summary>
+    internal double ErrorOn(
+        ReadOnlySpan<int?> rows, ReadOnlySpan<int?> columns, ReadOnlySpan<double> values, IPeers peers)
+    {
+        double count = peers.Sum(values.Length);
         double[] scores = new double[values.Length];
         for (int k = 0; k < scores.Length; k++)
         {
@@ -62,11 +70,11 @@ public sealed class CompletionModel
 
         if (Loss == CompletionLoss.Logistic)
         {
-            return new LogisticLoss().Differentiate(scores, Family.Outcomes(values)) / scores.Length;
+            return peers.Sum(new LogisticLoss().Differentiate(scores, Family.Outcomes(values, peers))) / count;
         }
 
         TensorPrimitives.Subtract(scores, values, scores);
-        return Scalar.Norm<double>(scores) / Math.Sqrt(scores.Length);
+        return peers.Norm(Scalar.Norm<double>(scores)) / Math.Sqrt(count);
     }
 
     internal static double Link(CompletionLoss loss, double score) =>

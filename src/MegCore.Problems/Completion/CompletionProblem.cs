@@ -39,14 +39,16 @@ public sealed class CompletionProblem
     {
     }
 
-    /// <summary>Shares the arrays, which it never changes.</summary>
+    /// <summary>
+    /// Shares the arrays, which it never changes. If the entries have peers, the objective is this one's term alone.
+    /// </summary>
     internal CompletionProblem(Entries entries, Centering centering, CompletionLoss loss, double? threshold)
     {
         double[] values = entries.Values;
-        ArgumentOutOfRangeException.ThrowIfZero(values.Length);
+        ArgumentOutOfRangeException.ThrowIfZero(entries.Peers.Sum(values.Length), nameof(values));
         ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)centering, (uint)Centering.Biases, nameof(centering));
         Require.Finite(values);
-        (Centering, _family) = (centering, new(loss, threshold, values));
+        (Centering, _family) = (centering, new(loss, threshold, values, entries.Peers));
         _observations = entries with { Values = _family.Observe(values) };
         CompletionObjective.Validate(entries.RowCount, entries.ColumnCount, entries.Rows, entries.Columns);
         Require.Length(values.Length, entries.Rows.Length, nameof(values));

@@ -11,14 +11,16 @@ internal sealed class Family
     private const double ThresholdInDeviations = 1.345;
 
     private readonly ILoss _loss;
+    private readonly IPeers _peers;
 
-    public Family(CompletionLoss kind, double? threshold, ReadOnlySpan<double> values)
+    public Family(CompletionLoss kind, double? threshold, double[] values, IPeers peers)
     {
+        _peers = peers;
         if (kind == CompletionLoss.Huber)
         {
-            double[] all = values.ToArray();
-            double median = Robust.Median(all);
-            Threshold = threshold ?? ThresholdInDeviations * Robust.PositiveDeviation(all.Select(y => y - median));
+            double median = Robust.Median(values, peers);
+            Threshold =
+                threshold ?? ThresholdInDeviations * Robust.PositiveDeviation(values.Select(y => y - median), peers);
         }
         else if (threshold is not null)
         {
@@ -36,17 +38,18 @@ internal sealed class Family
     public double Curvature => Kind == CompletionLoss.Logistic ? 0.25 : 1;
 
     /// <summary>±1 for each value, of which the negative ones may be written as 0 or as −1.</summary>
-    public static double[] Outcomes(ReadOnlySpan<double> values)
+    public static double[] Outcomes(ReadOnlySpan<double> values, IPeers peers)
     {
-        int other = values.IndexOfAnyExcept(1.0, values.Contains(-1.0) ? -1.0 : 0.0);
+        int other = values.IndexOfAnyExcept(1.0, peers.Any(values.Contains(-1.0)) ? -1.0 : 0.0);
+        string entry = peers.Count == 1 ? $"entry {other + 1}" : "one";
         return other < 0
             ? Array.ConvertAll(values.ToArray(), value => value > 0 ? 1.0 : -1.0)
             : throw new ArgumentException(
-                $"The logistic loss needs values of 0 and 1, or of -1 and 1, but entry {other + 1} is {values[other]}.",
+                $"The logistic loss needs values of 0 and 1, or of -1 and 1, but {entry} is {values[other]}.",
                 nameof(values));
     }
 
-    public double[] Observe(double[] values) => Kind == CompletionLoss.Logistic ? Outcomes(values) : values;
+    public double[] Observe(double[] values) => Kind == CompletionLoss.Logistic ? Outcomes(values, _peers) : values;
 
     /// <summary>Refuses what an objective would refuse.</summary>
     public void Validate(ReadOnlySpan<double> observations)
@@ -75,15 +78,17 @@ internal sealed class Family
 
         if (Kind == CompletionLoss.Huber)
         {
-            return ShiftAll(observations, Robust.Median(observations));
+            return ShiftAll(observations, Robust.Median(observations, _peers));
         }
 
         // Half an outcome of each kind keeps the odds finite.
-        double positives = observations.Count(outcome => outcome > 0);
-        return ShiftAll(observations, Math.Log((positives + 0.5) / (observations.Length - positives + 0.5)));
+        double positives = _peers.Sum(observations.Count(outcome => outcome > 0));
+        double negatives = _peers.Sum(observations.Length) - positives;
+        return ShiftAll(observations, Math.Log((positives + 0.5) / (negatives + 0.5)));
     }
 
-    private static double Mean(double[] values) => TensorPrimitives.Sum<double>(values) / values.Length;
+    private double Mean(double[] values) =>
+        _peers.Sum(TensorPrimitives.Sum<double>(values)) / _peers.Sum(values.Length);
 
     private double ShiftAll(double[] observations, double offset)
     {

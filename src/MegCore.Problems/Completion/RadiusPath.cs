@@ -24,15 +24,16 @@ internal sealed class RadiusPath(ValidationSplit split, Family family, Stages st
     // Once a fit reaches into the noise, its rank grows with the order of the matrix, and a step with the cube of that.
     private const int AffordableElements = 1 << 21, AlwaysAffordableRank = 32;
 
-    private readonly CompletionObjective _objective =
-        split.Training.CreateObjective(family.Kind, family.Threshold ?? 1);
-
+    private readonly IPeers _peers = split.Training.Peers;
     private readonly List<PathPoint> _path = [];
     private PathPoint _best;
     private StoredMatrix? _bestFit;
     private Misfit _lastTraining;
     private double _lossToBeat;
 
+    private delegate (Misfit Training, Misfit Validation) Judge(FactoredMatrix<double> x);
+
+    /// <summary>Only the leader learns the choice. Its peers get the first radius.</summary>
     public RadiusChoice Follow()
     {
         _lastTraining = Measure(split.Training, fit: null);
@@ -40,11 +41,23 @@ internal sealed class RadiusPath(ValidationSplit split, Family family, Stages st
 
         // A small share of the Frobenius norm that the centred matrix would have if all of it were seen.
         double radius = Math.Sqrt(2 * _lastTraining.Core / family.Curvature / split.Training.Density) / 16;
-        radius = radius > 0 ? radius : 1e-12 * Robust.PositiveDeviation(split.Validation.Values);
+        radius = radius > 0 ? radius : 1e-12 * Robust.PositiveDeviation(split.Validation.Values, _peers);
+        Judge judge = _peers.EnlistAtPoint(x =>
+        {
+            var fit = new LowRankMatrix(x, split.Training.RowCount);
+            return (Measure(split.Training, fit), Measure(split.Validation, fit));
+        }).Invoke;
+        CompletionObjective share = split.Training.CreateObjective(family.Kind, family.Threshold ?? 1);
+        return _peers.LeadFor(share, whole => Search(whole, judge, radius))
+            ?? new(radius, null, [], WasCutShort: false);
+    }
+
+    private RadiusChoice Search(IObjective<double> objective, Judge judge, double radius)
+    {
         double negligible = radius / 1000, growth = MostGrowth;
         for (int misses = 0; growth > 0 && misses < (_best.Radius > 0 ? Patience : PatienceAtFirst);)
         {
-            growth = Visit(radius);
+            growth = Visit(objective, judge, radius);
             misses = _best.Radius == radius ? 0 : misses + 1;
             radius *= 1 + growth;
         }
@@ -52,7 +65,7 @@ internal sealed class RadiusPath(ValidationSplit split, Family family, Stages st
         stages.Point = _bestFit;
         if (!stages.WasCutShort && Vertex() is { } between)
         {
-            Visit(between);
+            Visit(objective, judge, between);
             stages.Point = _bestFit;
         }
 
@@ -62,41 +75,39 @@ internal sealed class RadiusPath(ValidationSplit split, Family family, Stages st
     }
 
     /// <summary>Fits at one radius, and returns the relative step to the next, or 0 if there is none.</summary>
-    private double Visit(double radius)
+    private double Visit(IObjective<double> objective, Judge judge, double radius)
     {
         double tolerance = Tolerance * (_lastTraining.Core > 0 ? _lastTraining.Core / _lastTraining.Loss : 1);
-        int affordableRank = Math.Max(AlwaysAffordableRank, AffordableElements / _objective.Order);
+        int affordableRank = Math.Max(AlwaysAffordableRank, AffordableElements / objective.Order);
         SolveResult result =
-            stages.Approach(_objective, CompletionProblem.NuclearNormAtMost(radius), tolerance, affordableRank);
+            stages.Approach(objective, CompletionProblem.NuclearNormAtMost(radius), tolerance, affordableRank);
         if (result.Status == SolveStatus.Cancelled && result.Rank > affordableRank && _best.Radius > 0)
         {
             return 0;
         }
 
-        var fit = new LowRankMatrix(stages.Point!.View, split.Training.RowCount);
-        Misfit validation = Measure(split.Validation, fit);
+        (_lastTraining, Misfit validation) = judge(stages.Point!.View);
         Record(radius, result.Rank, validation);
-        _lastTraining = Measure(split.Training, fit);
 
         // Where recovery is exact, the validation loss falls with f, by about four times a step. Elsewhere it levels
         // off, and just short of an exact fit the optimum has many faint components, which are very slow to prove.
         bool isMemorising = _path[^1].Loss > _path[^2].Loss / 2
-            && validation.Loss / split.Validation.Count > Overfit * _lastTraining.Loss / split.Training.Count;
+            && validation.Loss / split.ValidationCount > Overfit * _lastTraining.Loss / split.TrainingCount;
 
         // The optimal f is convex in R, with slope ⟨∇f, Z⟩/R, so Newton's step towards f = 0 never passes the radius
         // that fits exactly. On clean data that radius is the best, and the path closes in on it.
         bool isLast = stages.WasCutShort || _path.Count >= MaxPoints || !(_lastTraining.Slope < 0)
-            || result.Objective <= ExactFit * _objective.Scale || isMemorising;
+            || result.Objective <= ExactFit * objective.Scale || isMemorising;
         return isLast ? 0 : Math.Min(MostGrowth, _lastTraining.Loss / -_lastTraining.Slope);
     }
 
     private void Record(double radius, int rank, Misfit validation)
     {
-        _path.Add(new(radius, rank, validation.Loss / split.Validation.Count));
+        _path.Add(new(radius, rank, validation.Loss / split.ValidationCount));
         if (radius == 0 || _path[^1].Loss < _lossToBeat)
         {
             (_best, _bestFit) = (_path[^1], stages.Point);
-            _lossToBeat = (validation.Loss - (LeastGain * validation.Core)) / split.Validation.Count;
+            _lossToBeat = (validation.Loss - (LeastGain * validation.Core)) / split.ValidationCount;
         }
     }
 
@@ -122,7 +133,8 @@ internal sealed class RadiusPath(ValidationSplit split, Family family, Stages st
     {
         double[] z = fit is null ? new double[entries.Count] : entries.Sample(fit), slopes = [.. z];
         double loss = family.Differentiate(slopes, entries.Values);
-        return new(loss, Scalar.Dot<double>(slopes, slopes) / (2 * family.Curvature), Scalar.Dot<double>(slopes, z));
+        double core = Scalar.Dot<double>(slopes, slopes) / (2 * family.Curvature);
+        return new(_peers.Sum(loss), _peers.Sum(core), _peers.Sum(Scalar.Dot<double>(slopes, z)));
     }
 
     /// <param name="Loss">f.</param>

@@ -13,9 +13,11 @@ internal sealed class ValidationSplit
         ulong salt = new RandomStream(unchecked((ulong)seed)).NextBits();
         ulong KeyOf(int row, int column) => new RandomStream(salt ^ (((ulong)row << 32) | (uint)column)).NextBits();
         ulong[] keys = [.. observations.Rows.Zip(observations.Columns, KeyOf)];
-        ulong cut = keys.Order().ElementAt((keys.Length - 1) / OneHeldOutIn);
+        IPeers peers = observations.Peers;
+        ulong cut = peers.Select([.. keys], ((long)peers.Sum(keys.Length) - 1) / OneHeldOutIn);
         (Training, Validation) = (observations.Where(k => keys[k] > cut), observations.Where(k => keys[k] <= cut));
-        if (Training.Count == 0)
+        (TrainingCount, ValidationCount) = (peers.Sum(Training.Count), peers.Sum(Validation.Count));
+        if (TrainingCount == 0)
         {
             throw new ArgumentException("There are too few cells to choose the nuclear norm by validation. Give one.");
         }
@@ -31,4 +33,10 @@ internal sealed class ValidationSplit
     public Entries Training { get; }
 
     public Entries Validation { get; }
+
+    /// <summary>Over all peers.</summary>
+    public double TrainingCount { get; }
+
+    /// <inheritdoc cref="TrainingCount"/>
+    public double ValidationCount { get; }
 }

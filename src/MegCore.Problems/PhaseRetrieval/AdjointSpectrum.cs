@@ -12,24 +12,37 @@ internal sealed class AdjointSpectrum<T> : IOperator<T>, IDisposable
 {
     private const int StepsBetweenLooks = 16, MaxSteps = 4096;
 
-    private readonly MeasurementMap<T> _map;
+    private readonly ObjectiveBase<T> _adjoint;
     private readonly Arena _arena = new();
     private readonly Workers _workers;
     private readonly Lanczos<T> _lanczos;
 
-    public AdjointSpectrum(MeasurementMap<T> map, ReadOnlySpan<double> coefficients, int threads, long seed)
+    private AdjointSpectrum(ObjectiveBase<T> adjoint, int threads, long seed)
     {
         Blas.OpenBlas.EnsureLoaded();
-        _map = map;
-        map.Reserve(threads);
-        map.SetCoefficients(coefficients);
-        _lanczos = new(map.Order, _arena, new(_arena, Workers.CallingThread), new RandomStream(unchecked((ulong)seed)));
+        _adjoint = adjoint;
+        adjoint.Reserve(threads);
+        var random = new RandomStream(unchecked((ulong)seed));
+        _lanczos = new(adjoint.Order, _arena, new(_arena, Workers.CallingThread), random);
         _arena.Reserve(1);
         _lanczos.Start(Nothing);
         _workers = new(threads);
     }
 
-    private ReadOnlyBlock<T> Nothing => new([], _map.Order, 0);
+    private ReadOnlyBlock<T> Nothing => new([], _adjoint.Order, 0);
+
+    /// <summary>Lets the leader study the sum of every peer's A*(d), and gives it alone the result.</summary>
+    public static TResult? Study<TResult>(
+        MeasurementMap<T> map, double[] d, IPeers peers, int threads, long seed,
+        Func<AdjointSpectrum<T>, TResult> study)
+    {
+        map.SetCoefficients(d);
+        return peers.LeadFor(map.Count == 0 ? null : new Adjoint(map), whole =>
+        {
+            using var spectrum = new AdjointSpectrum<T>(ObjectiveBase<T>.From(whole), threads, seed);
+            return study(spectrum);
+        });
+    }
 
     /// <summary>A rough eigenvector of the lowest eigenvalue, not normalised.</summary>
     public T[] FindLowestVector(int steps, in Deadline deadline)
@@ -38,9 +51,9 @@ internal sealed class AdjointSpectrum<T> : IOperator<T>, IDisposable
         {
             _lanczos.Step(this, Nothing);
         }
-        while (_lanczos.Steps < Math.Min(steps, _map.Order) && !_lanczos.IsExhausted && !deadline.HasPassed);
+        while (_lanczos.Steps < Math.Min(steps, _adjoint.Order) && !_lanczos.IsExhausted && !deadline.HasPassed);
 
-        var vector = new T[_map.Order];
+        var vector = new T[_adjoint.Order];
         _lanczos.FindRitzVector(this, Nothing, vector);
         return vector;
     }
@@ -64,7 +77,7 @@ internal sealed class AdjointSpectrum<T> : IOperator<T>, IDisposable
         }
     }
 
-    public void Apply(ReadOnlyBlock<T> block, Block<T> product) => _map.ApplyAdjoint(block, product, _workers);
+    public void Apply(ReadOnlyBlock<T> block, Block<T> product) => _adjoint.ApplyGradient(block, product, _workers);
 
     public ReadOnlyBlock<T> Form() => throw new NotSupportedException("Lanczos needs only products.");
 
@@ -72,5 +85,23 @@ internal sealed class AdjointSpectrum<T> : IOperator<T>, IDisposable
     {
         _workers.Dispose();
         _arena.Dispose();
+    }
+
+    /// <summary>A*(d) as the gradient of ⟨d, A(X)⟩, since objectives are what peers can add up.</summary>
+    private sealed class Adjoint(MeasurementMap<T> map) : ObjectiveBase<T>(map.Order)
+    {
+        public override double LowerBound => double.NegativeInfinity;
+
+        public override double? Scale => null;
+
+        public override double? GradientTrace => null;
+
+        internal override void Reserve(int threads) => map.Reserve(threads);
+
+        internal override double Evaluate(FactoredMatrix<T> x, Workers workers) =>
+            throw new NotSupportedException("Lanczos needs only products.");
+
+        internal override void ApplyGradient(ReadOnlyBlock<T> block, Block<T> product, Workers workers) =>
+            map.ApplyAdjoint(block, product, workers);
     }
 }

@@ -29,26 +29,32 @@ public static class PhaseRetrievalProblem
         ReadOnlyMemory<Complex> masks,
         ReadOnlyMemory<double> intensities,
         PhaseLoss loss = PhaseLoss.Squared,
-        double? trace = null)
+        double? trace = null) => FromDiffraction(height, width, masks, intensities, loss, trace, Peers.Alone);
+
+    /// <summary>The same for one peer's masks, which may be none.</summary>
+    internal static PhaseRetrievalProblem<Complex> FromDiffraction(
+        int height, int width, ReadOnlyMemory<Complex> masks, ReadOnlyMemory<double> intensities, PhaseLoss loss,
+        double? trace, IPeers peers)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(height);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(width);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(Math.Max(height, width), Fourier.MaxLength, "side");
-        if (masks.IsEmpty || masks.Length % ((long)height * width) != 0)
+        if (!peers.Any(!masks.IsEmpty) || masks.Length % ((long)height * width) != 0)
         {
             throw new ArgumentException($"{masks.Length} numbers do not make {height}×{width} masks.", nameof(masks));
         }
 
         Require.Length(intensities.Length, masks.Length, nameof(intensities));
         int order = height * width;
-        RequireUsable(order, masks.Span, intensities.Span, nameof(masks));
+        RequireUsable(order, masks.Span, intensities.Span, nameof(masks), peers);
 
         // By Parseval's identity A*(1) is diagonal, and holds the light that each pixel gets.
-        double[] light = SquaredColumnNorms(masks.Span, order);
+        double[] light = SquaredColumnNorms(masks.Span, order, peers);
         int[] unlit = [.. Enumerable.Range(0, order).Where(pixel => light[pixel] == 0)];
         var map = new DiffractionMap(height, width, masks);
         var whitening = Whitening<Complex>.IfUneven(masks, light, even => new DiffractionMap(height, width, even));
-        return new(map, intensities, loss, trace, () => light.Where(amount => amount > 0).Min(), unlit, whitening);
+        return new(
+            map, intensities, loss, trace, () => light.Where(amount => amount > 0).Min(), unlit, whitening, peers);
     }
 
     /// <summary>Dense measurement vectors: y = |a·x|².</summary>
@@ -67,26 +73,31 @@ public static class PhaseRetrievalProblem
         ReadOnlyMemory<double> intensities,
         PhaseLoss loss = PhaseLoss.Squared,
         double? trace = null)
+        where T : unmanaged, INumberBase<T> => FromVectors(order, a, intensities, loss, trace, Peers.Alone);
+
+    /// <summary>The same for one peer's rows, which may be none.</summary>
+    internal static PhaseRetrievalProblem<T> FromVectors<T>(
+        int order, ReadOnlyMemory<T> a, ReadOnlyMemory<double> intensities, PhaseLoss loss, double? trace, IPeers peers)
         where T : unmanaged, INumberBase<T>
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(order);
-        if (a.IsEmpty || a.Length != (long)order * intensities.Length)
+        if (!peers.Any(!a.IsEmpty) || a.Length != (long)order * intensities.Length)
         {
             throw new ArgumentException(
                 $"{a.Length} numbers do not make {intensities.Length} vectors of length {order}.", nameof(a));
         }
 
-        RequireUsable(order, a.Span, intensities.Span, nameof(a));
+        RequireUsable(order, a.Span, intensities.Span, nameof(a), peers);
         var map = new BilinearMap<T>(order, intensities.Length, a, a);
         var whitening = Whitening<T>.IfUneven(
-            a, SquaredColumnNorms(a.Span, order), even => new BilinearMap<T>(order, map.Count, even, even));
-        return new(
-            map, intensities, loss, trace, () => map.Count < order ? 0 : FindFloorOfGram(map), unlit: [], whitening);
+            a, SquaredColumnNorms(a.Span, order, peers), even => new BilinearMap<T>(order, map.Count, even, even));
+        return new(map, intensities, loss, trace, () => FindFloorOfGram(map, peers), unlit: [], whitening, peers);
     }
 
     /// <summary>
     /// Whether no element has an imaginary part. Such vectors see nothing of Im X, so a complex solve could never pin
-    /// it down: pass them to <see cref="FromVectors"/> as <see cref="double"/>.
+    /// it down: pass them as <see cref="double"/> to
+    /// <see cref="FromVectors{T}(int, ReadOnlyMemory{T}, ReadOnlyMemory{double}, PhaseLoss, double?)"/>.
     /// </summary>
     internal static bool AreReal(ReadOnlySpan<Complex> a)
     {
@@ -101,7 +112,7 @@ public static class PhaseRetrievalProblem
         return true;
     }
 
-    private static double[] SquaredColumnNorms<T>(ReadOnlySpan<T> rows, int order)
+    private static double[] SquaredColumnNorms<T>(ReadOnlySpan<T> rows, int order, IPeers peers)
         where T : unmanaged, INumberBase<T>
     {
         double[] squares = new double[order];
@@ -110,24 +121,30 @@ public static class PhaseRetrievalProblem
             squares[i % order] += Scalar.SquaredMagnitude(rows[i]);
         }
 
+        peers.Sum(squares);
         return squares;
     }
 
-    private static double FindFloorOfGram<T>(MeasurementMap<T> map)
+    private static double FindFloorOfGram<T>(MeasurementMap<T> map, IPeers peers)
         where T : unmanaged, INumberBase<T>
     {
-        using var gram = new AdjointSpectrum<T>(map, [.. Enumerable.Repeat(1.0, map.Count)], threads: 1, seed: 0);
-        return gram.FindPositiveFloor();
+        double[] ones = [.. Enumerable.Repeat(1.0, map.Count)];
+        return peers.Sum(map.Count) < map.Order
+            ? 0
+            : peers.Max(
+                AdjointSpectrum<T>.Study(map, ones, peers, threads: 1, seed: 0, gram => gram.FindPositiveFloor()));
     }
 
-    private static void RequireUsable<T>(int order, ReadOnlySpan<T> design, ReadOnlySpan<double> y, string name)
+    private static void RequireUsable<T>(
+        int order, ReadOnlySpan<T> design, ReadOnlySpan<double> y, string name, IPeers peers)
         where T : unmanaged, INumberBase<T>
     {
         double needed = (Unsafe.SizeOf<T>() * (double)VectorsAtRankOne * order)
             + (sizeof(double) * (double)NumbersPerMeasurement * y.Length);
         MemoryBudget.Require(needed, $"{order} unknowns and {y.Length} intensities");
 
-        double largest = TensorPrimitives.IsFiniteAll(design) ? Scalar.LargestPart(design) : double.NaN;
+        double largest =
+            design.IsEmpty || TensorPrimitives.IsFiniteAll(design) ? peers.Max(Scalar.LargestPart(design)) : double.NaN;
         string? fault = double.IsNaN(largest) ? $"A number in '{name}' is not finite."
             : largest == 0 ? $"Every number in '{name}' is zero, so nothing is measured."
             : largest is < 1e-30 or > 1e30 ? $"The numbers in '{name}' reach {largest:G3}. Rescale them to 1e±30."

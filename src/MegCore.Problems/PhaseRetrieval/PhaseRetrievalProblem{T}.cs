@@ -21,9 +21,14 @@ public sealed class PhaseRetrievalProblem<T>
     private readonly Whitening<T>? _whitening;
     private readonly PhaseLoss _loss;
     private readonly double? _floor;
+    private readonly IPeers _peers;
+
+    // The measurements that come before this peer's.
+    private readonly long _offset;
     private ReadOnlyMemory<double> _intensities;
 
     /// <summary>The function <c>findFloor</c> bounds A*(1) from below, apart from the unlit elements.</summary>
+    /// <remarks>With peers, the objective is this one's term alone, and only the leader gets a rank-one fit.</remarks>
     internal PhaseRetrievalProblem(
         MeasurementMap<T> map,
         ReadOnlyMemory<double> intensities,
@@ -31,10 +36,12 @@ public sealed class PhaseRetrievalProblem<T>
         double? trace,
         Func<double> findFloor,
         int[] unlit,
-        Whitening<T>? whitening)
+        Whitening<T>? whitening,
+        IPeers peers)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)loss, (uint)PhaseLoss.Poisson, nameof(loss));
         (_map, _whitening, _loss, Unlit) = (map, whitening, loss, unlit);
+        (_peers, _offset) = (peers, peers.Gather(map.Count).Take(peers.Index).Sum());
         RequireUsable(intensities.Span);
         _objective = new(map, loss, intensities.Span);
         _floor = trace is not null ? null
@@ -125,7 +132,7 @@ public sealed class PhaseRetrievalProblem<T>
     }
 
     // Of all X ⪰ 0, the best has ‖A(X)‖ ≤ ‖y‖ or ΣA(X) = Σy. So ⟨A*(1), X⟩ = ΣA(X) is at most √m·‖y‖.
-    private static double MostLight(ReadOnlySpan<double> y) => Math.Sqrt(y.Length) * Scalar.Norm(y);
+    private double MostLight(ReadOnlySpan<double> y) => Math.Sqrt(_peers.Sum(y.Length)) * _peers.Norm(Scalar.Norm(y));
 
     private TraceConstraint BoundFor(ReadOnlySpan<double> y) => TraceConstraint.AtMost(MostLight(y) / _floor!.Value);
 
@@ -133,19 +140,21 @@ public sealed class PhaseRetrievalProblem<T>
     {
         Require.Length(intensities.Length, _map.Count, nameof(intensities));
         Require.Finite(intensities);
-        if (TensorPrimitives.Max(intensities) <= 0)
+        if (!_peers.Any(!intensities.IsEmpty && TensorPrimitives.Max(intensities) > 0))
         {
             throw new ArgumentException("No intensity is positive, so there is no signal to recover.");
         }
 
         for (int i = 0; _loss == PhaseLoss.Poisson && i < intensities.Length; i++)
         {
-            if (intensities[i] > 0 && IsBlind(i))
+            string? fault = intensities[i] < 0
+                    ? $"is {intensities[i]}, but the Poisson loss needs counts that are not negative"
+                : intensities[i] > 0 && IsBlind(i)
+                    ? $"counts {intensities[i]} where the mask or vector is zero, which no signal can explain"
+                : null;
+            if (fault is not null)
             {
-                throw new ArgumentException(
-                    $"Element {i} counts {intensities[i]} where the mask or vector is zero, "
-                    + "which no signal can explain.",
-                    nameof(intensities));
+                throw new ArgumentException($"Element {_offset + i} {fault}.", nameof(intensities));
             }
         }
     }
@@ -159,6 +168,14 @@ public sealed class PhaseRetrievalProblem<T>
         SolveResult result = isLast ? stages.Finish(solver) : stages.Approach(solver);
         return new(SignalOf(solver.Solution), stages.WithTotals(result));
     }
+
+    private RecoveredSignal<T> Refine(
+        Stages stages, IObjective<T> share, TraceConstraint trace, SolverOptions rankOne, T[] start) =>
+        _peers.LeadFor(share, whole =>
+        {
+            using var solver = new Solver<T>(whole, trace, rankOne);
+            return Refine(stages, solver, start);
+        }) ?? new([], default);
 
     private RecoveredSignal<T> FitRankOne(Stages stages, SolverOptions? options)
     {
@@ -178,18 +195,16 @@ public sealed class PhaseRetrievalProblem<T>
             var bound = TraceConstraint.AtMost(Constraint.Trace);
             x = Estimate(even, bound, stages, rankOne);
             var objective = new IntensityObjective<T>(even, _loss, _intensities.Span);
-            using var whitened = new Solver<T>(objective, bound, rankOne);
-            x = _whitening.DivideByScales(Refine(stages, whitened, x).Signal);
+            x = _whitening.DivideByScales(Refine(stages, objective, bound, rankOne, x).Signal);
         }
 
-        using var solver = new Solver<T>(_objective, Constraint, rankOne);
-        return Refine(stages, solver, x);
+        return Refine(stages, _objective, Constraint, rankOne, x);
     }
 
     private T[] Estimate(MeasurementMap<T> map, TraceConstraint trace, Stages stages, SolverOptions rankOne)
     {
-        T[] x = SpectralEstimate.Find(map, _intensities.Span, rankOne, stages.Deadline);
-        double light = TensorPrimitives.SumOfMagnitudes(_intensities.Span);
+        T[] x = SpectralEstimate.Find(map, _intensities.Span, _peers, rankOne, stages.Deadline);
+        double light = _peers.Sum(TensorPrimitives.SumOfMagnitudes(_intensities.Span));
         if (_loss != PhaseLoss.Squared || MostLight(_intensities.Span) <= StiffContrast * light)
         {
             return x;
@@ -197,7 +212,6 @@ public sealed class PhaseRetrievalProblem<T>
 
         // A few bright spots, as from masks of 0 and 1, slow least squares to a crawl but not the likelihood.
         double[] counts = [.. _intensities.ToArray().Select((y, i) => IsBlind(i) ? 0 : Math.Max(y, 0))];
-        using var likelihood = new Solver<T>(new IntensityObjective<T>(map, PhaseLoss.Poisson, counts), trace, rankOne);
-        return Refine(stages, likelihood, x).Signal;
+        return Refine(stages, new IntensityObjective<T>(map, PhaseLoss.Poisson, counts), trace, rankOne, x).Signal;
     }
 }

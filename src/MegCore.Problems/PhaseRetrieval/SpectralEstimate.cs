@@ -11,8 +11,9 @@ internal static class SpectralEstimate
 {
     private const int LanczosSteps = 20;
 
+    /// <summary>Only the leader gets the estimate. For its peers it is empty.</summary>
     public static T[] Find<T>(
-        MeasurementMap<T> map, ReadOnlySpan<double> intensities, SolverOptions options, in Deadline deadline)
+        MeasurementMap<T> map, ReadOnlySpan<double> intensities, IPeers peers, SolverOptions options, Deadline deadline)
         where T : unmanaged, INumberBase<T>
     {
         double[] d = new double[map.Count];
@@ -21,16 +22,18 @@ internal static class SpectralEstimate
 
         // X = power·I gives the observed total, so u is each intensity over its expected value. The weights are
         // bounded, or the few brightest measurements would decide alone.
-        double power = TensorPrimitives.Sum<double>(d) / TensorPrimitives.Sum<double>(map.OfIdentity);
-        double softening = Math.Max(0.5, Math.Sqrt((double)map.Count / map.Order) - 1);
+        double power =
+            peers.Sum(TensorPrimitives.Sum<double>(d)) / peers.Sum(TensorPrimitives.Sum<double>(map.OfIdentity));
+        double softening = Math.Max(0.5, Math.Sqrt(peers.Sum(map.Count) / map.Order) - 1);
         for (int i = 0; i < d.Length; i++)
         {
             double u = d[i] / (power * map.OfIdentity[i]), weight = (1 - u) / (u + softening) / map.OfIdentity[i];
             d[i] = double.IsFinite(weight) ? weight : 0;
         }
 
-        using var spectrum = new AdjointSpectrum<T>(map, d, options.Threads, options.Seed);
-        T[] x = spectrum.FindLowestVector(LanczosSteps, deadline);
+        T[] x = AdjointSpectrum<T>.Study(
+            map, d, peers, options.Threads, options.Seed, spectrum => spectrum.FindLowestVector(LanczosSteps, deadline))
+            ?? [];
         Span<double> parts = x.AsSpan().Reals();
         TensorPrimitives.Multiply(parts, Math.Sqrt(map.Order * power) / Scalar.Norm<T>(x), parts);
         return x;

@@ -4,7 +4,7 @@ using MegCore.Kernels;
 namespace MegCore.Objectives.Losses;
 
 /// <summary>
-/// Σ z − y − y·log(z/y): the negative log-likelihood of counts y with means z, less its value at z = y.
+/// Σ z − y − y·log(z/y): the negative log-likelihood of counts y ≥ 0 with means z, less its value at z = y.
 /// </summary>
 /// <remarks>It declares no barrier: on intensities, the low floor that one brings only adds steps.</remarks>
 internal sealed class PoissonLoss : ILoss
@@ -13,14 +13,6 @@ internal sealed class PoissonLoss : ILoss
 
     public double ScaleOf(ReadOnlySpan<double> observations)
     {
-        int lowest = TensorPrimitives.IndexOfMin(observations);
-        if (observations[lowest] < 0)
-        {
-            throw new ArgumentException(
-                $"Element {lowest} is {observations[lowest]}, but the Poisson loss needs counts that are not negative.",
-                nameof(observations));
-        }
-
         double total = TensorPrimitives.Sum(observations);
         return total is 0 or (>= 1e-130 and <= 1e130) ? total : throw new ArgumentException(
             $"The counts sum to {total:G3}. Rescale them to lie within 1e±130.", nameof(observations));

@@ -30,7 +30,7 @@ internal sealed partial class BilinearMap<T> : MeasurementMap<T>
     public BilinearMap(int order, int count, ReadOnlyMemory<T> a, ReadOnlyMemory<T> b)
         : base(order, count)
     {
-        (_a, _b, _pairs) = (a, b, a.Length / order / count);
+        (_a, _b, _pairs) = (a, b, count == 0 ? 1 : a.Length / order / count);
         int rows = Math.Clamp(PanelBytes / Unsafe.SizeOf<T>() / order / 12 * 12, 12, 504);
         _panelRows = _pairs <= rows ? rows / _pairs * _pairs : rows;
         _chunkWidth = order > 4096 ? 32 : Math.Min(order, 256);

@@ -1,0 +1,57 @@
+using MegCore.Formats;
+using MegCore.Problems;
+
+namespace MegCore.Cli.Completion;
+
+/// <summary>Lets the leader save which cells every peer has, while it holds only a piece of them at a time.</summary>
+internal sealed class ObservedCells
+{
+    public const string RowsArray = "observed_rows", ColumnsArray = "observed_columns";
+
+    private const int PieceLength = 1 << 20;
+
+    private readonly long[] _counts;
+    private readonly Action<double[]> _fetch;
+    private double[] _piece = [];
+
+    public ObservedCells(ObservedEntries own, IPeers peers)
+    {
+        _counts = peers.Gather(own.Rows.Length);
+        _fetch = peers.Enlist(wish =>
+        {
+            (int axis, int holder, int first) = ((int)wish[0], (int)wish[1], (int)wish[2]);
+            int[] indices = axis == 0 ? own.Rows : own.Columns;
+            _piece = new double[Math.Min(PieceLength, _counts[holder] - first)];
+            for (int k = 0; holder == peers.Index && k < _piece.Length; k++)
+            {
+                _piece[k] = indices[first + k];
+            }
+
+            peers.Sum(_piece);
+        });
+    }
+
+    public void Write(NpzWriter file)
+    {
+        if (_counts.Sum() > Limits.ArrayElements)
+        {
+            Output.PrintNotes($"there are too many entries to save '{RowsArray}' and '{ColumnsArray}'");
+            return;
+        }
+
+        file.WriteIndices(RowsArray, (int)_counts.Sum(), Pieces(axis: 0));
+        file.WriteIndices(ColumnsArray, (int)_counts.Sum(), Pieces(axis: 1));
+    }
+
+    private IEnumerable<int[]> Pieces(int axis)
+    {
+        for (int holder = 0; holder < _counts.Length; holder++)
+        {
+            for (int first = 0; first < _counts[holder]; first += PieceLength)
+            {
+                _fetch([axis, holder, first]);
+                yield return Array.ConvertAll(_piece, index => (int)index);
+            }
+        }
+    }
+}

@@ -1,0 +1,12 @@
+using CsCheck;
+using MegCore.Problems;
+
+namespace MegCore.Tests.Problems;
+
+public class MedianTests
+{
+    [Test]
+    public void SelectionByBytesFindsWhatSortingFinds() =>
+        Gen.OneOf(Gen.Double.Where(double.IsFinite), Gen.Int[-2, 2].Select(k => (double)k)).Array[1, 40]
+            .Sample(values => Robust.Median(values) == values.Order().ElementAt(values.Length / 2));
+}
