@@ -34,6 +34,7 @@ public sealed class MaxCutProblem
         Require.Indices(sources, nodeCount);
         Require.Indices(targets, nodeCount);
         Require.Finite(weights);
+        MemoryBudget.RequireOrder(nodeCount, "nodes");
         _graph = new(nodeCount, sources, targets, weights);
         Program = Relax(_graph);
     }

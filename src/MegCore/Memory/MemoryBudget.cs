@@ -9,6 +9,9 @@ internal static class MemoryBudget
     // A collection is worth its time once this share of the total may have become garbage.
     private const double LeastGarbage = 0.01;
 
+    // A little below what a solver of rank 1 holds.
+    private const double LeastBytesPerRow = 500;
+
     private static long _nativeBytes, _allocatedAtCollection;
 
     /// <summary>Counts native memory that was taken or, if negative, given back.</summary>
@@ -38,6 +41,10 @@ internal static class MemoryBudget
             throw new InsufficientMemoryException($"{subject} need {bytes / 1e9:G3} GB, but {Describe()}.");
         }
     }
+
+    /// <summary>Refuses an X that no solver could hold, before a problem builds its tables for each row.</summary>
+    public static void RequireOrder(long order, string rows) =>
+        Require(LeastBytesPerRow * order, $"{order} {rows}, counted up to the highest index,");
 
     public static string Describe()
     {

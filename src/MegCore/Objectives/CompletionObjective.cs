@@ -1,4 +1,5 @@
 using MegCore.Algebra;
+using MegCore.Memory;
 using MegCore.Objectives.Losses;
 using MegCore.Objectives.Maps;
 
@@ -48,6 +49,7 @@ public sealed class CompletionObjective : MeasuredObjective<double>
         Require.Length(columns.Length, rows.Length, nameof(columns));
         Require.Indices(rows, rowCount);
         Require.Indices(columns, columnCount);
+        MemoryBudget.RequireOrder(rowCount + columnCount, "rows and columns");
     }
 
     internal static EntryMap CreateMap(

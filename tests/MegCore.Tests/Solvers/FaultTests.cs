@@ -123,6 +123,29 @@ public class FaultTests
     }
 
     [Test]
+    public void AVastIndexIsRefusedBeforeAProblemBuildsItsTables()
+    {
+        const int Vast = 1_000_000_000;
+        Assume.That(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes, Is.LessThan(400L * Vast));
+        Func<object>[] problems =
+        [
+            () => new CompletionObjective(1, Vast, [0], [Vast - 1], [1]),
+            () => new MegCore.Problems.CompletionProblem(Vast, 1, [Vast - 1], [0], [1]),
+            () => new MegCore.Problems.MaxCutProblem(Vast, [0], [Vast - 1]),
+            () => new LinearObjective(new(Vast, [0], [Vast - 1], [1])),
+            () => SemidefiniteProgram.FromEntries(Vast, [0], [0], [Vast - 1], [1], []),
+        ];
+        long before = GC.GetAllocatedBytesForCurrentThread();
+
+        foreach (Func<object> create in problems)
+        {
+            Assert.That(create, Throws.TypeOf<InsufficientMemoryException>().With.Message.Contains("highest index"));
+        }
+
+        Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.LessThan(10_000_000));
+    }
+
+    [Test]
     public void BadOptionsAndRulesAreRefused()
     {
         SolverOptions[] options =

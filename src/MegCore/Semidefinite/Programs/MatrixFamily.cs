@@ -1,5 +1,6 @@
 using MegCore.Algebra;
 using MegCore.Kernels;
+using MegCore.Memory;
 
 namespace MegCore.Semidefinite;
 
@@ -31,6 +32,7 @@ internal sealed partial class MatrixFamily
     /// <summary>The symmetric parts of matrices of one order.</summary>
     public static MatrixFamily Of(IReadOnlyList<LowRankPlusSparse> matrices)
     {
+        MemoryBudget.RequireOrder(matrices[0].Order, "rows");
         var builder = new Builder(matrices[0].Order, matrices.Count, matrices.Sum(matrix => matrix.Values.Length));
         var entries = new MatrixEntry[matrices.Max(matrix => matrix.Values.Length)];
         foreach (LowRankPlusSparse matrix in matrices)
@@ -60,6 +62,7 @@ internal sealed partial class MatrixFamily
         ReadOnlySpan<double> termVectors = default,
         ReadOnlySpan<double> termScales = default)
     {
+        MemoryBudget.RequireOrder(order, "rows");
         ILookup<int, int> terms = termMatrices.ToArray().Index().ToLookup(term => term.Item, term => term.Index);
         int[] starts = SparsePattern.BucketEnds(matrices, count);
         var entries = new MatrixEntry[values.Length];
