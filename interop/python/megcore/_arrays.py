@@ -24,10 +24,10 @@ def is_sparse(data: object) -> bool:
 
 
 def numbers(data: Any, name: str, *dimensions: int, dtype: type | None = float) -> Array:
-    """An aligned C-ordered array. With no dtype it is complex only if it must be. A masked element becomes NaN."""
+    """An aligned C-ordered array. With no dtype it is complex only if it must be. None or a mask gives NaN."""
     array = np.asarray(data.toarray() if is_sparse(data) else data)
     if array.dtype.kind == "O":
-        array = array.astype(complex)
+        array = np.where(np.vectorize(lambda cell: cell is None, [bool])(array), np.nan, array).astype(complex)
     if array.dtype.kind not in "biufc":
         raise TypeError(f"'{name}' holds {array.dtype}, not numbers.")
     if dimensions and array.ndim not in dimensions:
@@ -39,6 +39,12 @@ def numbers(data: Any, name: str, *dimensions: int, dtype: type | None = float) 
     if is_complex and dtype is float:
         raise TypeError(f"'{name}' is complex, but must be real.")
     return np.require(array if is_complex else array.real, complex if is_complex else float, ["C", "A"])
+
+
+def vector(data: Any, name: str) -> Reals:
+    """It may also be a matrix of one row or one column."""
+    array = numbers(data, name)
+    return numbers(array.ravel() if array.ndim == 2 and 1 in array.shape else array, name, 1)
 
 
 def indices(data: Any, name: str) -> Indices:
@@ -68,7 +74,7 @@ class Entries:
 
     @staticmethod
     def from_lists(rows: Any, columns: Any, values: Any, shape: tuple[int, int] | None) -> "Entries":
-        values = numbers(values, "values", 1)
+        values = vector(values, "values")
         rows = shaped(indices(rows, "rows"), values.shape, "rows")
         columns = shaped(indices(columns, "columns"), values.shape, "columns")
         shape = shape or (int(rows.max(initial=0)) + 1, int(columns.max(initial=0)) + 1)

@@ -38,10 +38,15 @@ class CompletionResult(Result):
     right: Reals = field(repr=False)
 
     def predict(self, rows: ArrayLike, columns: ArrayLike) -> Reals:
-        """The model at these places, which broadcast. Under the logistic loss it is the probability of a 1."""
+        """The model at these places, which broadcast. Under the logistic loss it is the probability of a 1.
+
+        An index of -1 stands for a row or column that the fit never saw, which has no bias and no low-rank part.
+        """
         i, j = indices(rows, "rows"), indices(columns, "columns")
-        low_rank = np.einsum("...k,...k->...", self.left[i], self.right[j])
-        scores: Reals = self.mean + self.row_biases[i] + self.column_biases[j] + low_rank
+        if min(i.min(initial=0), j.min(initial=0)) < -1:
+            raise IndexError("An index is below -1.")
+        low_rank = np.einsum("...k,...k->...", self.left[i], self.right[j]) * ((i >= 0) & (j >= 0))
+        scores: Reals = self.mean + self.row_biases[i] * (i >= 0) + self.column_biases[j] * (j >= 0) + low_rank
         if self.loss == "logistic":
             scores = np.exp(-np.logaddexp(0, -scores))
         return scores
@@ -60,6 +65,8 @@ class Completion(Solver[CompletionResult]):
         **options: Unpack[Options],
     ) -> None:
         self._entries, self._loss = (entries := entries_of(observed, shape)), loss
+        if not len(entries.values):
+            raise ValueError("No entry is observed.")
         if shape is not None and tuple(shape) != tuple(entries.shape):
             raise ValueError(f"'shape' is {shape}, but the matrix has the shape {entries.shape}.")
 

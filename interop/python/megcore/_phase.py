@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from numpy.typing import ArrayLike
 
 from . import _structs
-from ._arrays import Array, Matrix, numbers, shaped
+from ._arrays import Array, Matrix, numbers, shaped, vector
 from ._library import LOSSES, code_of, or_default
 from ._results import Options, Result
 from ._solver import Solver, at_once
@@ -57,7 +57,8 @@ class PhaseRetrieval(Solver[PhaseResult]):
         self._update("intensities", self._checked(intensities))
 
     def _checked(self, intensities: ArrayLike) -> Array:
-        return shaped(numbers(intensities, "intensities"), self._shape, "intensities")
+        given = vector(intensities, "intensities") if len(self._shape) == 1 else numbers(intensities, "intensities")
+        return shaped(given, self._shape, "intensities")
 
     def _result(self, **common: Any) -> PhaseResult:
         try:

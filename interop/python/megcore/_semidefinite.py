@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _structs
-from ._arrays import Array, Entries, Matrix, Reals, indices, numbers, shaped
+from ._arrays import Array, Entries, Matrix, Reals, indices, numbers, shaped, vector
 from ._library import or_default
 from ._results import Options, Result
 from ._solver import Solver, at_once
@@ -42,7 +42,7 @@ class LowRank:
 
     factor: ArrayLike
     scales: ArrayLike = 1.0
-    plus: Matrix | None = None
+    plus: Matrix | LowRank | None = None
 
 
 R = TypeVar("R", bound=SdpResult)
@@ -86,7 +86,7 @@ class Semidefinite(Program[SdpResult]):
         scales, numbering = np.concatenate([part[2] for part in parts]), np.arange(len(parts), dtype=np.int32)
         super().__init__("sdp", _structs.Sdp(
             order=order, constraints=self._constraints,
-            right_sides=shaped(numbers(right_sides, "right_sides"), (self._constraints,), "right_sides").copy(),
+            right_sides=shaped(vector(right_sides, "right_sides"), (self._constraints,), "right_sides").copy(),
             count=len(values), matrices=numbering.repeat([len(part[0].values) for part in parts]), rows=rows,
             # To the library, an entry stands for its mirror image too.
             columns=columns, values=np.where(rows == columns, values, values / 2),
@@ -97,7 +97,7 @@ class Semidefinite(Program[SdpResult]):
     def update(self, right_sides: ArrayLike | None = None, *, trace_bound: float | None = None) -> None:
         """Replaces the right sides, or the bound on the trace."""
         if right_sides is not None:
-            self._update("right_sides", numbers(right_sides, "right_sides", 1))
+            self._update("right_sides", vector(right_sides, "right_sides"))
         if trace_bound is not None:
             self._update("trace_bound", numbers(trace_bound, "trace_bound"))
 
@@ -134,9 +134,14 @@ def split(matrix: Matrix | LowRank) -> tuple[Entries, Reals, Reals]:
         return sparse, np.empty((0, sparse.shape[0])), np.empty(0)
 
     vectors = np.atleast_2d(numbers(matrix.factor, "factor", 1, 2).T)
-    order = vectors.shape[1]
-    sparse = Entries.from_lists([], [], [], (order, order)) if matrix.plus is None else split(matrix.plus)[0]
-    return sparse, vectors, np.broadcast_to(numbers(matrix.scales, "scales"), len(vectors))
+    order, scales = vectors.shape[1], np.broadcast_to(numbers(matrix.scales, "scales"), len(vectors))
+    if matrix.plus is None:
+        return Entries.from_lists([], [], [], (order, order)), vectors, scales
+
+    sparse, more_vectors, more_scales = split(matrix.plus)
+    if more_vectors.shape[1] != order:
+        raise ValueError(f"The factor has {order} rows, but 'plus' has {more_vectors.shape[1]}.")
+    return sparse, np.concatenate([vectors, more_vectors]), np.concatenate([scales, more_scales])
 
 
 def edges_of(graph: Any) -> Entries:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _structs
-from ._arrays import Matrix, Reals, numbers, shaped
+from ._arrays import Matrix, Reals, numbers, shaped, vector
 from ._results import Options, Result
 from ._solver import Solver, at_once
 
@@ -32,13 +32,13 @@ class Sensing(Solver[Result]):
 
         count, pairs, order = left.shape
         super().__init__("sensing", _structs.Sensing(
-            order=order, count=count, pairs=pairs, a=left, b=right, observations=shaped(numbers(y, "y"), (count,), "y"),
+            order=order, count=count, pairs=pairs, a=left, b=right, observations=shaped(vector(y, "y"), (count,), "y"),
             trace=trace, trace_is_bound=trace_is_bound), options)
 
     def update(self, y: ArrayLike | None = None, *, trace: float | None = None) -> None:
         """Replaces the measured values, or the trace."""
         if y is not None:
-            self._update("observations", numbers(y, "y", 1))
+            self._update("observations", vector(y, "y"))
         if trace is not None:
             self._update("trace", numbers(trace, "trace"))
 

@@ -18,7 +18,14 @@ class Struct(Structure):
         self.size = sizeof(self)
         self.kept = values
         for name, value in values.items():
-            setattr(self, name, value.ctypes.data if isinstance(value, np.ndarray) else value)
+            # As in max_iterations=1e4.
+            if isinstance(value, float) and value.is_integer() and isinstance(getattr(self, name), int):
+                value = int(value)
+            is_array = isinstance(value, np.ndarray) and value.ndim > 0
+            try:
+                setattr(self, name, value.ctypes.data if is_array else value)
+            except TypeError:
+                raise TypeError(f"'{name}' cannot be {value!r}.") from None
             # ctypes would let an integer wrap round.
             if isinstance(value, (int, np.integer)) and isinstance(stored := getattr(self, name), int):
                 if stored != value:

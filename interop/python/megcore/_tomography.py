@@ -48,6 +48,9 @@ class Tomography(Solver[TomographyResult]):
         reverse_outcomes: bool = False, **options: Unpack[Options],
     ) -> None:
         self._settings, self._is_reversed, self._has_target = list(counts), reverse_outcomes, target is not None
+        if wrong := [setting for setting in self._settings if str(setting).upper().strip("XYZ")]:
+            raise ValueError(f"The setting {wrong[0]!r} has a letter other than X, Y and Z.")
+
         self._qubits = len(self._settings[0]) if self._settings else 0
         if not 0 < self._qubits <= MOST_QUBITS or any(len(setting) != self._qubits for setting in self._settings):
             raise ValueError(f"There must be settings, all of the same 1 to {MOST_QUBITS} letters.")
@@ -73,9 +76,9 @@ class Tomography(Solver[TomographyResult]):
                 continue
 
             for outcome, count in outcomes.items():
-                bits = outcome.replace(" ", "")
-                if len(bits) != self._qubits or bits.strip("01"):
-                    raise ValueError(f"The outcome {outcome!r} of {setting} is not {self._qubits} binary digits.")
+                bits = str(outcome).replace(" ", "")
+                if not isinstance(outcome, str) or len(bits) != self._qubits or bits.strip("01"):
+                    raise ValueError(f"The outcome {outcome!r} of {setting} is not a string of {self._qubits} bits.")
                 row[int(bits, 2)] += count
 
         # With an axis for each qubit, reversing the digits reverses the axes.

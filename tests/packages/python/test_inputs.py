@@ -26,6 +26,12 @@ def test_any_array_will_do(sensing, convert):
     assert np.allclose(np.einsum("ij,jk,ik->i", a, expected.matrix(), b), y, atol=1e-4)
 
 
+def test_a_vector_may_be_a_column_and_a_number_of_any_type(sensing):
+    expected = megcore.sense(**sensing, trace=0.5, max_iterations=3)
+    result = megcore.sense(**sensing | {"y": sensing["y"][:, None]}, trace=np.array(0.5), max_iterations=3.0)
+    assert np.array_equal(result.weights, expected.weights) and result.weights.sum() == pytest.approx(0.5)
+
+
 def test_a_plain_array_is_not_copied(random):
     a = random.standard_normal((2000, 100))
     tracemalloc.start()
@@ -42,10 +48,19 @@ def test_what_a_sparse_matrix_stores_is_observed_even_if_it_is_zero(random, kind
     sparse = scipy.sparse.coo_matrix((values[seen], np.nonzero(seen)), values.shape).asformat(kind)
     for solve in (lambda data: megcore.complete(data, nuclear_norm=5), lambda data: megcore.rpca(data, delta=0.1)):
         objectives = {solve(data).objective for data in (
-            sparse, np.where(seen, values, np.nan), np.ma.masked_array(values, ~seen))}
+            sparse, np.where(seen, values, np.nan), np.where(seen, values, None), np.ma.masked_array(values, ~seen))}
         assert len(objectives) == 1
     zeros = megcore.rpca(sparse, delta=0.1, unlisted="zero")
     assert zeros.objective == megcore.rpca(seen * values, delta=0.1).objective
+
+
+def test_the_baseline_predicts_for_what_the_fit_never_saw(random):
+    result = megcore.complete(random.random((5, 4)), nuclear_norm=1)
+    expected = result.mean + np.array([result.column_biases[2], result.row_biases[1], 0])
+    assert result.predict([-1, 1, -1], [2, -1, -1]) == pytest.approx(expected)
+    for row in (-2, 5):
+        with pytest.raises(IndexError):
+            result.predict(row, 0)
 
 
 def test_logistic_predictions_are_the_probabilities_of_the_objective(random):
@@ -70,6 +85,7 @@ def test_every_form_of_a_program_gives_the_theta_of_the_pentagon():
     for cost, identity in (
         (np.ones((5, 5)), np.eye(5)), (megcore.LowRank(np.ones(5)), megcore.LowRank(2 * np.eye(5), 0.25)),
         (megcore.LowRank(np.ones((5, 2)), [3, -1], plus=-np.ones((5, 5))), scipy.sparse.eye(5)),
+        (megcore.LowRank(np.ones(5), 3, plus=megcore.LowRank(np.ones(5), -2)), np.eye(5)),
     ):
         result = megcore.sdp(cost, [identity, *map(scipy.sparse.csr_matrix, edges)], [1, 0, 0, 0, 0, 0])
         assert result.status == "optimal" and 0 <= result.bound - 5**0.5 < 2e-3
@@ -113,11 +129,16 @@ A, Y = np.ones((4, 2)), np.ones(4)
     (ValueError, "same entries", lambda: megcore.Completion(A).update(A[1:])),
     (ValueError, "negative", lambda: megcore.RobustPca(A, warm_start=(np.ones(6), [-1]))),
     (TypeError, "either", lambda: megcore.phase(Y)),
-    (ValueError, "binary", lambda: megcore.tomography({"X": {"2": 1}})),
+    (ValueError, "bits", lambda: megcore.tomography({"X": {"2": 1}})),
+    (ValueError, "string", lambda: megcore.tomography({"X": {1: 1}})),
+    (ValueError, "setting 'counts'", lambda: megcore.tomography({"counts": {"X": [1, 1]}})),
     (ValueError, "letter", lambda: megcore.tomography({"Q": [1, 1]})),
     (ValueError, "Constraint 0", lambda: megcore.sdp(np.eye(2), [A], [1])),
     (ValueError, "needs a bound", lambda: megcore.sdp(np.eye(2), [], [])),
     (ValueError, "square", lambda: megcore.maxcut(A)),
+    (TypeError, "'seed' cannot be 0.5", lambda: megcore.complete(A, seed=0.5)),
+    (ValueError, "No entry", lambda: megcore.complete(A * np.nan)),
+    (MemoryError, "highest index", lambda: megcore.complete(([0], [2 * 10**9], [1]))),
     (MemoryError, "GB", lambda: megcore.minimize(print, 10**6, trace=1, rank=10**6)),
 ])
 def test_bad_input_is_refused(error, words, call):
