@@ -16,4 +16,7 @@ internal static class Limits
 
     /// <summary>Each row or node takes memory, so without this a short file could claim gigabytes.</summary>
     public static long DimensionFor(long entries) => 1_000_000 + (10 * entries);
+
+    /// <summary>The same for a matrix that is held in full.</summary>
+    public static long CellsFor(long entries) => Math.Min(Entries, 10_000_000 + (1000 * entries));
 }

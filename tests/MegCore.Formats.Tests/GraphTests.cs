@@ -34,6 +34,12 @@ internal sealed class GraphTests : FileFixture
     [TestCase("Node 1\tNode 2\nNode 2\tNode 3\n", "Node 1 Node 2 Node 3: Node 1-Node 2 1, Node 2-Node 3 1", "")]
     [TestCase("a b 1,5\n", "a b 1 5: a b 1-5 1", "with no weight")]
     [TestCase("a b\nb a\nb c\nd d\n", "a b c d: a-b 1, b-c 1", "1 repeated edge counted once")]
+    [TestCase("from,to\na,b\nfrom,to\nb,c\n", "a b c: a-b 1, b-c 1", "1 repeated header skipped")]
+    [TestCase("from,to\na,NA\n", "a NA: a-NA 1", "'NA' was read as a label")]
+    [TestCase("from,to\nZoë,Zoe\u0308\n", "Zoë Zoe\u0308: Zoë-Zoe\u0308 1", "were read as two labels")]
+    [TestCase("from,to\na b,a\u00A0b\n", "a b a\u00A0b: a b-a\u00A0b 1", "were read as two labels")]
+    [TestCase("from,to\nZoe,Zoe\u0308\n", "Zoe Zoe\u0308: Zoe-Zoe\u0308 1", "")]
+    [TestCase("0,5,6\n1,6,7\n2,5,7\n", "0 5 1 6 2: 0-5 6, 1-6 7, 5-2 7", "if it only numbers the rows")]
     [TestCase("1 2 5\n2 3 1\n", "1 2 3: 1-2 5, 2-3 1", "")]
     public void EdgeListsKeepTheirLabels(string text, string graph, string note) => AssertReads(text, graph, note);
 
@@ -56,6 +62,17 @@ internal sealed class GraphTests : FileFixture
     [TestCase("3 1\n1 2\n2 3\n", "3 1 2: 3-1 1, 1-2 1, 3-2 1", "read as an edge")]
     [TestCase("2 1\na b\n", "2 1 a b: 2-1 1, a-b 1", "read as an edge")]
     public void TellsAHeaderFromAFirstEdge(string text, string graph, string note) => AssertReads(text, graph, note);
+
+    [Test]
+    public void ManyLabelsKeepTheirNumbers()
+    {
+        int[] nodes = [.. Enumerable.Range(0, 50_000)];
+
+        Graph graph = ReadGraph(string.Concat(nodes.Select(node => $"n{node} n{node / 2}\n")));
+
+        Assert.That(graph.NodeLabels.SequenceEqual(nodes.Select(node => $"n{node}")));
+        Assert.That(graph.Sources.Zip(graph.Targets).SequenceEqual(nodes.Skip(1).Select(node => (node / 2, node))));
+    }
 
     [Test]
     public void TheUserHasTheLastWord()
@@ -85,6 +102,8 @@ internal sealed class GraphTests : FileFixture
     [TestCase("3 1\n0 3 1\n", "line 2: there is a node 0, and on line 2 a node 3")]
     [TestCase("3 1\n1 2 inf\n", "line 2: the value 'inf' is not a finite number")]
     [TestCase("2000000000 1\n1 2 1\n", "line 1: the number of nodes '2000000000'")]
+    [TestCase("2000000000 1\n1 2\n", "line 1: '2000000000 1' may be an edge, or the numbers")]
+    [TestCase("2000000000 5000000000\n1 2\n", "of a file that has 1 edges instead")]
     [TestCase("20000000 1\n1 2 1\n", "line 1: 20000000 nodes are beyond the limit for 1 edges")]
     [TestCase("20000000 1000000000\n1 2 1\n", "line 2: the file ends after 1 edges")]
     [TestCase("c note\ne 1 2\n", "line 2: expected 'p edge nodes edges'")]

@@ -17,6 +17,7 @@ internal sealed class MatrixTests : FileFixture
     [TestCase(",0,1,2\n0,1.5,2,-3\n1,4,,6\n")]
     [TestCase("town\t2001\t2002\t2003\nAb\t1.5\t2\t-3\nCd\t4\t\t6\n")]
     [TestCase("\"V1\" \"V2\" \"V3\"\n\"1\" 1.5 2 -3\n\"2\" 4 NA 6\n")]
+    [TestCase("a,town,b,c,remark\n1.5,Ab,2,-3,\n4,Cd,,6,checked\n")]
     [TestCase("x,1.5,2,-3\ny,4,,6\n")]
     [TestCase("id,a,b,c\n17,1.5,2,-3\n23,4,,6\n")]
     [TestCase(Banner + "array real general\n2 3\n1.5\n4\n2\nnan\n-3\n6\n")]
@@ -42,6 +43,8 @@ internal sealed class MatrixTests : FileFixture
         Assert.That(ReadMatrix(text).Cells, Is.EqualTo(cells));
 
     [TestCase("1,2\n,\n3,4\n", "1 row with only separators kept")]
+    [TestCase("1,NA\n,4\n", "2 empty or NA cells taken as missing")]
+    [TestCase("a,town\n1,Ab\n2,Cd\n", "1 column of text skipped: 'town'")]
     [TestCase("0,1,2\n3,4,5\n", "give --header yes")]
     [TestCase(",a,b\nx,1,2\nTotal,1,2\n", "'Total' was read as data")]
     [TestCase(Banner + "coordinate real general\n1 2 1\n1 2 7\n", "1 unlisted cell taken as missing")]
@@ -64,9 +67,11 @@ internal sealed class MatrixTests : FileFixture
     [TestCase("1,2,3\n4,5\n6,7,8\n", "line 2: there are 2 fields")]
     [TestCase("1,2x,3\n4,5,6\n", "line 1: the value '2x' is not a number")]
     [TestCase("1,2\n3x,4\n5,6\n", "line 2: the value '3x' is not a number")]
+    [TestCase("a,b\n1,$2\n3,$4\n", "line 2: the value '$2' is not a number")]
+    [TestCase("1,2,3\n,\n4,5,6\n", "line 2: there are 2 fields")]
     [TestCase("1,2\n3,inf\n", "line 2: the value 'inf' is not a finite")]
     [TestCase(Banner + "coordinate real general\n2 2 2\n1 2 7\n1 2 8\n", "row 1, column 2 is listed twice")]
-    [TestCase(Banner + "coordinate real general\n900000 900000 1\n1 2 7\n", "too large")]
+    [TestCase(Banner + "coordinate real general\n30000 30000 1\n1 2 7\n", "too large")]
     public void BadText(string text, string cause) => Assert.That(Refusal(() => ReadMatrix(text)), Does.Contain(cause));
 
     [TestCase("np.ones(3)", "the shape is (3,)")]

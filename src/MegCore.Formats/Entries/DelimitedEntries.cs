@@ -16,8 +16,8 @@ internal static partial class DelimitedEntries
         var table = new Table(lines, Roles(names));
         var numbers = new Numbers(lines);
         var entries = new EntryList(lines, share);
-        var rows = new Labels();
-        var columns = new Labels();
+        var rows = new Labels(lines);
+        var columns = new Labels(lines);
         long missing = 0;
         while (table.MoveNext())
         {
@@ -33,7 +33,7 @@ internal static partial class DelimitedEntries
 
         numbers.Finish(semicolons: table.Separator == ";");
         lines.NoteCount(missing, "empty or NA value", "skipped");
-        return entries.Finish(rows.ToArray(), columns.ToArray());
+        return entries.Finish(rows.Finish(), columns.Finish());
     }
 
     public static LabelPairs ReadPairs(TextLines lines, ColumnNames names, IEnumerable<string> knownLabels)
@@ -43,7 +43,7 @@ internal static partial class DelimitedEntries
         bool IsLabel(string field) => Numbers.IsNumber(field) || forms.Contains(FormOf(field));
         ColumnRole[] roles = [.. Roles(names).Take(Value).Select(role => role with { IsData = IsLabel })];
         var table = new Table(lines, roles, PairHeader.Confirm);
-        (Labels rowLabels, Labels columnLabels) = (new(), new());
+        (Labels rowLabels, Labels columnLabels) = (new(lines), new(lines));
         List<int> rows = [], columns = [];
         while (table.MoveNext())
         {
@@ -51,7 +51,7 @@ internal static partial class DelimitedEntries
             columns.Add(columnLabels.IndexOf(table.Label(Column)));
         }
 
-        return new(rowLabels.ToArray(), columnLabels.ToArray(), [.. rows], [.. columns], lines.Notes);
+        return new(rowLabels.Finish(), columnLabels.Finish(), [.. rows], [.. columns], lines.Notes);
     }
 
     private static string FormOf(string label) => Digits().Replace(label, "0");

@@ -25,8 +25,13 @@ internal static class EdgeTable
         bool isWeighted = HasWeights(layout, ends, roles[Weight]);
         var table = new Table(lines, sample.Separator, layout, isWeighted ? roles : ends);
         NoteHiddenWeight(lines, sample.Separator, layout);
+        if (layout is { Header: null, Width: 3, FirstColumnCountsRows: true } && names is (null, null, null))
+        {
+            lines.Notes.Add("column 1 was read as the source; if it only numbers the rows, give --source-column 2 "
+                + "--target-column 3 --weight-column none");
+        }
 
-        (Numbers numbers, EntryList edges, Labels nodes) = (new(lines), new(lines), new());
+        (Numbers numbers, EntryList edges, Labels nodes) = (new(lines), new(lines), new(lines));
         long missing = 0;
         while (table.MoveNext())
         {
@@ -47,7 +52,7 @@ internal static class EdgeTable
 
         numbers.Finish(semicolons: table.Separator == ";");
         lines.NoteCount(missing, "edge", "with an empty or NA weight skipped");
-        string[] labels = nodes.ToArray();
+        string[] labels = nodes.Finish();
         var graph = new ListedGraph(labels.Length, edges, isWeighted) { Labels = labels };
         return mayBeGset && layout.Header is null && !isWeighted
             ? GsetFile.Reconsider(lines, graph, layout.Data[0].Line)

@@ -1,3 +1,4 @@
+using System.Globalization;
 using MegCore.Formats.Entries;
 using MegCore.Formats.Text;
 
@@ -45,7 +46,8 @@ internal static class GsetFile
     {
         int[] numbers = Array.ConvertAll(graph.Labels!, label => Numbers.TryParseDigits(label, out int x) ? x : -1);
         Span<int> sources = graph.Edges.Rows, targets = graph.Edges.Columns;
-        (int nodes, int declared, int listed) = (numbers[sources[0]], numbers[targets[0]], sources.Length - 1);
+        long Claim(int node) => long.TryParse(graph.Labels![node], NumberStyles.None, null, out long x) ? x : -1;
+        (long nodes, long declared, int listed) = (Claim(sources[0]), Claim(targets[0]), sources.Length - 1);
         (int least, int most) = (1, 0);
         for (int edge = 1; edge <= listed; edge++)
         {
@@ -71,7 +73,8 @@ internal static class GsetFile
             return graph;
         }
 
-        if (declared != listed || (declared < nodes && declared > 0) || nodes > Limits.DimensionFor(listed))
+        if (declared != listed || (declared < nodes && declared > 0)
+            || nodes > Math.Min(Limits.DeclaredDimension, Limits.DimensionFor(listed)))
         {
             throw lines.Error(line, $"{meaning} may be an edge, or the numbers of nodes and edges"
                 + $"{(declared == listed ? "" : $" of a file that has {listed} edges instead")}; {mend}");
@@ -85,7 +88,7 @@ internal static class GsetFile
             edges.Add(numbers[sources[edge]] - least, numbers[targets[edge]] - least, 1);
         }
 
-        return new(nodes, edges, IsWeighted: false) { FirstNumber = least };
+        return new((int)nodes, edges, IsWeighted: false) { FirstNumber = least };
     }
 
     private static string SeparatorOf(TextLines lines) => lines.Preview(() =>

@@ -36,7 +36,7 @@ internal static partial class NetworkxFile
 
         string key = names.Value ?? "weight";
         bool isIgnored = key.Equals("none", StringComparison.OrdinalIgnoreCase);
-        (Numbers numbers, EntryList edges, Labels nodes) = (new(lines), new(lines), new());
+        (Numbers numbers, EntryList edges, Labels nodes) = (new(lines), new(lines), new(lines));
         (long weighted, long withOtherData) = (0, 0);
         while (lines.MoveNext())
         {
@@ -61,7 +61,7 @@ internal static partial class NetworkxFile
 
         long doubtful = isIgnored ? 0 : weighted > 0 ? edges.Count - weighted : withOtherData;
         lines.NoteCount(doubtful, "edge", $"without the key {Quote(key)} given the weight 1; see --weight-column");
-        string[] labels = nodes.ToArray();
+        string[] labels = nodes.Finish();
         return new(labels.Length, edges, IsWeighted: weighted > 0) { Labels = labels };
     }
 

@@ -17,15 +17,14 @@ internal sealed class DelimitedMatrix
     private readonly GridEdges _edges;
     private readonly List<double> _cells = [];
     private readonly List<string> _labels = [];
-    private readonly int _firstField, _width;
+    private readonly int _width;
     private int _emptyRows;
 
     private DelimitedMatrix(TextLines lines, string separator, GridEdges edges)
     {
         (_lines, _edges, _numbers) = (lines, edges, new(lines));
         _records = new(lines, separator) { KeepsEmptyRows = !edges.HasRowLabels };
-        _firstField = edges.HasRowLabels ? 1 : 0;
-        _width = edges.First.Fields.Length - _firstField;
+        _width = edges.CellFields.Length;
     }
 
     public static DenseMatrix Read(TextLines lines, MatrixLayout layout)
@@ -75,8 +74,9 @@ internal sealed class DelimitedMatrix
 
     private void ReadRow()
     {
+        int expected = _edges.First.Fields.Length;
         string? fault = _records.Fault
-            ?? (_records.Count != _firstField + _width ? Table.WidthMismatch(_records.Count, _edges.First) : null);
+            ?? (_records.Count != expected ? Table.WidthMismatch(_records.Count, _edges.First) : null);
         if (fault is not null)
         {
             throw _records.Error(fault);
@@ -87,7 +87,7 @@ internal sealed class DelimitedMatrix
             _labels.Add(_records[0].ToString());
         }
 
-        for (int field = _firstField; field < _records.Count; field++)
+        foreach (int field in _edges.CellFields)
         {
             ReadOnlySpan<char> text = _records[field];
             _cells.Add(Numbers.IsMissingCell(text) ? double.NaN : _numbers.Parse(text, _records.Line));
@@ -98,8 +98,8 @@ internal sealed class DelimitedMatrix
     {
         // Separators at the ends of the lines make columns with no name and no value.
         int height = _width > 0 ? _cells.Count / _width : 0, width = _width;
-        while (width > 0 && _edges.First.Fields[_firstField + width - 1].Length == 0
-            && string.IsNullOrEmpty(_edges.Header?[_firstField + width - 1])
+        while (width > 0 && _edges.First.Fields[_edges.CellFields[width - 1]].Length == 0
+            && string.IsNullOrEmpty(_edges.Header?[_edges.CellFields[width - 1]])
             && Enumerable.Range(0, height).All(row => double.IsNaN(_cells[(row * _width) + width - 1])))
         {
             width--;
@@ -120,10 +120,13 @@ internal sealed class DelimitedMatrix
             _cells.CopyTo(row * _width, cells, row * width, width);
         }
 
+        _lines.NoteCount(cells.AsSpan().Count(double.NaN), "empty or NA cell", "taken as missing");
         return new(height, width, cells)
         {
             RowLabels = _edges.HasRowLabels ? [.. _labels] : null,
-            Header = _edges.Header?[..(_firstField + width)],
+            Header = _edges.Header is { } names
+                ? [.. names.Take(_edges.HasRowLabels ? 1 : 0), .. _edges.CellFields[..width].Select(at => names[at])]
+                : null,
             Notes = _lines.Notes,
         };
     }

@@ -11,6 +11,9 @@ namespace MegCore.Formats.Matrices;
 /// <param name="HasRowLabels">Whether the first field of each row is its name.</param>
 internal sealed record GridEdges(string[]? Header, SampleRow First, long Top, bool HasRowLabels)
 {
+    /// <summary>The fields of a row that hold its cells.</summary>
+    public required int[] CellFields { get; init; }
+
     public static GridEdges Find(TextLines lines, List<SampleRow> sample, MatrixLayout layout)
     {
         List<SampleRow> rows = sample.FindAll(row => !row.IsComment);
@@ -49,7 +52,30 @@ internal sealed record GridEdges(string[]? Header, SampleRow First, long Top, bo
         }
 
         // Empty rows between a title and the numbers are spacing, not data.
-        return new(names, first, header?.Line ?? (titles > 0 ? first.Line - 1 : 0), hasLabels);
+        return new(names, first, header?.Line ?? (titles > 0 ? first.Line - 1 : 0), hasLabels)
+        {
+            CellFields = FindCellFields(lines, data, names, hasLabels ? 1 : 0),
+        };
+    }
+
+    // A column of values such as $5 or 5% must get its error, so text begins with a letter.
+    private static int[] FindCellFields(TextLines lines, List<SampleRow> data, string[]? names, int start)
+    {
+        bool IsWord(string field) => IsName(field) && char.IsLetter(field[0]);
+        bool IsText(int field) => data.Count > 1 && data.All(row => field < row.Fields.Length)
+            && data.Select(row => row.Fields[field]).Where(text => !Numbers.IsMissingCell(text)) is var cells
+            && cells.Any() && cells.All(IsWord);
+
+        int[] all = [.. Enumerable.Range(start, data[0].Fields.Length - start)];
+        int[] text = Array.FindAll(all, IsText);
+        if (text.Length == 0 || text.Length == all.Length)
+        {
+            return all;
+        }
+
+        lines.NoteCount(
+            text.Length, "column", $"of text skipped: {QuoteAll(text.Select(at => names?[at] ?? $"{at + 1}"))}");
+        return [.. all.Except(text)];
     }
 
     private static bool IsName(string field) => !Numbers.IsNumber(field) && !Numbers.IsMissingCell(field);

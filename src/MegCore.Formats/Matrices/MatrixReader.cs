@@ -59,9 +59,10 @@ public static class MatrixReader
     {
         (ObservedEntries entries, MatrixMarketHeader header) = MatrixMarketEntries.Read(lines, allowsMissing: true);
         long count = (long)header.Rows * header.Columns, memory = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-        if (count > Math.Min(Limits.Entries, memory / (2 * sizeof(double))))
+        if (count > Math.Min(Limits.CellsFor(entries.Values.Length), memory / (2 * sizeof(double))))
         {
-            throw new InputException(lines.Path, $"{header.Rows} by {header.Columns} is too large to hold in full");
+            throw new InputException(lines.Path, $"{header.Rows} by {header.Columns} is too large to hold in full, "
+                + $"with {entries.Values.Length} entries listed; 'complete' takes the entries alone");
         }
 
         // Infinity marks a cell that no entry has reached. In a pattern, the cells that are not 1 must be 0.

@@ -74,7 +74,7 @@ internal sealed class ColumnFinder(TextLines lines, TableLayout layout, ColumnRo
             throw Error($"it is unclear where to find the {nouns}: {Describe()}; {mend}");
         }
 
-        if (HasSpareColumns && IsFree(0) && FirstColumnCountsRows())
+        if (HasSpareColumns && IsFree(0) && layout.FirstColumnCountsRows)
         {
             throw Error($"column 1 may be a row number or a label, and there is no header; {mend}");
         }
@@ -84,9 +84,6 @@ internal sealed class ColumnFinder(TextLines lines, TableLayout layout, ColumnRo
             _columns[index] = column;
         }
     }
-
-    private bool FirstColumnCountsRows() => layout.Data.Count > 2 && Enumerable.Range(0, 2).Any(
-        first => layout.Data.Index().All(row => row.Item.Fields[0] == $"{first + row.Index}"));
 
     private bool IsFree(int column) => !_columns.Contains(column);
 

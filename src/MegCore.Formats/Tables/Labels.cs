@@ -1,19 +1,17 @@
 using System.Globalization;
-using System.Runtime.InteropServices;
 using MegCore.Formats.Text;
 
 namespace MegCore.Formats.Tables;
 
 /// <summary>Numbers labels in order of first appearance, and makes a string only for a new one.</summary>
-internal sealed class Labels
+internal sealed class Labels(TextLines lines)
 {
     private const int MostDigitsInTable = 7;
 
     private readonly List<string> _labels = [];
-    private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> _ofText =
-        new Dictionary<string, int>().GetAlternateLookup<ReadOnlySpan<char>>();
+    private readonly LabelTable _ofText = new();
 
-    // Most labels are small numbers, for which a table takes one cache miss where hashing takes three.
+    // Most labels are small numbers, which need no hash and a quarter of the room.
     private int[] _ofNumber = [];
 
     /// <summary>The labels of things that a file only numbers.</summary>
@@ -32,14 +30,19 @@ internal sealed class Labels
         return place - 1;
     }
 
-    public string[] ToArray() => [.. _labels];
+    /// <summary>All the labels. Doubtful ones get a note.</summary>
+    public string[] Finish()
+    {
+        lines.Notes.AddRange(LabelDoubts.Find(_labels));
+        return [.. _labels];
+    }
 
     // Counts from 1, and is 0 for a new label.
     private ref int PlaceOf(ReadOnlySpan<char> label)
     {
         if (label.Length > MostDigitsInTable || label is ['0', _, ..] || !Numbers.TryParseDigits(label, out int number))
         {
-            return ref CollectionsMarshal.GetValueRefOrAddDefault(_ofText, label, out _);
+            return ref _ofText[label];
         }
 
         if (number >= _ofNumber.Length)

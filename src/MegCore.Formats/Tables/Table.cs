@@ -11,7 +11,8 @@ internal sealed class Table
     private readonly ColumnRole[] _roles;
     private readonly int[] _columns;
     private readonly long _top;
-    private long _comments;
+    private readonly string[]? _header;
+    private long _comments, _headers;
 
     public Table(TextLines lines, ColumnRole[] roles, HeaderCheck? confirm = null)
         : this(lines, TableSample.Take(lines, roles), roles, confirm)
@@ -26,6 +27,7 @@ internal sealed class Table
         _records = new Records(lines, Separator);
         _first = layout.Data[0];
         _top = (layout.Header ?? _first).Line;
+        _header = layout.Header?.Fields;
         _roles = roles;
         _columns = new ColumnFinder(lines, layout, roles).Find();
     }
@@ -58,6 +60,10 @@ internal sealed class Table
             {
                 throw _records.Error(fault);
             }
+            else if (Line >= _first.Line && RepeatsHeader())
+            {
+                _headers++;
+            }
             else if (Line >= _first.Line)
             {
                 // A row of another width has shifted fields, through an unquoted decimal comma for instance.
@@ -68,10 +74,24 @@ internal sealed class Table
         }
 
         _lines.NoteCount(_comments, "comment line", "inside the table skipped");
+        _lines.NoteCount(_headers, "repeated header", "skipped");
         return false;
     }
 
     /// <summary>The field for a role that must not be empty.</summary>
     public ReadOnlySpan<char> Label(int role) =>
         this[role].IsEmpty ? throw _records.Error($"the {_roles[role].Noun} is empty") : this[role];
+
+    // As where files were joined. With no value to fail on, it would pass for a pair of labels.
+    private bool RepeatsHeader()
+    {
+        int same = 0;
+        while (_header?.Length == _records.Count && same < _header.Length
+            && _records[same].SequenceEqual(_header[same]))
+        {
+            same++;
+        }
+
+        return same == _records.Count;
+    }
 }

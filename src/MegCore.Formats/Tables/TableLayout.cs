@@ -13,6 +13,9 @@ internal sealed record TableLayout(SampleRow? Header, List<SampleRow> Data)
 {
     public int Width => Data[0].Fields.Length;
 
+    public bool FirstColumnCountsRows => Data.Count > 2 && Enumerable.Range(0, 2).Any(
+        first => Data.Index().All(row => row.Item.Fields[0] == $"{first + row.Index}"));
+
     public static TableLayout Find(TextLines lines, List<SampleRow> rows, ColumnRole[] roles, HeaderCheck? confirm)
     {
         int header = FindHeader(rows, roles);

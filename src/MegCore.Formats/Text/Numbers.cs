@@ -22,6 +22,11 @@ internal sealed partial class Numbers(TextLines lines)
 
     public static bool IsMissing(ReadOnlySpan<char> text)
     {
+        if (text is [>= '0' and <= '9', ..])
+        {
+            return false;
+        }
+
         foreach (string mark in MissingMarks)
         {
             if (text.Trim().Equals(mark, StringComparison.OrdinalIgnoreCase))

@@ -30,6 +30,9 @@ internal static class TextStream
                 [0xFE, 0xFF, ..] or [0, > 0, 0, > 0] => Guard(FromUtf16(stream, bigEndian: true), path),
                 [(byte)'P', (byte)'K', 3, 4] => throw new InputException(
                     path, "this is a zip archive, such as .xlsx or .npz, not text; unpack it or save it as CSV"),
+                [0xFD, (byte)'7', (byte)'z', (byte)'X'] or [0x28, 0xB5, 0x2F, 0xFD] =>
+                    throw new InputException(path, "this is compressed, but not by gzip; unpack it, or pipe it in"),
+                [0xD0, 0xCF, 0x11, 0xE0] => throw new InputException(path, "this is .xls, not text; save it as CSV"),
                 _ => stream,
             };
         }

@@ -31,7 +31,9 @@ public sealed class RobustPcaProblem
             throw new ArgumentException("Every cell is missing.", nameof(cells));
         }
 
-        MemoryBudget.Require(count * BytesPerCell, $"The {count} cells");
+        // The sparse part has the missing cells too.
+        MemoryBudget.Require(
+            (count * BytesPerCell) + (sizeof(double) * (long)(cells.Length - count)), $"The {count} cells");
         _cells = new(rowCount, columnCount, new int[count], new int[count], new double[count]);
         for (int cell = 0, k = 0; cell < cells.Length; cell++)
         {
