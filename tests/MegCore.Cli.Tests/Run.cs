@@ -54,10 +54,10 @@ internal sealed record Run(int ExitCode, string Output, string Errors)
         kill.WaitForExit();
     }
 
-    /// <summary>Nothing on standard output, and one line that matches the pattern on standard error.</summary>
+    /// <summary>Nothing on standard output, and after any notes one line that matches the pattern.</summary>
     public void AssertRefusal(string pattern, int exitCode = 1)
     {
-        Assert.That(Errors, Does.Match($@"\Amegcore: .*{pattern}.*\s*\z"));
+        Assert.That(Errors, Does.Match($@"\A(note: .*\n)*megcore: .*{pattern}.*\s*\z"));
         Assert.That((ExitCode, Output), Is.EqualTo((exitCode, "")));
     }
 }

@@ -44,7 +44,7 @@ internal sealed class MatrixTests : FileFixture
 
     [TestCase("1,2\n,\n3,4\n", "1 row with only separators kept")]
     [TestCase("1,NA\n,4\n", "2 empty or NA cells taken as missing")]
-    [TestCase("a,town\n1,Ab\n2,Cd\n", "1 column of text skipped: 'town'")]
+    [TestCase("a,town,b\n1,Ab,3\n2,Cd,4\n", "1 column of text skipped: 'town'")]
     [TestCase("0,1,2\n3,4,5\n", "give --header yes")]
     [TestCase(",a,b\nx,1,2\nTotal,1,2\n", "'Total' was read as data")]
     [TestCase(Banner + "coordinate real general\n1 2 1\n1 2 7\n", "1 unlisted cell taken as missing")]

@@ -68,7 +68,9 @@ internal sealed record GridEdges(string[]? Header, SampleRow First, long Top, bo
 
         int[] all = [.. Enumerable.Range(start, data[0].Fields.Length - start)];
         int[] text = Array.FindAll(all, IsText);
-        if (text.Length == 0 || text.Length == all.Length)
+
+        // With as many words as numbers it is likelier a list of entries, or the wrong file.
+        if (text.Length == 0 || 2 * text.Length >= all.Length)
         {
             return all;
         }
