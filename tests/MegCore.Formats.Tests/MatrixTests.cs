@@ -37,6 +37,7 @@ internal sealed class MatrixTests : FileFixture
     [TestCase("1,2\n,\n3,4\n", new[] { 1, 2, Missing, Missing, 3, 4 })]
     [TestCase(",2\n3,4\n", new[] { Missing, 2, 3, 4 })]
     [TestCase("0,1,2\n3,4,5\n", new double[] { 0, 1, 2, 3, 4, 5 })]
+    [TestCase("id,\"a;b;\nc\",\"d\ne;f;\"\nx,1,2\n", new double[] { 1, 2 })]
     [TestCase("1\n2\n", new double[] { 1, 2 })]
     [TestCase(Banner + "coordinate pattern symmetric\n2 2 1\n2 1\n", new double[] { 0, 1, 1, 0 })]
     public void NoCellIsLostOrMoved(string text, double[] cells) =>
@@ -108,6 +109,7 @@ internal sealed class MatrixTests : FileFixture
     [TestCase("person,film\nann,Up\nbob,Up\nann,Heat\n", "ann:Up bob:Up ann:Heat")]
     [TestCase("user,film\nann,Up\n", "ann:Up")]
     [TestCase(",who,what\n0,ann,Up\n", "ann:Up")]
+    [TestCase("row,column\na,\"b\t\n\tc\"\n", "a:b\t\n\tc")]
     [TestCase("zz,yy\n", "zz:yy")]
     [TestCase("zz,yy\nu1,003\n", "zz:yy u1:003")]
     [TestCase("zz,yy\nu1,i2\nxx,i2\nu1,i3\n", "zz:yy u1:i2 xx:i2 u1:i3")]

@@ -21,10 +21,12 @@ internal sealed record TableSample(string Separator, List<SampleRow> Rows)
         TableSample[] samples = [.. Separators.Select(separator => Split(lines, separator, size))];
         TableSample[] likely = Array.FindAll(
             samples, sample => sample.MostRows(roles.Length, fields => roles.Any(role => fields.Any(role.IsData))));
+
+        // With so few rows that none is likely, a separator that cuts through quotes shows by the rows left over.
         return likely.FirstOrDefault(sample => sample.Rows.Any(row => row.NamesColumns(roles)))
             ?? likely.FirstOrDefault(sample => sample.MostRows(roles.Length, fields => fields.All(Numbers.IsNumber)))
             ?? likely.FirstOrDefault()
-            ?? samples.MaxBy(sample => sample.Agreement(roles.Length, _ => true))!;
+            ?? samples.MaxBy(sample => (sample.Agreement(roles.Length, _ => true), -sample.Rows.Count))!;
     }
 
     private static TableSample Split(TextLines lines, string separator, int size) => lines.Preview(() =>
