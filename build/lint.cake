@@ -36,9 +36,9 @@ Task("lint-scripts")
 
 // The checkout's own files with these extensions, by their relative paths.
 string[] Sources(params string[] extensions) => extensions
-    .SelectMany(extension => GetFiles($"./**/*.{extension}", new GlobberSettings
-    {
-        Predicate = folder => folder.Path.GetDirectoryName() is not ("artifacts" or ".git"),
-    }))
-    .Select(file => Context.Environment.WorkingDirectory.GetRelativePath(file).FullPath)
+    .SelectMany(extension => System.IO.Directory.GetDirectories(".")
+        .Where(folder => System.IO.Path.GetFileName(folder) is not ("artifacts" or ".git"))
+        .SelectMany(folder => System.IO.Directory.GetFiles(folder, $"*.{extension}", SearchOption.AllDirectories))
+        .Concat(System.IO.Directory.GetFiles(".", $"*.{extension}")))
+    .Select(file => System.IO.Path.GetRelativePath(".", file))
     .ToArray();

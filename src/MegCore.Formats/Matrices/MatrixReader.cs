@@ -27,7 +27,8 @@ public static class MatrixReader
 
     private static DenseMatrix ReadAny(string path, MatrixLayout layout)
     {
-        using Stream opened = TextStream.Open(path, out long? length), stream = TextStream.Peek(opened, out byte[] head);
+        using Stream opened = TextStream.Open(path, out long? length);
+        using Stream stream = TextStream.Peek(opened, out byte[] head);
         if (head is [0x93, (byte)'N', (byte)'U', (byte)'M'])
         {
             return ReadNumPy(path, stream, length);

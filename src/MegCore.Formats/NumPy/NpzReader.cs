@@ -96,7 +96,8 @@ public sealed class NpzReader : IDisposable
 
             // ZipArchive leaves the checksum to its caller.
             using Stream stream = entry.Open();
-            var reader = new NpyShareReader(_share.Count > 1 && TrySeekTo(entry) ? _file : stream, entry.Length, _share);
+            Stream source = _share.Count > 1 && TrySeekTo(entry) ? _file : stream;
+            var reader = new NpyShareReader(source, entry.Length, _share);
             NpyArray<T> array = reader.Read(chooseDecoder, isVector);
             return reader.Checksum == entry.Crc32
                 ? array
