@@ -25,6 +25,8 @@ internal sealed class ShardedObjective<T>(Exchange<T> exchange, Traits traits, i
 
     internal override int? Split => traits.Split;
 
+    internal override double MeasurementCount => traits.MeasurementCount;
+
     internal override double Density => traits.Density;
 
     internal override bool IsBarrier => traits.IsBarrier;

@@ -21,6 +21,8 @@ internal sealed record Traits(int Order, int Holders)
 
     public int? Split { get; private init; }
 
+    public double MeasurementCount { get; private init; }
+
     public double Density { get; private init; }
 
     public static Traits Gather<T>(MpiWorld world, ObjectiveBase<T>? share)
@@ -56,6 +58,7 @@ internal sealed record Traits(int Order, int Holders)
             IsBarrier = Any(part => part.IsBarrier),
             IsStreamed = !Any(part => !part.IsStreamed),
             Split = split,
+            MeasurementCount = Sum(share?.MeasurementCount ?? 0),
             Density = split is { } first ? Math.Min(1, seen / CellsAt(first)) : 1,
         };
     }

@@ -10,6 +10,7 @@ internal sealed class SparsePattern
 {
     private readonly int[] _rowStarts;
     private readonly int[] _columns;
+    private readonly int _firstRow;
 
     /// <summary>Takes ownership of both arrays, which must not change afterwards.</summary>
     public SparsePattern(int columnCount, int[] rowStarts, int[] columns)
@@ -35,13 +36,19 @@ internal sealed class SparsePattern
         }
 
         Require.Indices(columns, columnCount);
-        ColumnCount = columnCount;
+        (RowCount, ColumnCount) = (rowStarts.Length - 1, columnCount);
         _rowStarts = rowStarts;
         _columns = columns;
         IsRagged = changesOfLength > RowCount / 2;
     }
 
-    public int RowCount => _rowStarts.Length - 1;
+    private SparsePattern(SparsePattern whole, int firstRow, int rowCount)
+    {
+        (_rowStarts, _columns, _firstRow) = (whole._rowStarts, whole._columns, whole._firstRow + firstRow);
+        (RowCount, ColumnCount, IsRagged) = (rowCount, whole.ColumnCount, whole.IsRagged);
+    }
+
+    public int RowCount { get; }
 
     public int ColumnCount { get; }
 
@@ -51,7 +58,7 @@ internal sealed class SparsePattern
     public bool IsRagged { get; }
 
     /// <summary>Row i holds the entries from RowStarts[i] up to RowStarts[i + 1].</summary>
-    public ReadOnlySpan<int> RowStarts => _rowStarts;
+    public ReadOnlySpan<int> RowStarts => _rowStarts.AsSpan(_firstRow, RowCount + 1);
 
     /// <summary>The column of each entry.</summary>
     public ReadOnlySpan<int> Columns => _columns;
@@ -95,6 +102,13 @@ internal sealed class SparsePattern
         return new SparsePattern(columnCount, rowStarts: rowCursors, sortedColumns);
     }
 
+    /// <summary>Views of equally many rows each. They keep the whole pattern's numbering of the entries.</summary>
+    public SparsePattern[] Unstack(int parts)
+    {
+        int height = RowCount / parts;
+        return [.. Enumerable.Range(0, parts).Select(part => new SparsePattern(this, part * height, height))];
+    }
+
     /// <summary>One of several consecutive ranges that cover the rows with about equal work. It may be empty.</summary>
     public (int First, int Count) RowShare(int part, int parts)
     {
@@ -120,7 +134,7 @@ internal sealed class SparsePattern
         int[] rows = new int[EntryCount];
         for (int row = 0; row < RowCount; row++)
         {
-            rows.AsSpan(_rowStarts[row].._rowStarts[row + 1]).Fill(row);
+            rows.AsSpan(RowStarts[row]..RowStarts[row + 1]).Fill(row);
         }
 
         return rows;
@@ -143,7 +157,7 @@ internal sealed class SparsePattern
         return ends;
     }
 
-    private long WorkBefore(int row) => (long)_rowStarts[row] + row;
+    private long WorkBefore(int row) => (long)RowStarts[row] - RowStarts[0] + row;
 
     private int FirstRowAfter(long work)
     {

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using MegCore.Algebra;
 using MegCore.Memory;
@@ -51,11 +52,16 @@ public abstract class MeasuredObjective<T> : ObjectiveBase<T>
 
     internal sealed override int? Split => _map.Split;
 
+    internal sealed override double MeasurementCount => Count;
+
     internal sealed override double Density => _map.Density;
 
     internal sealed override bool IsBarrier => _loss.IsBarrier;
 
     internal sealed override bool IsStreamed => _map.IsStreamed;
+
+    /// <summary>The d at which the gradient is A*(d).</summary>
+    internal ReadOnlySpan<double> Coefficients => Derivatives;
 
     private Span<double> Derivatives => _derivatives.Span;
 
@@ -101,4 +107,13 @@ public abstract class MeasuredObjective<T> : ObjectiveBase<T>
 
     internal sealed override bool TryFormGradient(Block<T> gradient, Workers workers) =>
         _map.TryFormAdjoint(gradient, workers);
+
+    /// <summary>The same for other coefficients, on a map that can form its adjoint.</summary>
+    internal void FormAdjoint(ReadOnlySpan<double> coefficients, Block<T> matrix, Workers workers)
+    {
+        _map.SetCoefficients(coefficients);
+        bool isFormed = _map.TryFormAdjoint(matrix, workers);
+        Debug.Assert(isFormed, "The map forms its adjoint.");
+        _map.SetCoefficients(Derivatives);
+    }
 }

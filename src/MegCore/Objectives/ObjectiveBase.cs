@@ -43,6 +43,9 @@ public abstract class ObjectiveBase<T> : IObjective<T>
     /// <summary>The order of P, if f sees only Z in X = [[P, Z], [Z*, Q]].</summary>
     internal virtual int? Split => null;
 
+    /// <summary>m, or 0 if f is not known to be a sum over measurements.</summary>
+    internal virtual double MeasurementCount => 0;
+
     /// <summary>The share of the cells that f sees, if it sees only single ones.</summary>
     internal virtual double Density => 1;
 

@@ -31,6 +31,12 @@ internal sealed class Oracle<T>(ObjectiveBase<T> objective, ObjectiveBase<T>? es
     /// <summary>tr ∇f, if it takes no product.</summary>
     public double? KnownTrace => _isFormed ? Dense.Trace<T>(Gradient) : Source.GradientTrace;
 
+    /// <summary>If there is one, <see cref="Recall"/> uses it.</summary>
+    public GradientMemory<T>? Memory { get; init; }
+
+    /// <summary>Whether the gradient was put together from earlier ones, which is not enough for a proof.</summary>
+    public bool IsRecalled { get; private set; }
+
     public double BatchesPerPass => estimator?.BatchesPerPass ?? 1;
 
     private ObjectiveBase<T> Source => _isSampled ? estimator! : objective;
@@ -78,6 +84,17 @@ internal sealed class Oracle<T>(ObjectiveBase<T> objective, ObjectiveBase<T>? es
         return Gradient;
     }
 
+    /// <summary>Makes <see cref="Form"/> free, at the price of some accuracy.</summary>
+    public void Recall()
+    {
+        if (Memory is not null && !_isFormed)
+        {
+            Memory.Form(Gradient);
+            FinishForming();
+            IsRecalled = true;
+        }
+    }
+
     /// <summary>Makes <see cref="Form"/> free, unless the deadline comes first.</summary>
     /// <param name="deadline">It is looked at before each block of products.</param>
     /// <param name="width">The most vectors in a block.</param>
@@ -102,9 +119,8 @@ internal sealed class Oracle<T>(ObjectiveBase<T> objective, ObjectiveBase<T>? es
             }
         }
 
-        RequireFinite(Gradient.Elements.Reals());
-        Dense.MakeHermitian(Gradient);
-        return _isFormed = true;
+        FinishForming();
+        return true;
     }
 
     /// <summary>tr ∇f, or null if it takes products and the deadline comes first.</summary>
@@ -157,6 +173,13 @@ internal sealed class Oracle<T>(ObjectiveBase<T> objective, ObjectiveBase<T>? es
         }
     }
 
+    private void FinishForming()
+    {
+        RequireFinite(Gradient.Elements.Reals());
+        Dense.MakeHermitian(Gradient);
+        _isFormed = true;
+    }
+
     private bool IsForeseen(ReadOnlyBlock<T> block) => block.Columns == _foreseenCount
         && block.Elements.Reals().SequenceEqual(_foreseen.First(work.Order * _foreseenCount).Reals());
 
@@ -175,7 +198,7 @@ internal sealed class Oracle<T>(ObjectiveBase<T> objective, ObjectiveBase<T>? es
 
     private double Evaluate(FactoredMatrix<T> x, bool isSampled, ReadOnlyBlock<T> block = default)
     {
-        (_isSampled, _isFormed, _foreseenCount) = (isSampled, false, 0);
+        (_isSampled, _isFormed, IsRecalled, _foreseenCount) = (isSampled, false, false, 0);
         bool canForesee = objective.IsStreamed && block.Columns > 0 && x.Tail == 0;
         double value = (canForesee ? TryForesee(block, x.Weights) : null) ?? Source.Evaluate(x, work.Workers);
         return value > double.NegativeInfinity

@@ -16,6 +16,8 @@ internal sealed class TracePenalty(ObjectiveBase<double> rest, double weight) : 
 
     internal override int? Split => rest.Split;
 
+    internal override double MeasurementCount => rest.MeasurementCount;
+
     internal override double Density => rest.Density;
 
     internal override double BatchesPerPass => rest.BatchesPerPass;

@@ -28,8 +28,11 @@ internal sealed class Engine<T>
     {
         int n = objective.Order;
         var work = new Workspace<T>(n, options.IsDenseAt(n), arena, workers, unchecked((ulong)options.Seed));
-        var oracle = new Oracle<T>(objective, options.IsStochastic ? CreateEstimator(objective, options) : null, work);
         bool formsGradient = work.IsDense && options.Method != MegCore.Method.Adaptive && !options.IsStochastic;
+        var oracle = new Oracle<T>(objective, options.IsStochastic ? CreateEstimator(objective, options) : null, work)
+        {
+            Memory = formsGradient ? GradientMemory<T>.For(objective, work) : null,
+        };
         Position = new(work, oracle, constraint, formsGradient);
         Certificate = new(Position);
         Scale = new(Position);
@@ -39,7 +42,8 @@ internal sealed class Engine<T>
         int rank = options.Method == MegCore.Method.Exact ? n : Math.Min(n, options.Rank ?? 1);
         if (options.Method == MegCore.Method.Adaptive)
         {
-            var ranks = new RankBudget<T>(Position, rank, Math.Min(n, options.UsefulRank ?? options.MaxRank ?? n));
+            int most = Math.Min(n, options.UsefulRank ?? options.MaxRank ?? n);
+            var ranks = new RankBudget<T>(Position, options.Rank, most);
 
             // Beside a barrier the gap overstates f − f* by orders of magnitude.
             (Method, Goal) = strategy?.Equip(Position, _starter, ranks, Certificate)
@@ -94,6 +98,7 @@ internal sealed class Engine<T>
     public void Synchronize()
     {
         double? before = Position.IsSurveyed ? Position.Current.Value : null;
+        Position.Oracle.Memory?.Forget();
         Scale.Update();
         if (!_hasStart || !Position.TryRefresh())
         {

@@ -87,6 +87,7 @@ internal sealed class Position<T>(Workspace<T> work, Oracle<T> oracle, TraceCons
     public void Accept()
     {
         (Current, Trial) = (Trial, Current);
+        oracle.Recall();
         MultiplyBlock();
     }
 

@@ -120,7 +120,7 @@ public sealed class LibraryTests
         }
 
         static object Traits(ObjectiveBase<double> f) =>
-            (f.Order, f.LowerBound, f.Split, f.IsStreamed, f.IsBarrier, f.IsLinear, f.HasUserCode);
+            (f.Order, f.LowerBound, f.Split, f.MeasurementCount, f.IsStreamed, f.IsBarrier, f.IsLinear, f.HasUserCode);
 
         static double[] Figures(ObjectiveBase<double> f)
         {

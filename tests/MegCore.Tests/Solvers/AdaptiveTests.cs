@@ -108,6 +108,42 @@ public class AdaptiveTests(EigenPath path)
         Assert.That(solver.Solution.Entry(0, 30), Is.EqualTo(scale * u[0] * v[0]).Within(1e-5));
     }
 
+    // Spare components fade too slowly to reach this in a thousand steps, and from X = 0 a low floor overshoots.
+    [Test]
+    public void SparseNoiselessCompletionShedsItsSpareRank([Values] bool isBound)
+    {
+        const int Side = 1500;
+        var random = new Random(1);
+        double[] u = random.Gaussian(Side), v = random.Gaussian(Side);
+        int[] places = [.. Enumerable.Range(0, Side)];
+        int[] rows = random.GetItems(places, 40 * Side), columns = random.GetItems(places, rows.Length);
+        var objective =
+            new CompletionObjective(Side, Side, rows, columns, [.. rows.Zip(columns, (i, j) => u[i] * v[j])]);
+        double trace = 2 * Math.Sqrt(u.Sum(x => x * x) * v.Sum(x => x * x));
+        using var solver = new Solver<double>(
+            objective, isBound ? TraceConstraint.AtMost(trace) : TraceConstraint.EqualTo(trace), path.Options());
+
+        Assert.That(solver.Solve(new() { MaxIterations = 150 }).Status, Is.EqualTo(SolveStatus.Optimal));
+        Assert.That(solver.Solution.Entry(7, Side + 9), Is.EqualTo(u[7] * v[9]).Within(1e-4));
+    }
+
+    [Test]
+    public void FaintComponentsThatAreNeededOutlastPruning()
+    {
+        // Every entry of a matrix whose second component is faint. One row weighs more, which slows the solve.
+        const int Side = 30;
+        var random = new Random(1);
+        double[][] factors = [.. Enumerable.Range(0, 4).Select(_ => random.Gaussian(Side))];
+        double Entry(int i, int j) => (factors[0][i] * factors[1][j]) + (1e-3 * factors[2][i] * factors[3][j]);
+        int[] cells = [.. Enumerable.Range(0, Side * Side).SelectMany(k => Enumerable.Repeat(k, k < Side ? 300 : 1))];
+        int[] rows = [.. cells.Select(k => k / Side)], columns = [.. cells.Select(k => k % Side)];
+        var objective = new CompletionObjective(Side, Side, rows, columns, [.. rows.Zip(columns, Entry)]);
+        using var solver = new Solver<double>(objective, TraceConstraint.AtMost(100 * Side), path.Options());
+
+        Assert.That(solver.Solve().Status, Is.EqualTo(SolveStatus.Optimal));
+        Assert.That(solver.Solution.Entry(7, Side + 9), Is.EqualTo(Entry(7, 9)).Within(1e-4));
+    }
+
     [Test]
     public void MaximisesAComplexLikelihood() => SolveToOptimality(Instances.Likelihood(6, 2), out _, 1e-9).Dispose();
 

@@ -47,6 +47,23 @@ public class LowRankTests(EigenPath path)
         Assert.That(solver.EstimateEigengap(), Is.EqualTo(sorted[3] - sorted[0]).Within(1e-6));
     }
 
+    // A user's objective has no coefficients to remember, so it forms every gradient afresh.
+    [Test]
+    public void RecalledGradientsGiveTheSameSteps([Values(16, 48)] int oversampling)
+    {
+        Instance<double> sensing = Instances.Sensing(48, 1, oversampling: oversampling);
+        Instance<double> plain = Instances.Own<double>(48, sensing.Constraint.Trace, sensing.Formula);
+        using Solver<double> recalling = sensing.CreateSolver(path.LowRank(1));
+        using Solver<double> reference = plain.CreateSolver(path.LowRank(1));
+        var rule = new StoppingRule { Tolerance = 0, MaxIterations = 60 };
+
+        (SolveResult result, SolveResult expected) = (recalling.Solve(rule), reference.Solve(rule));
+
+        Assert.That(result.Objective, Is.EqualTo(expected.Objective).Within(1e-7).Percent);
+        Assert.That(Matrix.From(recalling.Solution).DistanceTo(Matrix.From(reference.Solution)), Is.LessThan(1e-7));
+        sensing.AssertHonest(recalling.Solution, result, 0);
+    }
+
     [Test]
     public void EveryOrderAndRankSolves([Values(1, 2, 5)] int n, [Values(-1, 0, 1)] int rankPastOrder)
     {

@@ -1,12 +1,14 @@
 using System.Numerics.Tensors;
+using MegCore.Algebra;
 using MegCore.Kernels;
 using MegCore.Memory;
 
 namespace MegCore.Objectives.Maps;
 
-/// <summary>Measures chosen entries of a real X, sorted by row. An entry may be chosen more than once.</summary>
+/// <summary>Measures chosen entries of a real X, sorted by panel and row. An entry may be chosen twice.</summary>
 internal sealed partial class EntryMap : MeasurementMap<double>
 {
+    private readonly Panels _panels;
     private readonly SparsePattern _entries;
     private readonly int[] _callersIndices;
 
@@ -14,17 +16,23 @@ internal sealed partial class EntryMap : MeasurementMap<double>
     private readonly SparsePattern _mirrored;
     private readonly int[] _measurementIndices, _diagonal;
     private readonly double[] _mirroredValues;
+    private readonly SparsePattern[] _entryPanels, _mirroredPanels;
     private readonly Buffer<double> _partialLosses = new(1);
 
-    public EntryMap(int order, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns)
+    public EntryMap(int order, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, int panelWidth = Panels.UsualWidth)
         : base(order, rows.Length)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(rows.Length, Array.MaxLength / 2);
-        _entries = SparsePattern.FromCoordinates(order, order, rows, columns, out _callersIndices);
+        Require.Length(columns.Length, rows.Length, nameof(columns));
+        Require.Indices(rows, order);
         int firstColumn = Count > 0 ? TensorPrimitives.Min(columns) : 0;
         Split = Count > 0 && TensorPrimitives.Max(rows) < firstColumn ? firstColumn : null;
         Density = Split is { } split ? Math.Min(1, (double)Count / split / (order - split)) : 1;
+        _panels = new(order, Math.Max(Split ?? 0, order - (Split ?? 0)), 2 * Count, panelWidth);
+        _entries = SparsePattern.FromCoordinates(
+            _panels.StackedRowCount, order, _panels.StackedRows(rows, columns), columns, out _callersIndices);
         _mirrored = Mirror(out _measurementIndices, out _diagonal);
+        (_entryPanels, _mirroredPanels) = (_entries.Unstack(_panels.Count), _mirrored.Unstack(_panels.Count));
         _mirroredValues = new double[_mirrored.EntryCount];
         foreach (int entry in _diagonal)
         {
@@ -37,8 +45,12 @@ internal sealed partial class EntryMap : MeasurementMap<double>
     public override void Arrange(ReadOnlySpan<double> values, Span<double> arranged) =>
         new GatherJob(values, _callersIndices, 1, arranged).Run(0, 1);
 
-    public override Batch<double> CreateBatch(int groupCount) =>
-        CoordinateMap.BatchOf(Order, _entries.ListRows(), _entries.Columns.ToArray(), groupCount);
+    public override Batch<double> CreateBatch(int groupCount)
+    {
+        int[] rows = _entries.ListRows();
+        TensorPrimitives.Remainder(rows, Order, rows);
+        return CoordinateMap.BatchOf(Order, rows, _entries.Columns.ToArray(), groupCount);
+    }
 
     public override double Evaluate(FactoredMatrix<double> x, Fit fit, Span<double> derivatives, Workers workers)
     {
@@ -49,16 +61,22 @@ internal sealed partial class EntryMap : MeasurementMap<double>
 
         var job = new SamplingJob
         {
-            Entries = _entries,
             Vectors = x.Vectors,
             Weights = x.Weights,
             Samples = derivatives,
             Fit = fit,
             Losses = _partialLosses.Span,
         };
-        int parts = workers.Run(job, (double)Count * (x.Rank + 1));
+        double loss = 0;
+        foreach (SparsePattern panel in _entryPanels)
+        {
+            job.Entries = panel;
+            int parts = workers.Run(job, (double)Count / _panels.Count * (x.Rank + 1));
+            loss += TensorPrimitives.Sum<double>(_partialLosses.First(parts));
+        }
+
         SetCoefficients(derivatives, workers);
-        return TensorPrimitives.Sum<double>(_partialLosses.First(parts));
+        return loss;
     }
 
     public override void SetCoefficients(ReadOnlySpan<double> coefficients) =>
@@ -83,27 +101,34 @@ internal sealed partial class EntryMap : MeasurementMap<double>
         Workers workers,
         ReadOnlyBlock<double> factor,
         ReadOnlyBlock<double> coefficients,
-        bool accumulate) =>
-        new SparseProduct
+        bool accumulate)
+    {
+        var job = new SparseProduct
         {
-            Pattern = _mirrored,
             Values = _mirroredValues,
             Factor = factor,
             Coefficients = coefficients,
             Block = block,
             Product = product,
             Accumulate = accumulate,
-        }.RunOn(workers);
+        };
+        foreach (SparsePattern panel in _mirroredPanels)
+        {
+            job.Pattern = panel;
+            job.RunOn(workers);
+            job = job with { Factor = default, Coefficients = default, Accumulate = true };
+        }
+    }
 
     /// <summary>matrix ← A*(d).</summary>
     public void FormAdjoint(Block<double> matrix)
     {
         matrix.Clear();
-        for (int row = 0; row < Order; row++)
+        for (int row = 0; row < _mirrored.RowCount; row++)
         {
             for (int entry = _mirrored.RowStarts[row]; entry < _mirrored.RowStarts[row + 1]; entry++)
             {
-                matrix[row, _mirrored.Columns[entry]] += _mirroredValues[entry];
+                matrix[row % Order, _mirrored.Columns[entry]] += _mirroredValues[entry];
             }
         }
     }
@@ -114,38 +139,44 @@ internal sealed partial class EntryMap : MeasurementMap<double>
 
     /// <summary>measurements ← the entries of V·diag(w)·Vᵀ.</summary>
     public void Sample(
-        ReadOnlyBlock<double> vectors, ReadOnlySpan<double> weights, Span<double> measurements, Workers workers) =>
-        workers.Run(
-            new SamplingJob { Entries = _entries, Vectors = vectors, Weights = weights, Samples = measurements },
-            (double)Count * weights.Length);
+        ReadOnlyBlock<double> vectors, ReadOnlySpan<double> weights, Span<double> measurements, Workers workers)
+    {
+        foreach (SparsePattern panel in _entryPanels)
+        {
+            workers.Run(
+                new SamplingJob { Entries = panel, Vectors = vectors, Weights = weights, Samples = measurements },
+                (double)Count / _panels.Count * weights.Length);
+        }
+    }
 
     /// <summary>The entries and their mirror images, with the measurement of each and those on the diagonal.</summary>
     private SparsePattern Mirror(out int[] measurements, out int[] diagonal)
     {
         ReadOnlySpan<int> starts = _entries.RowStarts, columns = _entries.Columns;
-        int[] cursors = new int[Order + 1];
-        for (int row = 0, i = 0; row < Order; row++)
+        int[] cursors = new int[starts.Length];
+        for (int stacked = 0, i = 0; stacked < _entries.RowCount; stacked++)
         {
-            cursors[row] += starts[row + 1] - starts[row];
-            for (; i < starts[row + 1]; i++)
+            cursors[stacked] += starts[stacked + 1] - starts[stacked];
+            for (int row = stacked % Order; i < starts[stacked + 1]; i++)
             {
-                cursors[columns[i]] += columns[i] == row ? 0 : 1;
+                cursors[_panels.StackedRow(columns[i], row)] += columns[i] == row ? 0 : 1;
             }
         }
 
-        for (int row = 1; row <= Order; row++)
+        for (int stacked = 1; stacked < cursors.Length; stacked++)
         {
-            cursors[row] += cursors[row - 1];
+            cursors[stacked] += cursors[stacked - 1];
         }
 
         // Each row fills from its end, which leaves its cursor at its start.
-        int[] mirrored = new int[cursors[Order]];
+        int[] mirrored = new int[cursors[^1]];
         (measurements, diagonal) = (new int[mirrored.Length], new int[(2 * Count) - mirrored.Length]);
-        for (int row = Order - 1, i = Count - 1, found = 0; row >= 0; row--)
+        for (int stacked = _entries.RowCount - 1, i = Count - 1, found = 0; stacked >= 0; stacked--)
         {
-            for (; i >= starts[row]; i--)
+            for (int row = stacked % Order; i >= starts[stacked]; i--)
             {
-                int entry = --cursors[row], image = columns[i] == row ? entry : --cursors[columns[i]];
+                int entry = --cursors[stacked];
+                int image = columns[i] == row ? entry : --cursors[_panels.StackedRow(columns[i], row)];
                 (mirrored[entry], mirrored[image], measurements[entry], measurements[image]) = (columns[i], row, i, i);
                 if (image == entry)
                 {

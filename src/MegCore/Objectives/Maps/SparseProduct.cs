@@ -12,8 +12,11 @@ internal ref struct SparseProduct : IJob
     public Block<double> Product;
     public bool Accumulate;
 
-    public readonly void RunOn(Workers workers) =>
-        workers.Run(this, (Pattern.EntryCount + ((double)Pattern.RowCount * Factor.Columns)) * Block.Columns);
+    public readonly void RunOn(Workers workers)
+    {
+        int entries = Pattern.RowStarts[^1] - Pattern.RowStarts[0];
+        workers.Run(this, (entries + ((double)Pattern.RowCount * Factor.Columns)) * Block.Columns);
+    }
 
     public readonly void Run(int part, int parts)
     {

@@ -91,7 +91,7 @@ internal sealed class GapCertificate<T>(Position<T> position)
     private bool IsSettledWithoutLanczos(double allowed, double scale, out double gap)
     {
         // Vectors that have drifted from orthonormal would give a trace above τ, and a value below the optimum.
-        if (_work.Orthonormalizer.Polish(position.Current.Block))
+        if (_work.Orthonormalizer.Polish(position.Current.Block) || position.Oracle.IsRecalled)
         {
             position.Refresh();
         }

@@ -25,6 +25,7 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
     private readonly MirrorStep<T> _mirror = new(position);
     private readonly Curvature<T> _curvature = new(position);
     private readonly History<T> _history = new(position);
+    private readonly Pruner<T> _pruner = new(position);
     private readonly Balancer<T>? _balancer =
         position.Oracle.Objective.Split is { } split ? new(position, split) : null;
     private readonly FloorShare _floorShare =
@@ -74,6 +75,7 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
             (_sketchesLeft, position.IsSketched) = (MostSketches, true);
         }
 
+        _pruner.Restart();
         _balancer?.Restart();
     }
 
@@ -81,6 +83,14 @@ internal sealed class AdaptiveMethod<T>(Position<T> position, Starter<T> starter
 
     public bool TryStep()
     {
+        if (_pruner.TryPropose())
+        {
+            _history.KeepIfBest();
+            position.Accept();
+            position.Survey();
+            ranks.HoldAtCurrent();
+        }
+
         _balancer?.BalanceIfDue();
         Step();
         return true;

@@ -58,7 +58,8 @@ internal sealed class MirrorStep<T>(Position<T> position)
     /// <summary>A step of a given stride γ·η, with γ as a share of the mean weight.</summary>
     public void Take(double stride, double floorShare, int allowedRank)
     {
-        double floor = floorShare * MeanWeight(stride);
+        // From X = 0 the floor shrinks with the stride, so under a low one even the shortest step would overshoot.
+        double floor = (position.Current.Rank == 0 ? Math.Max(1, floorShare) : floorShare) * MeanWeight(stride);
         Take(stride / floor, floor, allowedRank, push: default);
     }
 

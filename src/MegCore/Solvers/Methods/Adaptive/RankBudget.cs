@@ -7,16 +7,17 @@ namespace MegCore.Solvers.Methods;
 /// The rank that a step may reach. Spare rank slows convergence, so it grows late; real data can need a high one, so
 /// it then grows fast.
 /// </summary>
-internal sealed class RankBudget<T>(Position<T> position, int start, int max)
+internal sealed class RankBudget<T>(Position<T> position, int? given, int max)
     where T : unmanaged, INumberBase<T>
 {
     private const int DefaultReservedRank = 32;
+    private const double PressureWhileHeld = 32;
 
     private readonly Workspace<T> _work = position.Work;
     private int _reserved;
-    private bool _isOutOfMemory;
+    private bool _isOutOfMemory, _isHeld;
 
-    public int Start => start;
+    public int Start { get; private set; }
 
     public int Max => max;
 
@@ -27,23 +28,31 @@ internal sealed class RankBudget<T>(Position<T> position, int start, int max)
     /// <summary>Reserves memory for the rank that was asked for, or else for as much of the default as fits.</summary>
     public void Reserve(int? rank)
     {
-        _reserved = Math.Clamp(rank ?? DefaultReservedRank, start, max);
-        while (rank is null && _reserved > start && !_work.Arena.CanReserve(2 * _work.WidthFor(_reserved)))
+        int least = Math.Min(_work.Order, given ?? 1);
+        _reserved = Math.Clamp(rank ?? DefaultReservedRank, least, max);
+        while (rank is null && _reserved > least && !_work.Arena.CanReserve(2 * _work.WidthFor(_reserved)))
         {
             _reserved--;
         }
 
         _work.Arena.Reserve(_work.WidthFor(_reserved));
+        Start = given is null
+            ? Math.Min(StartRank.For(position.Oracle.Objective), Math.Min(_reserved, DefaultReservedRank))
+            : least;
     }
 
-    public void Restart(int rank) => (Allowed, _isOutOfMemory) = (Math.Max(rank, start), false);
+    public void Restart(int rank) => (Allowed, _isOutOfMemory, _isHeld) = (Math.Max(rank, Start), false, false);
+
+    /// <summary>Allows no more rank until X has all but settled at its own.</summary>
+    public void HoldAtCurrent() => (Allowed, _isOutOfMemory, _isHeld) = (position.Current.Rank, false, true);
 
     // From a pressure of 1e5 on, nothing is left to gain at this rank.
     public bool IsInTheWay(bool isStalled) => IsExhausted && RankPressure.Of(position) > (isStalled ? 1 : 1e5);
 
     public void GrowUnderPressure(double pressureToGrow)
     {
-        if (position.Current.Rank < Allowed || IsExhausted || RankPressure.Of(position) < pressureToGrow)
+        if (position.Current.Rank < Allowed || IsExhausted
+            || RankPressure.Of(position) < (_isHeld ? PressureWhileHeld : pressureToGrow))
         {
             return;
         }
@@ -55,7 +64,7 @@ internal sealed class RankBudget<T>(Position<T> position, int start, int max)
             next--;
         }
 
-        _isOutOfMemory = next == Allowed;
+        (_isOutOfMemory, _isHeld) = (next == Allowed, false);
         _work.Arena.Reserve(_work.WidthFor(next));
         Allowed = next;
     }
