@@ -91,10 +91,10 @@ def main(side: int) -> None:
     build()
     print_header("Entries", "Noise", "R", "`--center`", "Threads", "Rank", "Steps", "Solve", "Read and save", "Memory")
     with tempfile.TemporaryDirectory() as folder:
-        small = complete(plant(side // 10, 0.01, Path(folder) / "small.csv"), 1, "biases", threads=1)
-        planted = plant(side, 0.01, Path(folder) / "large.csv")
-        large, shared = (complete(planted, 1, "biases", threads) for threads in (1, 2))
-        complete(plant(side, 0.1, Path(folder) / "large.mtx"), 0.85, "none", threads=2)
+        small = complete(plant(side // 10, 0.1, Path(folder) / "small.csv"), 0.85, "none", threads=1)
+        planted = plant(side, 0.1, Path(folder) / "large.csv")
+        large, shared = (complete(planted, 0.85, "none", threads) for threads in (1, 2))
+        complete(plant(side, 0.5, Path(folder) / "large.mtx"), 0.5, "biases", threads=2)
 
     print(f"\nTen times the data takes {large.peak_bytes / small.peak_bytes:.1f} times the memory. Two threads solve "
           f"{large.summary['solve_seconds'] / shared.summary['solve_seconds']:.2f} times as fast.")

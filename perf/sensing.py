@@ -69,7 +69,7 @@ def compare_with_arpack(solution: Path) -> None:
 
 def compare_threads(solution: Path) -> None:
     print_header("Problem", "One thread", "Two", "Ratio")
-    for n in (400, 200, 50, 20):
+    for n in (800, 400, 200, 50, 20):
         problem, arguments = save_instance(n, solution.parent)
         best = {1: float("inf"), 2: float("inf")}
         for threads in 7 * [*best]:

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using MegCore.Formats;
 using MegCore.Problems;
 
@@ -21,7 +22,8 @@ internal sealed class ObservedCells
         {
             (int axis, int holder, int first) = ((int)wish[0], (int)wish[1], (int)wish[2]);
             int[] indices = axis == 0 ? own.Rows : own.Columns;
-            _piece = new double[Math.Min(PieceLength, _counts[holder] - first)];
+            Array.Resize(ref _piece, (int)Math.Min(PieceLength, _counts[holder] - first));
+            Array.Clear(_piece);
             for (int k = 0; holder == peers.Index && k < _piece.Length; k++)
             {
                 _piece[k] = indices[first + k];
@@ -45,12 +47,16 @@ internal sealed class ObservedCells
 
     private IEnumerable<int[]> Pieces(int axis)
     {
+        // Each piece is written before the next is asked for, so one array serves.
+        int[] indices = [];
         for (int holder = 0; holder < _counts.Length; holder++)
         {
             for (int first = 0; first < _counts[holder]; first += PieceLength)
             {
                 _fetch([axis, holder, first]);
-                yield return Array.ConvertAll(_piece, index => (int)index);
+                Array.Resize(ref indices, _piece.Length);
+                TensorPrimitives.ConvertTruncating<double, int>(_piece, indices);
+                yield return indices;
             }
         }
     }

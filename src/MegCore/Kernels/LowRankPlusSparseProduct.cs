@@ -75,7 +75,7 @@ internal static class LowRankPlusSparseProduct
             fixed (double* factor = Factor.Elements, coefficients = Coefficients.Elements)
             {
                 double* source = block + firstColumn;
-                nint stride = Block.Stride;
+                nint stride = Block.Stride, cursor = bounds[0], limit = Lookahead.LimitFor(RowBounds, Block);
                 for (nint row = 0; row < Product.Rows; row++)
                 {
                     double* target = product + (row * Product.Stride) + firstColumn;
@@ -87,6 +87,11 @@ internal static class LowRankPlusSparseProduct
 
                     nint entry = bounds[row];
                     nint end = bounds[row + 1];
+                    if (cursor < limit)
+                    {
+                        cursor = Lookahead.Advance<TTile>(cursor, end, limit, columns, source, stride);
+                    }
+
                     nint stop = sizeof(TTile) == sizeof(TLanes) && PadsRows ? end - 4 : end - 3;
                     if (sizeof(TTile) <= 2 * sizeof(TLanes) && entry < stop)
                     {

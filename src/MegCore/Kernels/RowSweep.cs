@@ -83,8 +83,10 @@ internal static class RowSweep
             fixed (double* values = Values, rows = Rows.Elements, alignments = Alignments, pull = Pull)
             {
                 (nint width, nint stride, double ahead) = (Rows.Columns, Rows.Stride, Relaxation);
+                nint cursor = 0, limit = Lookahead.LimitFor(Pattern.RowStarts, Rows);
                 for (nint i = 0; i < Rows.Rows; i++)
                 {
+                    cursor = Lookahead.Advance<TTile>(cursor, bounds[i + 1], limit, columns, rows, stride);
                     double* row = rows + (i * stride);
                     TLanes squares = 0, products = 0;
                     for (nint first = 0; first < width; first += sizeof(TTile) / sizeof(double))

@@ -1,0 +1,52 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
+
+namespace MegCore.Kernels;
+
+/// <summary>
+/// Fetches the rows of a large block that a sparse pass is about to read. The processor would by itself, but with
+/// short rows it guesses the end of each one wrong, and so never sees beyond it.
+/// </summary>
+internal static unsafe class Lookahead
+{
+    private const int Distance = 32, LongestRows = 16, SmallestBlock = 4 << 20;
+
+    /// <summary>The entry at which to stop looking, which is 0 where it would not pay.</summary>
+    public static nint LimitFor(ReadOnlySpan<int> rowBounds, ReadOnlyBlock<double> block) =>
+        Sse.IsSupported && block.Elements.Length >= SmallestBlock / sizeof(double)
+            && rowBounds[^1] - rowBounds[0] <= (long)LongestRows * rowBounds.Length
+            ? rowBounds[^1] - 3
+            : 0;
+
+    /// <summary>Moves the cursor some way past the end of this row, and fetches a tile for each entry passed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static nint Advance<TTile>(nint cursor, nint end, nint limit, int* columns, double* block, nint stride)
+        where TTile : unmanaged
+    {
+        for (nint goal = Math.Min(end + Distance, limit); cursor < goal; cursor += 4)
+        {
+            Fetch<TTile>(block + (columns[cursor] * stride));
+            Fetch<TTile>(block + (columns[cursor + 1] * stride));
+            Fetch<TTile>(block + (columns[cursor + 2] * stride));
+            Fetch<TTile>(block + (columns[cursor + 3] * stride));
+        }
+
+        return cursor;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Fetch<TTile>(double* tile)
+        where TTile : unmanaged
+    {
+        Sse.Prefetch0(tile);
+        if (sizeof(TTile) > 64)
+        {
+            Sse.Prefetch0(tile + 8);
+        }
+
+        if (sizeof(TTile) > 128)
+        {
+            Sse.Prefetch0(tile + 16);
+        }
+    }
+}
