@@ -93,10 +93,10 @@ def measure_network(folder: Path) -> Network:
 
 
 def race(name: str, arguments: list[str], folder: Path, network: Network, budget: float) -> tuple[Model, float]:
-    """Prints the best of up to three rounds, and returns the model and the speed-up on two ranks."""
+    """Prints the best of up to five rounds, and returns the model and the speed-up on two ranks."""
     rounds: list[list[Run]] = []
     start = time.monotonic()
-    while not rounds or (len(rounds) < 3 and (time.monotonic() - start) * (1 + 1 / len(rounds)) < budget):
+    while not rounds or (len(rounds) < 5 and (time.monotonic() - start) * (1 + 1 / len(rounds)) < budget):
         rounds.append([launch(ranks, arguments, folder) for ranks in RANKS])
     best = [min(runs, key=lambda run: float(run.summary["solve_seconds"])) for runs in zip(*rounds)]
     model, one = Model.of(best[0]), best[0].summary
@@ -129,7 +129,7 @@ def main() -> None:
         print(f"Between two ranks here, α = {network.latency * 1e6:.0f} µs "
               f"and β = {network.seconds_per_byte * 1e9:.2f} ns a byte.")
         print_header("Problem", "Ranks", "Objective", "Reductions", "Time", "Model", "Speed-up", "Peak of a rank")
-        sensing, speed_up = race("Sensing", save_sensing(folder, ORDER, MEASUREMENTS), folder, network, budget=60)
+        sensing, speed_up = race("Sensing", save_sensing(folder, ORDER, MEASUREMENTS), folder, network, budget=90)
         completion, _ = race("Completion", save_ratings(folder), folder, network, budget=25)
 
     print_header("Problem", "D", "S", "B", "10 ranks", "100", "1000", "Half wasted at", "Fastest at")

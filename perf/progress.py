@@ -24,7 +24,7 @@ def draw(panels: dict[str, dict[str, Curve]], path: Path) -> None:
         axes.set(title=title, xlabel="seconds since the process began", ylim=(1e-8, 2))
         axes.minorticks_off()
     row[0].set_ylabel("relative gap or infeasibility")
-    row[0].legend(frameon=False, loc="lower left")
+    row[-1].legend(frameon=False, loc="lower right")
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "megcore"}):
         figure.savefig(path, metadata={"Date": None, "Creator": None})
     print(f"The plot is in {path}.")

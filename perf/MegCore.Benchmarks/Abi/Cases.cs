@@ -58,13 +58,15 @@ internal static unsafe class Cases
         Cells = Fill(side * side, k => LowRank(k / side, k % side) + ((Random.Next(20) == 0 ? 30 : 0.1) * Noise())),
     });
 
-    // The image is two bright pixels in a row, whose pattern is a wave.
     private static Case Diffraction(int side, int masks)
     {
         int n = side * side;
         Complex* mask = Fill(masks * n, _ => Complex.FromPolarCoordinates(1, Math.PI * Noise()));
-        Complex Wave(int k) => mask[k / n * n] + (mask[(k / n * n) + 1] * Turn(k % side));
-        Complex Turn(int column) => Complex.FromPolarCoordinates(1, -Math.Tau * column / side);
+        Complex* turns = Fill(side, k => Complex.FromPolarCoordinates(1, -Math.Tau * k / side));
+        double* image = Fill(n, _ => 1 + Noise());
+        Complex Turn(int k, int pixel) => turns[((k % n / side * (pixel / side)) + (k % side * (pixel % side))) % side];
+        Complex Wave(int k) => Enumerable.Range(0, n)
+            .Aggregate(Complex.Zero, (sum, pixel) => sum + (mask[(k / n * n) + pixel] * image[pixel] * Turn(k, pixel)));
         return Of($"Phase retrieval, {side}×{side}", "phase_masks", new PhaseMasks
         {
             Height = side,

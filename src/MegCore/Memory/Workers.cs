@@ -15,16 +15,21 @@ internal interface IJob
 /// </summary>
 internal sealed unsafe class Workers : IDisposable
 {
-    // Below this many multiply-adds, waking a worker costs more than the work.
-    private const double SmallestPart = 200_000;
+    /// <summary>Below this many multiply-adds, waking a worker and moving the data outweigh the work.</summary>
+    public const double SmallestPart = 1.5e6;
 
+    private readonly double _smallestPart;
     private readonly Worker[] _others;
     private delegate*<void*, int, int, void> _invoke;
     private void* _job;
     private int _parts;
     private ExceptionDispatchInfo? _failure;
 
-    public Workers(int count) => _others = [.. Enumerable.Range(1, count - 1).Select(part => new Worker(this, part))];
+    public Workers(int count, double smallestPart = SmallestPart)
+    {
+        _smallestPart = smallestPart;
+        _others = [.. Enumerable.Range(1, count - 1).Select(part => new Worker(this, part))];
+    }
 
     /// <summary>No threads: every job runs on its caller.</summary>
     public static Workers CallingThread { get; } = new(1);
@@ -42,7 +47,7 @@ internal sealed unsafe class Workers : IDisposable
     public int Run<TJob>(TJob job, double multiplyAdds)
         where TJob : IJob, allows ref struct
     {
-        int parts = (int)Math.Clamp(multiplyAdds / SmallestPart, 1, Count);
+        int parts = (int)Math.Clamp(multiplyAdds / _smallestPart, 1, Count);
         if (parts == 1)
         {
             job.Run(0, 1);

@@ -50,7 +50,7 @@ public sealed class Solver<T> : IDisposable
 
         _clock = options.Clock;
         _objective = ObjectiveBase<T>.From(objective);
-        _workers = new Workers(options.Threads);
+        _workers = new Workers(options.Threads, options.SmallestPart);
         try
         {
             using ExclusiveUse.Scope scope = _objective.Enter(_workers, out _);

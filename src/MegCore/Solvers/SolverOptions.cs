@@ -54,6 +54,9 @@ public sealed record SolverOptions
     /// <summary>The largest n at which n×n matrices are formed. Tests lower it to reach the other path.</summary>
     internal int LargestDenseOrder { get; init; } = Eigen.Workspace<double>.LargestDenseOrder;
 
+    /// <summary>Tests lower it, so that small problems are shared among the threads too.</summary>
+    internal double SmallestPart { get; init; } = Memory.Workers.SmallestPart;
+
     /// <summary>A cap on the rank that comes from the problem, and so reserves no memory.</summary>
     internal int? UsefulRank { get; init; }
 

@@ -41,7 +41,7 @@ public sealed class LowRankPlusSparseProductTests(SimdPath path) : KernelFixture
     }
 
     [Test]
-    public void MatchesThePlainSumOnManyRows([Values(1, 2, 4, 8)] int width, [Values] bool ragged)
+    public void MatchesThePlainSumOnManyRows([Values(1, 2, 4, 8, 20)] int width, [Values] bool ragged)
     {
         const int Order = 40_000;
         var random = new Random(width);

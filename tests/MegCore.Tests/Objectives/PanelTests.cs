@@ -30,7 +30,7 @@ public class PanelTests
 
         Matrix.From(Order, (i, j) => gradient[(i * Order) + j]).Multiply(x.Vectors, new(product, Order, Rank));
         var map = new EntryMap(Order, rows, columns, width);
-        using var workers = new Workers(threads);
+        using var workers = new Workers(threads, smallestPart: 5e4);
         double[] arranged = new double[Count], formed = new double[gradient.Length], applied = new double[v.Length];
         map.Reserve(threads);
         map.Arrange(y, arranged);

@@ -20,7 +20,7 @@ public class SensingPassTests
             instance.Formula(Matrix.From(new FactoredMatrix<double>(block.SliceColumns(0, Rank), weights)));
         gradient.Multiply(block, new(expected, n, Width));
         double rounding = 1e-12 * Math.Sqrt(gradient.Dot(gradient));
-        using var workers = new Workers(threads);
+        using var workers = new Workers(threads, smallestPart: 2e5);
         objective.Reserve(threads);
 
         Assert.That(

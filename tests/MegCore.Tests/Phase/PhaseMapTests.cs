@@ -61,7 +61,7 @@ public class PhaseMapTests
             : new BilinearMap<Complex>(sides[0], 3 * sides[0], design, design);
         Complex[] v = Optics.RandomVector(random, 2 * map.Order), product = new Complex[v.Length];
         double[] weights = [2, -0.5], d = random.Gaussian(map.Count), measured = new double[map.Count];
-        using var workers = new Workers(threads);
+        using var workers = new Workers(threads, smallestPart: 2e5);
         map.Reserve(threads);
 
         map.Measure(new(new(v, map.Order, 2), weights), measured, workers);

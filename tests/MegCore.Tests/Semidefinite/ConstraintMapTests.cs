@@ -22,7 +22,7 @@ public class ConstraintMapTests
             dense[i] = x.Entry(i / N, i % N);
         }
 
-        using var workers = new Workers(2);
+        using var workers = new Workers(2, smallestPart: 2e5);
         MapOf(matrices).Measure(x, measured, workers);
 
         double[] expected = [.. matrices.Select(matrix => Expand(matrix).Zip(dense, (a, b) => a * b).Sum())];
@@ -44,7 +44,7 @@ public class ConstraintMapTests
                 Enumerable.Range(0, N).Sum(j => sum[(row * N) + j] * block[(j * stride) + column]);
         }
 
-        using var workers = new Workers(threads);
+        using var workers = new Workers(threads, smallestPart: 2e5);
         ConstraintMap map = MapOf(matrices);
         Assert.That(Form(map, d), Is.EqualTo(sum).Within(1e-13));
         map.ApplyAdjoint(new(block, N, width, stride), new(product, N, width, stride), workers);

@@ -43,7 +43,8 @@ public class ResourceTests
     public void IdleWorkersDoNotRun()
     {
         EndAbandonedSolvers();
-        using Solver<double> solver = References.Instances.Completion(300, 400, 2).CreateSolver(new() { Threads = 3 });
+        using Solver<double> solver =
+            References.Instances.Completion(300, 400, 2).CreateSolver(new() { Threads = 3, SmallestPart = 2e5 });
         solver.Solve(new() { MaxIterations = 3 });
         static string[] Activity() => Array.ConvertAll(Workers(), folder => string.Concat(
             File.ReadLines($"{folder}/status").Where(line => line.Contains("State:") || line.Contains("switches"))));

@@ -22,7 +22,7 @@ internal sealed record Subject(IDisposable Solver, Func<int, double[]> Solve, Ac
     public static Subject Create(Kind kind, int seed = 1, int threads = 1)
     {
         var random = new Random(seed);
-        var options = new SolverOptions { Threads = threads, MaxRank = 4 };
+        var options = new SolverOptions { Threads = threads, SmallestPart = 2e5, MaxRank = 4 };
         return kind switch
         {
             Kind.Completion => Completion(random, options),

@@ -81,7 +81,7 @@ public class AllocationTests(Method method, EigenPath path, int threads)
     private long[] CountGarbage<T>(Instance<T> instance, SolverOptions options, Heap heap)
         where T : unmanaged, INumberBase<T>
     {
-        using Solver<T> solver = instance.CreateSolver(options with { Threads = threads });
+        using Solver<T> solver = instance.CreateSolver(options with { Threads = threads, SmallestPart = 2e5 });
         using var source = new CancellationTokenSource();
         var measured = instance.Objective as MeasuredObjective<T>;
         double[] observations = Observations(measured?.Count ?? 0, seed: 1);

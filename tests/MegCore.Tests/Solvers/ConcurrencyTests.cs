@@ -17,7 +17,7 @@ public class ConcurrencyTests
         [Values(1, 3)] int threads)
     {
         Instance<double> instance = Problems[problem]();
-        SolverOptions options = new() { Method = method, Rank = 6, Threads = threads, Seed = 7 };
+        SolverOptions options = new() { Method = method, Rank = 6, Threads = threads, SmallestPart = 2e5, Seed = 7 };
 
         double[] first = Fingerprint(instance, options);
 
@@ -32,7 +32,8 @@ public class ConcurrencyTests
     public void ThreadsReachTheSameOptimum([Range(0, 1)] int problem)
     {
         Instance<double> instance = Problems[problem]();
-        using Solver<double> one = instance.CreateSolver(), three = instance.CreateSolver(new() { Threads = 3 });
+        using Solver<double> one = instance.CreateSolver();
+        using Solver<double> three = instance.CreateSolver(new() { Threads = 3, SmallestPart = 2e5 });
         (SolveResult alone, SolveResult together) = (one.Solve(), three.Solve());
 
         Assert.That(together.Status, Is.EqualTo(SolveStatus.Optimal));

@@ -35,7 +35,7 @@ public class PauliMapTests
     {
         var random = new Random(qubits);
         PauliMap map = Create([.. Enumerable.Range(0, 700).Select(_ => random.GetString("XYZ", qubits))]);
-        using var workers = new Workers(threads);
+        using var workers = new Workers(threads, smallestPart: 2e5);
         map.Reserve(threads);
         (int n, int r) = (map.Order, Math.Min(map.Order, 11));
         Complex[] v = random.ComplexGaussian(n * r), product = random.ComplexGaussian(n * r);
