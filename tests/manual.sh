@@ -8,9 +8,16 @@ trap 'rm -rf "$folder"' EXIT
 cd "$folder"
 ln -s "$root/megcore" "$root/samples" .
 
+# The ranks stay on this machine.
+# shellcheck disable=SC2317 # Only the examples call it.
+mpiexec() { UCX_TLS=self,sm timeout 300 mpiexec.mpich -launcher fork -hosts 127.0.0.1 -iface lo "$@"; }
+export -f mpiexec
+launcher=
+! hash mpiexec.mpich 2>/dev/null || launcher='(mpiexec -n [0-9]+ )?'
+
 # A line may go on after a backslash.
 "$snippets" sh "$root/README.md" "$root"/docs/*.md | sed -e :a -e '/\\$/{N;s/\\\n//;ba}' |
-    grep '^\./megcore ' >examples
+    grep -E "^$launcher\./megcore " >examples
 
 status=0
 while read -r example; do
