@@ -22,8 +22,9 @@ internal sealed class AtomicFile
         InputFile.RequireFileName(path);
         try
         {
-            FileSystemInfo target = FollowLinks(path);
-            if (File.Exists(input) && FollowLinks(input).FullName == target.FullName)
+            // Renaming onto a symbolic link would replace the link instead of the file that it names.
+            FileSystemInfo target = InputFile.FollowLinks(path);
+            if (File.Exists(input) && InputFile.FollowLinks(input).FullName == target.FullName)
             {
                 throw new InputException(path, "cannot be written: this is the input file");
             }
@@ -77,13 +78,6 @@ internal sealed class AtomicFile
                 File.Delete(temporary);
             }
         }
-    }
-
-    // Renaming onto a symbolic link would replace the link instead of the file that it names.
-    private static FileSystemInfo FollowLinks(string path)
-    {
-        var named = new FileInfo(path);
-        return named.LinkTarget is null ? named : named.ResolveLinkTarget(true)!;
     }
 
     // .NET does not tell a file's type. But a pipe cannot seek, and a device has length 0 and cannot be truncated.

@@ -41,6 +41,17 @@ internal static class InputFile
         }
     }
 
+    /// <summary>Does not open the path, which may block. Unopened, a named pipe looks like an empty file.</summary>
+    public static bool IsPipeOrEmpty(string path) =>
+        path is StandardInput or "/dev/stdin" || Path.GetDirectoryName(path) is "/dev/fd" or "/proc/self/fd"
+        || (File.Exists(path) && FollowLinks(path) is FileInfo { Exists: true, Length: 0 });
+
+    public static FileSystemInfo FollowLinks(string path)
+    {
+        var named = new FileInfo(path);
+        return named.LinkTarget is null ? named : named.ResolveLinkTarget(true)!;
+    }
+
     public static void RequireFileName(string path)
     {
         if (string.IsNullOrWhiteSpace(path) || path.Contains('\0'))

@@ -75,6 +75,21 @@ internal sealed class ShareTests : FileFixture
         Assert.That(shares.Select(share => share.Notes.Single()), Has.All.Contain("1 repeated pair"));
     }
 
+    [Test]
+    public void CopiesThatDifferAreRefused()
+    {
+        string[] tables = [Folder.Write("0.csv", "a,b,1\nc,d,2\n"), Folder.Write("1.csv", "a,b,-1\nc,d,-2\n")];
+        Save("for k in 0, 1: np.savez_compressed(f'{path}{k}.npz', y=[1, 2 + k])");
+
+        string[] refusals =
+        [
+            .. OnEachShare(2, share => Refusal(() => EntriesReader.Read(tables[share.Index], names: null, share))),
+            .. OnEachShare(2, share => Refusal(() => NpzReader.Open($"{Data}{share.Index}.npz", share).Dispose())),
+        ];
+
+        Assert.That(refusals, Has.All.Contain("copies of this file differ"));
+    }
+
     private static double[] Counting(int count) => [.. Enumerable.Range(0, count).Select(k => (double)k)];
 
     private static T[] OnEachShare<T>(int count, Func<Share, T> read)

@@ -51,10 +51,11 @@ internal static class Cluster
     }
 
     /// <summary>The part of a file that this process is to keep.</summary>
-    public static Share ShareOf(string path) =>
-        Peers.Count > 1 && (path is "-" or "/dev/stdin" || path.StartsWith("/dev/fd/", StringComparison.Ordinal))
-            ? throw new UsageException($"Under {OptionName} every rank opens the input, so it must be a file.")
-            : new(Peers.Index, Peers.Count, Peers.Gather);
+    /// <remarks>Of a pipe, each rank would get only some of the bytes, or would wait for ever to open it.</remarks>
+    public static Share ShareOf(string path) => Peers.Count > 1 && InputFile.IsPipeOrEmpty(path)
+        ? throw new InputException(
+            path, $"this is a pipe or empty; under {OptionName} every rank opens the input, so it must be a file")
+        : new(Peers.Index, Peers.Count, Peers.Gather);
 
     /// <summary>The job's lines of the summary.</summary>
     public static Figure[] Describe() => World is { Traffic: var traffic }

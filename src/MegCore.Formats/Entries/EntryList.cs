@@ -10,6 +10,7 @@ internal sealed class EntryList(TextLines lines, Share? share = null)
     private readonly List<int> _rows = [];
     private readonly List<int> _columns = [];
     private readonly List<double> _values = [];
+    private ulong _hash;
 
     public int Count => _values.Count;
 
@@ -21,6 +22,7 @@ internal sealed class EntryList(TextLines lines, Share? share = null)
 
     public void Add(int row, int column, double value)
     {
+        _hash = Share.Mix(Share.Mix(_hash, ((long)row << 32) + column), BitConverter.DoubleToInt64Bits(value));
         if (!_share.Holds(row, column))
         {
             return;
@@ -38,6 +40,7 @@ internal sealed class EntryList(TextLines lines, Share? share = null)
 
     public ObservedEntries Finish(string[] rowLabels, string[] columnLabels)
     {
+        _share.RequireSameFile(lines.Path, _hash);
         if (_share.Total(Count) == 0)
         {
             throw new InputException(lines.Path, "there are no entries with a value");

@@ -29,6 +29,8 @@ public sealed class NpzReader : IDisposable
         _arrays = _archive.Entries
             .Where(entry => entry.FullName.EndsWith(Extension, StringComparison.Ordinal))
             .ToLookup(entry => entry.FullName[..^Extension.Length]);
+        share.RequireSameFile(path, _archive.Entries.Aggregate(
+            0UL, (hash, entry) => Share.Mix(Share.Mix(hash, entry.Crc32), entry.CompressedLength)));
     }
 
     /// <summary>Opens a file, or standard input for "-".</summary>

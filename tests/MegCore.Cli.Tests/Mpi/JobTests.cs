@@ -53,6 +53,16 @@ public sealed class JobTests
         .AssertRefusal("it must be a file");
 
     [Test]
+    public void NorCanANamedPipe()
+    {
+        using var folder = new TemporaryFolder();
+        Run.InShell("""cd "$1" && mkfifo pipe && ln -s pipe link""", folder.Path);
+
+        Mpiexec.Mpich.Start(2, [.. Mpiexec.Megcore, "complete", folder.PathOf("link"), "--mpi"])
+            .AssertRefusal("link: this is a pipe");
+    }
+
+    [Test]
     public void AnInterruptOfAnyRankGivesTheAnswerSoFar()
     {
         using var folder = new TemporaryFolder();
