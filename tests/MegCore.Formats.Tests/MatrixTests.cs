@@ -15,6 +15,7 @@ internal sealed class MatrixTests : FileFixture
     [TestCase("Readings,,\n,,\n1.5,2,-3\n4,,6\n")]
     [TestCase("0,1,2\n1.5,2,-3\n4,,6\n")]
     [TestCase(",0,1,2\n0,1.5,2,-3\n1,4,,6\n")]
+    [TestCase(",0,1,2\n0,1.5,2,-3\n,0,1,2\n0,4,,6\n")]
     [TestCase("town\t2001\t2002\t2003\nAb\t1.5\t2\t-3\nCd\t4\t\t6\n")]
     [TestCase("\"V1\" \"V2\" \"V3\"\n\"1\" 1.5 2 -3\n\"2\" 4 NA 6\n")]
     [TestCase("a,town,b,c,remark\n1.5,Ab,2,-3,\n4,Cd,,6,checked\n")]
@@ -44,6 +45,9 @@ internal sealed class MatrixTests : FileFixture
         Assert.That(ReadMatrix(text).Cells, Is.EqualTo(cells));
 
     [TestCase("1,2\n,\n3,4\n", "1 row with only separators kept")]
+    [TestCase(",a,b\nx,1,2\n% female,3,4\ny,5,6\n", "1 comment line skipped")]
+    [TestCase("year,a\n2001,1.5\n2002,3\n2003,1\n", "give --row-labels yes")]
+    [TestCase("0,1,2\n0.5,1,1\n0,1,2\n", "1 repeated header read as data")]
     [TestCase("1,NA\n,4\n", "2 empty or NA cells taken as missing")]
     [TestCase("a,town,b\n1,Ab,3\n2,Cd,4\n", "1 column of text skipped: 'town'")]
     [TestCase("0,1,2\n3,4,5\n", "give --header yes")]

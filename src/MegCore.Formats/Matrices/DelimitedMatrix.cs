@@ -39,12 +39,15 @@ internal sealed class DelimitedMatrix
     private void ReadRows()
     {
         // A row of empty cells keeps its place, unless nothing follows it: spreadsheets pad their ends with those.
-        int pending = 0;
+        int pending = 0, comments = 0, headers = 0;
+        bool isHeaderNumeric = _edges.Header?.All(Numbers.IsNumber) ?? false;
         InputException? torn = null;
         while (_records.MoveNext())
         {
             if (_records.IsComment || _records.Line <= _edges.Top)
             {
+                // A row whose label is "% female" looks like one too.
+                comments += _records.IsComment ? 1 : 0;
                 continue;
             }
 
@@ -58,6 +61,16 @@ internal sealed class DelimitedMatrix
                 continue;
             }
 
+            // As where files were joined. A header of nothing but numbers may equal a true row.
+            if (_records.Matches(_edges.Header))
+            {
+                headers++;
+                if (!isHeaderNumeric)
+                {
+                    continue;
+                }
+            }
+
             if (torn is not null || _cells.Count + ((pending + 1L) * _width) > Limits.Entries)
             {
                 throw torn ?? _records.Error($"there are more cells than the limit of {Limits.Entries}");
@@ -68,6 +81,8 @@ internal sealed class DelimitedMatrix
             ReadRow();
         }
 
+        _lines.NoteCount(comments, "comment line", "skipped; a label that begins with # or % needs quotes");
+        _lines.NoteCount(headers, "repeated header", isHeaderNumeric ? "read as data" : "skipped");
         _lines.NoteCount(_emptyRows, "row", "with only separators kept, as missing");
         _lines.NoteCount(pending, "row", "with only separators dropped from the end");
     }

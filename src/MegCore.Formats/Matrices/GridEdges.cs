@@ -51,6 +51,11 @@ internal sealed record GridEdges(string[]? Header, SampleRow First, long Top, bo
             lines.Notes.Add($"the first column, from {Quote(first.Fields[0])}, was read as labels; see --row-labels");
         }
 
+        if (!hasLabels && layout.HasRowLabels is null && CountsUp([.. data.Select(row => row.Fields[0])]))
+        {
+            lines.Notes.Add("the first column was read as data; if it numbers the rows, give --row-labels yes");
+        }
+
         // Empty rows between a title and the numbers are spacing, not data.
         return new(names, first, header?.Line ?? (titles > 0 ? first.Line - 1 : 0), hasLabels)
         {
@@ -86,6 +91,9 @@ internal sealed record GridEdges(string[]? Header, SampleRow First, long Top, bo
     private static bool AreMostlyNames(IEnumerable<string> fields) =>
         fields.Count(IsName) > fields.Count(field => Numbers.IsNumber(field) && !Numbers.IsMissingCell(field));
 
+    private static bool CountsUp(string[] values) => values.Length > 2 && int.TryParse(values[0], out int start)
+        && values.Index().All(value => value.Item == $"{start + value.Index}");
+
     private static bool IsTitle(SampleRow row) => row.Extent == 1 && IsName(row.Fields[0]);
 
     private static bool NamesLabels(string corner) =>
@@ -104,9 +112,7 @@ internal sealed record GridEdges(string[]? Header, SampleRow First, long Top, bo
         }
 
         // Whole numbers that count up are names if the rows below hold fractions, and otherwise in doubt.
-        string[] values = fields[(IsName(fields[0]) ? 1 : 0)..rows[0].Extent];
-        bool countsUp = values.Length > 2 && int.TryParse(values[0], out int start)
-            && values.Index().All(value => value.Item == $"{start + value.Index}");
+        bool countsUp = CountsUp(fields[(IsName(fields[0]) ? 1 : 0)..rows[0].Extent]);
         bool fractionsFollow = rows.Skip(1).Any(
             row => row.Fields.Any(field => Numbers.IsNumber(field) && field.AsSpan().ContainsAny('.', ',')));
         if (countsUp && !fractionsFollow)

@@ -60,8 +60,9 @@ internal sealed class Table
             {
                 throw _records.Error(fault);
             }
-            else if (Line >= _first.Line && RepeatsHeader())
+            else if (Line >= _first.Line && _records.Matches(_header))
             {
+                // As where files were joined. With no value to fail on, it would pass for a pair of labels.
                 _headers++;
             }
             else if (Line >= _first.Line)
@@ -81,17 +82,4 @@ internal sealed class Table
     /// <summary>The field for a role that must not be empty.</summary>
     public ReadOnlySpan<char> Label(int role) =>
         this[role].IsEmpty ? throw _records.Error($"the {_roles[role].Noun} is empty") : this[role];
-
-    // As where files were joined. With no value to fail on, it would pass for a pair of labels.
-    private bool RepeatsHeader()
-    {
-        int same = 0;
-        while (_header?.Length == _records.Count && same < _header.Length
-            && _records[same].SequenceEqual(_header[same]))
-        {
-            same++;
-        }
-
-        return same == _records.Count;
-    }
 }

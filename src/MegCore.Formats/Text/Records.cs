@@ -63,6 +63,17 @@ internal sealed class Records(TextLines lines, string separator)
 
     public string[] ToArray() => [.. Enumerable.Range(0, Count).Select(index => this[index].ToString())];
 
+    public bool Matches(string[]? fields)
+    {
+        int same = 0;
+        while (fields?.Length == Count && same < Count && this[same].SequenceEqual(fields[same]))
+        {
+            same++;
+        }
+
+        return same == Count;
+    }
+
     public InputException Error(string cause) => lines.Error(Line, cause);
 
     private void Split(ReadOnlySpan<char> rest)
