@@ -39,6 +39,7 @@ internal sealed class MatrixTests : FileFixture
     [TestCase(",2\n3,4\n", new[] { Missing, 2, 3, 4 })]
     [TestCase("0,1,2\n3,4,5\n", new double[] { 0, 1, 2, 3, 4, 5 })]
     [TestCase("id,\"a;b;\nc\",\"d\ne;f;\"\nx,1,2\n", new double[] { 1, 2 })]
+    [TestCase("id,\"a|b\nc|d\ne|f\"\nx,1\n", new double[] { 1 })]
     [TestCase("1\n2\n", new double[] { 1, 2 })]
     [TestCase(Banner + "coordinate pattern symmetric\n2 2 1\n2 1\n", new double[] { 0, 1, 1, 0 })]
     public void NoCellIsLostOrMoved(string text, double[] cells) =>

@@ -26,6 +26,7 @@ internal sealed record TableSample(string Separator, List<SampleRow> Rows)
         return likely.FirstOrDefault(sample => sample.Rows.Any(row => row.NamesColumns(roles)))
             ?? likely.FirstOrDefault(sample => sample.MostRows(roles.Length, fields => fields.All(Numbers.IsNumber)))
             ?? likely.FirstOrDefault()
+            ?? samples.Where(sample => sample.IsRegular(roles.Length)).MinBy(sample => sample.Rows.Count)
             ?? samples.MaxBy(sample => (sample.Agreement(roles.Length, _ => true), -sample.Rows.Count))!;
     }
 
@@ -51,6 +52,9 @@ internal sealed record TableSample(string Separator, List<SampleRow> Rows)
     // A majority is enough, so that a faulty row gets its error instead of tipping the choice to another separator.
     private bool MostRows(int leastWidth, Func<string[], bool> fits) =>
         2 * Agreement(leastWidth, fits) > Rows.Count(row => !row.IsComment);
+
+    private bool IsRegular(int leastWidth) =>
+        Agreement(leastWidth, _ => true) is > 0 and int agreeing && agreeing == Rows.Count(row => !row.IsComment);
 
     private int Agreement(int leastWidth, Func<string[], bool> fits) => Rows
         .Where(row => row is { IsComment: false, IsTorn: false } && row.Fields.Length >= leastWidth && fits(row.Fields))
