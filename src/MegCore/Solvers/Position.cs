@@ -43,6 +43,9 @@ internal sealed class Position<T>(Workspace<T> work, Oracle<T> oracle, TraceCons
     /// <summary>At most the gap unless it is sketched, or NaN where X has not been surveyed.</summary>
     public double GapEstimate { get; private set; }
 
+    /// <summary>The same before <see cref="TrivialGap"/> caps it, which would hide how it narrows.</summary>
+    public double UncappedEstimate { get; private set; }
+
     public bool IsSurveyed => !double.IsNaN(GapEstimate);
 
     /// <summary>θ, the multiplier of the trace constraint. At the optimum G·V = θ·V and G ⪰ θ·I.</summary>
@@ -118,7 +121,8 @@ internal sealed class Position<T>(Workspace<T> work, Oracle<T> oracle, TraceCons
         double innerProduct = Current.Tail == 0 ? InnerProduct(0)
             : oracle.KnownTrace is { } trace ? InnerProduct(trace)
             : Dense.DiagonalDot(work.Space.Projection, Current.Weights) + (TailMass * Lowest);
-        GapEstimate = Math.Min(TrivialGap, Math.Max(0, innerProduct - constraint.LeastInnerProduct(Lowest)));
+        UncappedEstimate = Math.Max(0, innerProduct - constraint.LeastInnerProduct(Lowest));
+        GapEstimate = Math.Min(TrivialGap, UncappedEstimate);
         if (!double.IsFinite(innerProduct + (constraint.Trace * Norm)))
         {
             throw new ObjectiveException("The gradient times the trace overflows. Rescale the problem.");

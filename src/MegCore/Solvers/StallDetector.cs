@@ -11,7 +11,7 @@ internal struct StallDetector(double value, Patience patience)
 {
     private const double Improvement = 0.9;
 
-    // Until f nears its optimum the estimate may be f itself, far above what is left to gain.
+    // Until f nears its optimum the estimate may be far above what is left to gain.
     private const double SufficientFall = 0.01;
 
     private double _value = value;

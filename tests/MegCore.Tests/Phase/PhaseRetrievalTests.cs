@@ -84,6 +84,20 @@ public class PhaseRetrievalTests
         Assert.That(solver.Solution.Weights.ToArray().Sum(), Is.LessThan(0.9 * instance.Constraint.Trace));
     }
 
+    // f levels off long before the gap is below it, and the faint components that fit the noise look spare.
+    [Test]
+    public void FaintNoiseIsNotTakenForAStall([Values(1e-3, 3e-2)] double noise, [Range(1, 3)] int seed)
+    {
+        var random = new Random(seed);
+        var optics = Optics.Of("4x4", oversampling: 8);
+        double[] exact = optics.Intensities(Optics.RandomVector(random, optics.Order));
+
+        SolveResult result = optics.Problem([.. exact.Select(y => y + (noise * random.NextDouble()))]).Solve().Result;
+
+        Assert.That(result.Status, Is.EqualTo(SolveStatus.Optimal));
+        Assert.That(result.Rank, Is.GreaterThan(1));
+    }
+
     [Test]
     public void LimitsAndCancellationStillGiveASignal()
     {

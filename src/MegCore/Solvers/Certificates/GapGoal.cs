@@ -30,7 +30,7 @@ internal sealed class GapGoal<T>(
         (_tolerance, _valueAtGap, _stall) = (tolerance, null, new(position.Current.Value, patience));
 
     public void Observe(int iteration) =>
-        _stall.ObserveStep(iteration, position.Current.Value, position.GapEstimate, position.Noise);
+        _stall.ObserveStep(iteration, position.Current.Value, position.UncappedEstimate, position.Noise);
 
     public SolveStatus? Attempt(int iteration, int lanczosSteps)
     {

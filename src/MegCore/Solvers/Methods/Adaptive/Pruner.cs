@@ -15,9 +15,14 @@ internal sealed class Pruner<T>(Position<T> position)
     // A weight counts as faint from where it is this share of the one before.
     private const double Cliff = 0.02;
 
-    private long _interval, _wait;
+    // With noise f levels off above its bound, and the faint components are needed. So f must fall to this share of
+    // its distance from the bound at the start, or at the last pruning.
+    private const double Fall = 0.1;
 
-    public void Restart() => (_interval, _wait) = (ShortestInterval, ShortestInterval);
+    private long _interval, _wait;
+    private double? _lastGap;
+
+    public void Restart() => (_interval, _wait, _lastGap) = (ShortestInterval, ShortestInterval, null);
 
     /// <summary>
     /// Once per step. If it is time, it evaluates X without them as the trial. f is usually higher there at first,
@@ -26,7 +31,9 @@ internal sealed class Pruner<T>(Position<T> position)
     public bool TryPropose()
     {
         (Iterate<T> x, Iterate<T> trial) = (position.Current, position.Trial);
-        if (--_wait > 0 || position.GapEstimate < position.TrivialGap || position.Oracle.Objective.IsBarrier
+        _lastGap ??= position.TrivialGap;
+        bool isNearingBound = position.TrivialGap < Math.Min(position.UncappedEstimate, Fall * _lastGap.Value);
+        if (--_wait > 0 || !isNearingBound || position.Oracle.Objective.IsBarrier
             || FindLastCliff(x.Weights) is not { } rank)
         {
             return false;
@@ -34,6 +41,7 @@ internal sealed class Pruner<T>(Position<T> position)
 
         // Those that were needed grow back, and then get longer to show it.
         _wait = _interval *= 4;
+        _lastGap = position.TrivialGap;
         trial.CopyFrom(x);
         trial.Reshape(rank, x.Width);
         TensorPrimitives.Multiply(trial.Weights, x.Trace / trial.Trace, trial.Weights);

@@ -13,9 +13,13 @@ internal sealed class RankBudget<T>(Position<T> position, int? given, int max)
     private const int DefaultReservedRank = 32;
     private const double PressureWhileHeld = 32;
 
+    // A hold lasts while f's distance to its lower bound halves in so many steps.
+    private const int StepsToHalve = 32;
+
     private readonly Workspace<T> _work = position.Work;
-    private int _reserved;
-    private bool _isOutOfMemory, _isHeld;
+    private int _reserved, _stepsHeld;
+    private double _gapToHalve;
+    private bool _isOutOfMemory;
 
     public int Start { get; private set; }
 
@@ -41,18 +45,25 @@ internal sealed class RankBudget<T>(Position<T> position, int? given, int max)
             : least;
     }
 
-    public void Restart(int rank) => (Allowed, _isOutOfMemory, _isHeld) = (Math.Max(rank, Start), false, false);
+    public void Restart(int rank) => (Allowed, _isOutOfMemory, _stepsHeld) = (Math.Max(rank, Start), false, 0);
 
-    /// <summary>Allows no more rank until X has all but settled at its own.</summary>
-    public void HoldAtCurrent() => (Allowed, _isOutOfMemory, _isHeld) = (position.Current.Rank, false, true);
+    /// <summary>Allows no more rank while f heads for its lower bound, unless X has all but settled.</summary>
+    public void HoldAtCurrent() =>
+        (Allowed, _isOutOfMemory, _stepsHeld, _gapToHalve) =
+            (position.Current.Rank, false, StepsToHalve, position.TrivialGap);
 
     // From a pressure of 1e5 on, nothing is left to gain at this rank.
     public bool IsInTheWay(bool isStalled) => IsExhausted && RankPressure.Of(position) > (isStalled ? 1 : 1e5);
 
     public void GrowUnderPressure(double pressureToGrow)
     {
+        if (_stepsHeld > 0 && --_stepsHeld == 0 && position.TrivialGap < 0.5 * _gapToHalve)
+        {
+            (_stepsHeld, _gapToHalve) = (StepsToHalve, position.TrivialGap);
+        }
+
         if (position.Current.Rank < Allowed || IsExhausted
-            || RankPressure.Of(position) < (_isHeld ? PressureWhileHeld : pressureToGrow))
+            || RankPressure.Of(position) < (_stepsHeld > 0 ? PressureWhileHeld : pressureToGrow))
         {
             return;
         }
@@ -64,7 +75,7 @@ internal sealed class RankBudget<T>(Position<T> position, int? given, int max)
             next--;
         }
 
-        (_isOutOfMemory, _isHeld) = (next == Allowed, false);
+        (_isOutOfMemory, _stepsHeld) = (next == Allowed, 0);
         _work.Arena.Reserve(_work.WidthFor(next));
         Allowed = next;
     }
