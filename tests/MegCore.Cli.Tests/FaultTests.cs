@@ -76,7 +76,7 @@ public class FaultTests
         Run run = Run.Of(
             ["sense", folder.PathOf("data.npz"), "--trace", "1", "--rank", "25", "--max-iterations", "0"],
             _ => { },
-            ("DOTNET_GCHeapHardLimit", "0x8000000"));
+            ("DOTNET_GCHeapHardLimit", "8000000"));
 
         run.AssertRefusal(@"The solver needs 0\.(0\d+|1[0-2]\d*) GB .* of 0.134 GB are free");
     }

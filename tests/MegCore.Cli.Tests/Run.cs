@@ -6,11 +6,14 @@ namespace MegCore.Cli.Tests;
 /// <summary>One finished run of the command line, in a process of its own.</summary>
 internal sealed record Run(int ExitCode, string Output, string Errors)
 {
+    private static readonly Lazy<string[]> Built = new(Build);
+
     public static string Ratings => Path.Combine(Repository.Root, "samples", "ratings.csv");
 
     public static string Sensing => Path.Combine(Repository.Root, "samples", "sensing.npz");
 
-    public static string Program => Path.Combine(AppContext.BaseDirectory, "MegCore.Cli.dll");
+    /// <summary>The words that start the command line.</summary>
+    public static string[] Command => Built.Value;
 
     public JsonObject Json => JsonNode.Parse(Output)!.AsObject();
 
@@ -22,11 +25,11 @@ internal sealed record Run(int ExitCode, string Output, string Errors)
 
     public static Run Of(
         string[] arguments, Action<Process> meanwhile, params (string Name, string Value)[] variables) =>
-        Start("dotnet", [Program, .. arguments], meanwhile, variables);
+        Start(Command[0], [.. Command[1..], .. arguments], meanwhile, variables);
 
     /// <summary>Runs a line of bash, in which <c>megcore</c> is the command and $1 onwards are the arguments.</summary>
     public static Run InShell(string line, params string[] arguments) =>
-        Start("bash", ["-c", $$"""megcore() { dotnet "$0" "$@"; }; {{line}}""", Program, .. arguments], _ => { }, []);
+        Start("bash", ["-c", $$"""megcore() { ./megcore "$@"; }; {{line}}""", "bash", .. arguments], _ => { }, []);
 
     public static Run Start(
         string program, string[] arguments, Action<Process> meanwhile, params (string Name, string Value)[] variables)
@@ -59,5 +62,18 @@ internal sealed record Run(int ExitCode, string Output, string Errors)
     {
         Assert.That(Errors, Does.Match($@"\A(note: .*\n)*megcore: .*{pattern}.*\s*\z"));
         Assert.That((ExitCode, Output), Is.EqualTo((exitCode, "")));
+    }
+
+    // The launcher's native code spares each of several hundred processes the JIT. tests/packages runs the JIT's.
+    private static string[] Build()
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            return ["dotnet", Path.Combine(AppContext.BaseDirectory, "MegCore.Cli.dll")];
+        }
+
+        string launcher = Path.Combine(Repository.Root, "megcore");
+        Run build = Start(launcher, ["--version"], _ => { });
+        return build.ExitCode == 0 ? [launcher] : throw new InvalidOperationException(build.Errors);
     }
 }

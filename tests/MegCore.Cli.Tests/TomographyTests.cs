@@ -133,7 +133,7 @@ public class TomographyTests
     {
         string counts = _folder.Write("counts.json", """{"counts": {"XXXXXXXZZZZZZZ": {"00000000000000": 1}}}""");
 
-        Run.Of(["tomography", counts], _ => { }, ("DOTNET_GCHeapHardLimit", "0x20000000"))
+        Run.Of(["tomography", counts], _ => { }, ("DOTNET_GCHeapHardLimit", "20000000"))
             .AssertRefusal("14 qubits need 6.44 GB here, but .* of 0.537 GB are free");
     }
 }

@@ -24,7 +24,7 @@ public sealed class JobTests
     [Test]
     public void OneRankWithTheWrongLibraryEndsTheJob()
     {
-        string[] command = [.. Mpiexec.Megcore, .. Sense, "--mpi"];
+        string[] command = [.. Run.Command, .. Sense, "--mpi"];
         Assume.That(File.Exists(Mpiexec.OpenMpi.Program));
 
         Mpiexec.Mpich.Start(1, [.. command, ":", "-n", "1", "env", "MEGCORE_MPI=libmpi.so.40", .. command])
@@ -44,12 +44,12 @@ public sealed class JobTests
             file.Write("y", [1.0, 2, 3]);
         }
 
-        launcher.Start(2, [.. Mpiexec.Megcore, "sense", path, "--trace", "1", "--mpi"])
+        launcher.Start(2, [.. Run.Command, "sense", path, "--trace", "1", "--mpi"])
             .AssertRefusal(@"rank 1: .*array 'b', index \[2, 1\]");
     }
 
     [Test]
-    public void APipeCannotBeShared() => Mpiexec.Mpich.Start(2, [.. Mpiexec.Megcore, "complete", "/dev/stdin", "--mpi"])
+    public void APipeCannotBeShared() => Mpiexec.Mpich.Start(2, [.. Run.Command, "complete", "/dev/stdin", "--mpi"])
         .AssertRefusal("it must be a file");
 
     [Test]
@@ -58,7 +58,7 @@ public sealed class JobTests
         using var folder = new TemporaryFolder();
         Run.InShell("""cd "$1" && mkfifo pipe && ln -s pipe link""", folder.Path);
 
-        Mpiexec.Mpich.Start(2, [.. Mpiexec.Megcore, "complete", folder.PathOf("link"), "--mpi"])
+        Mpiexec.Mpich.Start(2, [.. Run.Command, "complete", folder.PathOf("link"), "--mpi"])
             .AssertRefusal("link: this is a pipe");
     }
 
@@ -80,7 +80,7 @@ public sealed class JobTests
 
         Run killed = SolveUntilSignal(launcher, ranks, victim, "KILL", folder, 1.00001 * whole["objective"]);
         Run resumed = launcher.Start(
-            resuming, [.. Mpiexec.Megcore, .. Sense, "--mpi", "--warm-start", folder.PathOf("work.npz")]);
+            resuming, [.. Run.Command, .. Sense, "--mpi", "--warm-start", folder.PathOf("work.npz")]);
 
         Assert.That(killed.ExitCode, Is.Not.Zero);
         Assert.That((resumed.ExitCode, resumed.Status, resumed["ranks"]), Is.EqualTo((0, "optimal", resuming)));
@@ -96,7 +96,7 @@ public sealed class JobTests
         string[] command =
         [
             "sh", "-c", """echo $$ >"$0/$PMI_RANK$OMPI_COMM_WORLD_RANK" && exec "$@" """, folder.Path,
-            .. Mpiexec.Megcore, .. Sense, "--mpi", "--tol", "0", "--time-limit", "1000",
+            .. Run.Command, .. Sense, "--mpi", "--tol", "0", "--time-limit", "1000",
             "--checkpoint", saved, "--checkpoint-interval", "0.02",
         ];
         return launcher.Start(ranks, command, job =>

@@ -14,8 +14,6 @@ public sealed record Mpiexec(string Program, string Options)
 
     public static Mpiexec[] Both => [Mpich, OpenMpi];
 
-    public static string[] Megcore => ["dotnet", Run.Program];
-
     /// <summary>This assembly, as the program in RankProgram.cs.</summary>
     public static string[] Scenario(params string[] arguments) =>
         ["dotnet", typeof(Mpiexec).Assembly.Location, .. arguments];

@@ -1,5 +1,5 @@
 using System.Numerics;
-using Terms = System.Collections.Generic.IEnumerable<(int Row, int Column, double Weight)>;
+using Terms = (int Row, int Column, double Weight)[];
 
 namespace MegCore.Tests.References;
 
@@ -22,13 +22,19 @@ internal static class Instances
         Matrix truth = RandomPositive(n, rank, random);
         Terms TermsOf(int i)
         {
-            for (int start = i * pairs * n; start < (i + 1) * pairs * n; start += n)
+            Terms terms = new (int, int, double)[pairs * n * n];
+            for (int start = i * pairs * n, next = 0; next < terms.Length; start += n)
             {
-                for (int entry = 0; entry < n * n; entry++)
+                for (int row = 0; row < n; row++)
                 {
-                    yield return (entry / n, entry % n, a[start + (entry / n)] * b[start + (entry % n)]);
+                    for (int column = 0; column < n; column++)
+                    {
+                        terms[next++] = (row, column, a[start + row] * b[start + column]);
+                    }
                 }
             }
+
+            return terms;
         }
 
         double[] y = Observe(m, TermsOf, truth, noise, scale, random);
@@ -124,8 +130,16 @@ internal static class Instances
             Complex.Zero, (sum, k) => sum + (f[(i * rank) + k] * Complex.Conjugate(f[(j * rank) + k]))));
     }
 
-    private static double Measure(Terms terms, Matrix x) =>
-        terms.Sum(term => term.Weight * x[term.Row, term.Column].Real);
+    private static double Measure(Terms terms, Matrix x)
+    {
+        double sum = 0;
+        foreach ((int row, int column, double weight) in terms)
+        {
+            sum += weight * x[row, column].Real;
+        }
+
+        return sum;
+    }
 
     private static double[] Observe(
         int m, Func<int, Terms> terms, Matrix truth, double noise, double scale, Random random)
@@ -140,9 +154,10 @@ internal static class Instances
         (double value, var gradient) = (0, new Matrix(x.Order));
         for (int i = 0; i < y.Length; i++)
         {
-            double residual = Measure(terms(i), x) - y[i];
+            Terms own = terms(i);
+            double residual = Measure(own, x) - y[i];
             value += 0.5 * residual * residual;
-            foreach ((int row, int column, double weight) in terms(i))
+            foreach ((int row, int column, double weight) in own)
             {
                 gradient[row, column] += residual * weight;
             }

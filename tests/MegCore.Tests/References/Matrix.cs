@@ -67,8 +67,19 @@ internal sealed class Matrix(int order)
 
     public Matrix Plus(double factor, Matrix other) => From(order, (i, j) => this[i, j] + (factor * other[i, j]));
 
-    public double Dot(Matrix other) =>
-        _entries.Cast<Complex>().Zip(other._entries.Cast<Complex>(), (a, b) => (Complex.Conjugate(a) * b).Real).Sum();
+    public double Dot(Matrix other)
+    {
+        double sum = 0;
+        for (int i = 0; i < order; i++)
+        {
+            for (int j = 0; j < order; j++)
+            {
+                sum += (Complex.Conjugate(this[i, j]) * other[i, j]).Real;
+            }
+        }
+
+        return sum;
+    }
 
     public double DistanceTo(Matrix other) => Math.Sqrt(Plus(-1, other).Dot(Plus(-1, other)));
 
