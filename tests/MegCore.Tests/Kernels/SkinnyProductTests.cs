@@ -15,7 +15,7 @@ public class SkinnyProductTests(SimdPath path) : KernelFixture
     private static IEnumerable<(int Rows, int Columns, int Depth)> Shapes =>
     [
         .. Enumerable.Range(0, 18).SelectMany(side => new[] { (side, 7, 19), (side, 29, 9), (11, side, 21) }),
-        .. Enumerable.Range(0, 59).SelectMany(side => new[] { (3, side, 5), (4, 5, side) }),
+        .. Enumerable.Range(0, 59).SelectMany(side => new[] { (3, side, 5), (6, side, 5), (4, 5, side) }),
         (97, 12, 129), (200, 3, 8), (2, 100, 17), (4, 9, 1031),
     ];
 

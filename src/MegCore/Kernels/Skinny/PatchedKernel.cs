@@ -18,7 +18,7 @@ internal readonly unsafe struct Strided(double* start, nint rowStride, nint colu
 internal unsafe struct PatchedKernel<TLayout> : IKernel
     where TLayout : struct, ILayout
 {
-    private const int MostSteps = 128, RowsAtOnce = 96, MostWidth = 3;
+    private const int MostSteps = 128, RowsAtOnce = 96;
 
     public Strided Left, Right, Result;
     public int Rows, Columns, Depth;
@@ -26,8 +26,9 @@ internal unsafe struct PatchedKernel<TLayout> : IKernel
     public double* Ahead;
     public int AheadLength;
 
-    // Three quarters of the registers.
-    private static int MostHeight => Avx512F.VL.IsSupported || AdvSimd.Arm64.IsSupported ? 8 : 4;
+    // Three quarters of the registers. Of 16, 4×3 would leave one or two rows over, too few sums to keep the FMAs busy.
+    private readonly (int Height, int Width) Largest =>
+        Avx512F.VL.IsSupported || AdvSimd.Arm64.IsSupported ? (8, 3) : Rows is 5 or 6 ? (6, 2) : (4, 3);
 
     public readonly void Run<TLanes>()
         where TLanes : unmanaged, ILanes<TLanes>
@@ -91,7 +92,8 @@ internal unsafe struct PatchedKernel<TLayout> : IKernel
         where TLanes : unmanaged, ILanes<TLanes>
     {
         (int terms, int columns) = TLayout.IsAlongSum ? (TLanes.Count, 1) : (1, TLanes.Count);
-        long steps = (long)Pieces(Rows, MostHeight) * Pieces(Columns, MostWidth * columns) * ((end - term) / terms);
+        (int height, int width) = Largest;
+        long steps = (long)Pieces(Rows, height) * Pieces(Columns, width * columns) * ((end - term) / terms);
         var patches = new Patches
         {
             LeftStride = Left.RowStride,
@@ -120,18 +122,19 @@ internal unsafe struct PatchedKernel<TLayout> : IKernel
     private readonly void CoverRows<TLanes>(ref Patches patches, int row, int rows, int term, int perRegister)
         where TLanes : unmanaged, ILanes<TLanes>
     {
+        (int height, int widest) = Largest;
         for (int column = 0, registers = Pieces(Columns, perRegister); registers > 0;)
         {
             // The last register ends with the last column. It may overlap the one before, so they share a strip.
-            int width = registers == MostWidth + 1 ? 2 : Math.Min(registers, MostWidth);
+            int width = registers == widest + 1 ? widest - 1 : Math.Min(registers, widest);
             int last = Columns - column - perRegister;
             patches.Second = Math.Min(perRegister, last) * Right.ColumnStride;
             patches.Third = Math.Min(2 * perRegister, last) * Right.ColumnStride;
             patches.Left = Left.At(row, term);
             patches.Right = Right.At(term, column);
             patches.Result = Result.At(row, column);
-            RunPatches<TLanes>(ref patches, rows / MostHeight, MostHeight, width);
-            RunPatches<TLanes>(ref patches, 1, rows % MostHeight, width);
+            RunPatches<TLanes>(ref patches, rows / height, height, width);
+            RunPatches<TLanes>(ref patches, 1, rows % height, width);
             (column, registers) = (column + (width * perRegister), registers - width);
         }
     }
