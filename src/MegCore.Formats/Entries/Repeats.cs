@@ -6,27 +6,28 @@ internal static class Repeats
     /// <summary>For each pair, the index of the first that equals it, which is its own unless it is a repeat.</summary>
     public static int[] FirstOfEach(ReadOnlySpan<int> rows, int rowCount, ReadOnlySpan<int> columns, int columnCount)
     {
-        // Chains each row's pairs together, then walks row by row and marks each column with the pair that first had
-        // it. Both count from 1, which leaves 0 for "none". A link is overwritten by the answer once it is followed.
-        int[] heads = new int[rowCount], links = new int[rows.Length];
-        for (int pair = rows.Length - 1; pair >= 0; pair--)
-        {
-            (links[pair], heads[rows[pair]]) = (heads[rows[pair]], pair + 1);
-        }
-
+        // Row by row, each column is marked with the pair that first had it. Rows count from 1 there, so 0 is "none".
+        (int[] byRow, int[] ends) = SortByRow(rows, rowCount);
+        int[] firsts = [.. Enumerable.Range(0, rows.Length)];
         var marks = new (int Row, int Pair)[columnCount];
-        for (int row = 1; row <= rowCount; row++)
+        for (int row = 1, place = 0; row <= rowCount; row++)
         {
-            for (int next = heads[row - 1]; next > 0;)
+            for (; place < ends[row - 1]; place++)
             {
-                int pair = next - 1;
+                int pair = byRow[place];
                 ref (int Row, int Pair) mark = ref marks[columns[pair]];
-                mark = mark.Row == row ? mark : (row, pair);
-                (next, links[pair]) = (links[pair], mark.Pair);
+                if (mark.Row == row)
+                {
+                    firsts[pair] = mark.Pair;
+                }
+                else
+                {
+                    mark = (row, pair);
+                }
             }
         }
 
-        return links;
+        return firsts;
     }
 
     public static int Count(ReadOnlySpan<int> firstOfEach)
@@ -38,5 +39,27 @@ internal static class Repeats
         }
 
         return repeats;
+    }
+
+    /// <summary>A stable counting sort of the pairs' indices, and where each row ends in it.</summary>
+    private static (int[] Pairs, int[] Ends) SortByRow(ReadOnlySpan<int> rows, int rowCount)
+    {
+        int[] cursors = new int[rowCount], pairs = new int[rows.Length];
+        foreach (int row in rows)
+        {
+            cursors[row]++;
+        }
+
+        for (int row = 0, start = 0; row < rowCount; row++)
+        {
+            (cursors[row], start) = (start, start + cursors[row]);
+        }
+
+        for (int pair = 0; pair < rows.Length; pair++)
+        {
+            pairs[cursors[rows[pair]]++] = pair;
+        }
+
+        return (pairs, cursors);
     }
 }
