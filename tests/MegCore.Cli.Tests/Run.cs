@@ -28,8 +28,11 @@ internal sealed record Run(int ExitCode, string Output, string Errors)
         Start(Command[0], [.. Command[1..], .. arguments], meanwhile, variables);
 
     /// <summary>Runs a line of bash, in which <c>megcore</c> is the command and $1 onwards are the arguments.</summary>
-    public static Run InShell(string line, params string[] arguments) =>
-        Start("bash", ["-c", $$"""megcore() { ./megcore "$@"; }; {{line}}""", "bash", .. arguments], _ => { }, []);
+    public static Run InShell(string line, params string[] arguments)
+    {
+        string function = $$"""megcore() { {{string.Join(' ', Command[..^1])}} "$0" "$@"; }""";
+        return Start("bash", ["-c", $"{function}; {line}", Command[^1], .. arguments], _ => { }, []);
+    }
 
     public static Run Start(
         string program, string[] arguments, Action<Process> meanwhile, params (string Name, string Value)[] variables)
