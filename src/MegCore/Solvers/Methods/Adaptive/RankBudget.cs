@@ -17,7 +17,7 @@ internal sealed class RankBudget<T>(Position<T> position, int? given, int max)
     private const int StepsToHalve = 32;
 
     private readonly Workspace<T> _work = position.Work;
-    private int _reserved, _stepsHeld;
+    private int _reserved, _stepsToHold;
     private double _gapToHalve;
     private bool _isOutOfMemory;
 
@@ -45,25 +45,27 @@ internal sealed class RankBudget<T>(Position<T> position, int? given, int max)
             : least;
     }
 
-    public void Restart(int rank) => (Allowed, _isOutOfMemory, _stepsHeld) = (Math.Max(rank, Start), false, 0);
+    public void Restart(int rank) => (Allowed, _isOutOfMemory, _stepsToHold) = (Math.Max(rank, Start), false, 0);
 
     /// <summary>Allows no more rank while f heads for its lower bound, unless X has all but settled.</summary>
-    public void HoldAtCurrent() =>
-        (Allowed, _isOutOfMemory, _stepsHeld, _gapToHalve) =
-            (position.Current.Rank, false, StepsToHalve, position.TrivialGap);
+    public void HoldAtCurrent()
+    {
+        (Allowed, _isOutOfMemory) = (position.Current.Rank, false);
+        RenewHold();
+    }
 
     // From a pressure of 1e5 on, nothing is left to gain at this rank.
     public bool IsInTheWay(bool isStalled) => IsExhausted && RankPressure.Of(position) > (isStalled ? 1 : 1e5);
 
     public void GrowUnderPressure(double pressureToGrow)
     {
-        if (_stepsHeld > 0 && --_stepsHeld == 0 && position.TrivialGap < 0.5 * _gapToHalve)
+        if (_stepsToHold > 0 && --_stepsToHold == 0 && position.TrivialGap < 0.5 * _gapToHalve)
         {
-            (_stepsHeld, _gapToHalve) = (StepsToHalve, position.TrivialGap);
+            RenewHold();
         }
 
         if (position.Current.Rank < Allowed || IsExhausted
-            || RankPressure.Of(position) < (_stepsHeld > 0 ? PressureWhileHeld : pressureToGrow))
+            || RankPressure.Of(position) < (_stepsToHold > 0 ? PressureWhileHeld : pressureToGrow))
         {
             return;
         }
@@ -75,8 +77,10 @@ internal sealed class RankBudget<T>(Position<T> position, int? given, int max)
             next--;
         }
 
-        (_isOutOfMemory, _stepsHeld) = (next == Allowed, 0);
+        (_isOutOfMemory, _stepsToHold) = (next == Allowed, 0);
         _work.Arena.Reserve(_work.WidthFor(next));
         Allowed = next;
     }
+
+    private void RenewHold() => (_stepsToHold, _gapToHalve) = (StepsToHalve, position.TrivialGap);
 }
