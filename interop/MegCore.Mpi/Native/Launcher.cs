@@ -29,6 +29,10 @@ internal sealed record Launcher(string Name, int Ranks, params string[] Families
             using var handle = new SafeFileHandle(descriptor, ownsHandle: false);
             using var launcher = new FileStream(handle, FileAccess.Write);
             launcher.Write(Encoding.ASCII.GetBytes($"cmd=abort exitcode={exitCode}\n"));
+            launcher.Flush();
+
+            // It now kills this process. If that exits first, it may report a crash, on standard output.
+            Thread.Sleep(TimeSpan.FromSeconds(5));
         }
     }
 
