@@ -23,6 +23,14 @@ Task("lint-csharp")
             .OfType<string>()
             .ToArray();
         Require(places.Length == 0, $"Lines longer than {MaxColumns} columns: {string.Join(", ", places)}");
+    })
+    .Does(() =>
+    {
+        // Such a line would let a build pass without a shipped member.
+        string[] lists = Sources("Unshipped.txt")
+            .Where(file => System.IO.File.ReadAllText(file).Contains("*REMOVED*"))
+            .ToArray();
+        Require(lists.Length == 0, $"A shipped member is marked as removed in {string.Join(", ", lists)}");
     });
 
 Task("lint-scripts")
