@@ -1,0 +1,343 @@
+// MegCore minimises a convex f(X) over the positive semidefinite matrices of a given trace, and proves its answer.
+//
+// Set up a solver for a problem. Then solve, read, update and solve again, as often as you like. Then destroy it.
+//
+// Structs   Zero the whole struct and set `size` to its sizeof. A field left at 0 takes its default. Fields are only
+//           ever added at the end, so a program keeps working with every later libmegcore.so.1.
+// Arrays    Dense and row-major, with indices from 0. A complex number is two doubles, real part first, as in C's
+//           `double complex`. An array holds fewer than 2^31 doubles.
+// Memory    You own every buffer. One marked BORROWED is not copied: keep it alive and unchanged until the solver is
+//           destroyed. No other pointer is kept after a call returns, apart from callbacks and their context.
+// Threads   Different solvers may run at once. One solver takes one call at a time, plus megcore_cancel.
+// Errors    A bad call is an error, and the solver can go on. An unsolved problem is not an error but a status.
+#ifndef MEGCORE_H
+#define MEGCORE_H
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+// ---- The library ----------------------------------------------------------------------------------------------------
+
+typedef int32_t megcore_error;
+enum {
+    MEGCORE_OK = 0,
+    MEGCORE_ERROR_ARGUMENT = 1,  // A null pointer, a bad size, bad data, or a name that this problem does not have.
+    MEGCORE_ERROR_HANDLE = 2,    // The solver is null, was destroyed, or never was one.
+    MEGCORE_ERROR_BUSY = 3,      // Another call is using the solver.
+    MEGCORE_ERROR_NO_ANSWER = 4, // There is nothing to read before the first solve or step.
+    MEGCORE_ERROR_MEMORY = 5,    // The problem does not fit.
+    MEGCORE_ERROR_OBJECTIVE = 6, // f was NaN, or its gradient was not finite or not Hermitian.
+    MEGCORE_ERROR_CALLBACK = 7,  // A callback of the objective did not return 0.
+    MEGCORE_ERROR_PLATFORM = 8,  // The processor is too old, or a part of the installation cannot be loaded.
+    MEGCORE_ERROR_FORKED = 9,    // This process is a fork of one that had already used the library.
+    MEGCORE_ERROR_INTERNAL = 10  // A fault in MegCore.
+};
+
+// The release, as 1000000 * major + 1000 * minor + patch.
+int32_t megcore_version(void);
+
+// What the calling thread's last failed call has to say, in UTF-8. It is never null, and lasts until the next failure.
+const char *megcore_last_error(void);
+
+// The strings last as long as the process.
+typedef struct megcore_info {
+    uint64_t size;
+    const char *engine;        // The file of the engine that was chosen for this processor.
+    const char *simd;          // The kernels in use, such as "vector256".
+    const char *openblas;      // The file of the OpenBLAS in use.
+    const char *configuration; // Its version and build options.
+} megcore_info;
+
+// Loads and tests everything, as the first set-up otherwise would, and describes it.
+megcore_error megcore_describe(megcore_info *info);
+
+// ---- Setting up -----------------------------------------------------------------------------------------------------
+
+typedef struct megcore_solver megcore_solver;
+
+// Every set-up takes these, or null for the defaults.
+typedef struct megcore_options {
+    uint64_t size;
+    int64_t seed;          // The same input, seed and thread count give the same bits.
+    int32_t threads;       // The caller's included. Default: 1.
+    int32_t rank;          // The starting rank.
+    int32_t max_rank;      // Default: no cap.
+    int32_t reserved_rank; // The rank to take memory for at once. Default: max_rank if it is set, or else 32.
+} megcore_options;
+
+enum {
+    MEGCORE_LOSS_SQUARED = 1,
+    MEGCORE_LOSS_HUBER = 2,
+    MEGCORE_LOSS_LOGISTIC = 3,
+    MEGCORE_LOSS_POISSON = 4,
+    MEGCORE_LOSS_LIKELIHOOD = 5
+};
+
+// Sensing: f = sum over i of (sum over k of a[i][k]' X b[i][k] - observations[i])^2 / 2.
+// Update: "observations", "trace".
+typedef struct megcore_sensing {
+    uint64_t size;
+    int64_t order;              // n
+    int64_t count;              // m
+    int64_t pairs;              // p. Default: 1.
+    const double *a;            // m x p x n, BORROWED
+    const double *b;            // m x p x n, BORROWED. It may be the same pointer as a, which halves the work.
+    const double *observations; // m
+    double trace;
+    int64_t trace_is_bound;     // Whether tr X may be below it.
+} megcore_sensing;
+
+megcore_error megcore_setup_sensing(
+    const megcore_sensing *problem, const megcore_options *options, megcore_solver **solver);
+
+enum { MEGCORE_CENTER_BIASES = 1, MEGCORE_CENTER_MEAN = 2, MEGCORE_CENTER_NONE = 3 };
+
+// Completion: fits mean + row bias + column bias + left * right' to some entries of a matrix.
+// Update: "values", "nuclear_norm".
+// Read: "left" (height x r), "right" (width x r), "mean", "row_biases", "column_biases", "nuclear_norm", "cut_short",
+// and "delta" under Huber's loss.
+typedef struct megcore_completion {
+    uint64_t size;
+    int64_t height;
+    int64_t width;
+    int64_t count;
+    const int32_t *rows;    // count
+    const int32_t *columns; // count
+    const double *values;   // count
+    double nuclear_norm;    // The bound on that of left * right'. Default: the first solve chooses it by validation.
+    double delta;           // Where Huber's loss turns linear. Default: from the spread of the values.
+    int32_t loss;           // SQUARED, the default, HUBER or LOGISTIC.
+    int32_t center;         // Default: MEGCORE_CENTER_BIASES.
+} megcore_completion;
+
+megcore_error megcore_setup_completion(
+    const megcore_completion *problem, const megcore_options *options, megcore_solver **solver);
+
+// Robust PCA: splits a matrix into left * right' and sparse outliers.
+// Update: "cells".
+// Read: "left" (height x r), "right" (width x r), "sparse" (height x width), "outliers", "delta", "mu", "cut_short".
+typedef struct megcore_robust_pca {
+    uint64_t size;
+    int64_t height;
+    int64_t width;
+    const double *cells; // height x width, with NaN for a missing cell
+    double delta;        // The error at which the sparse part takes over. Default: the first solve finds the noise.
+    double mu;           // The weight of the nuclear norm. Default: it follows delta.
+} megcore_robust_pca;
+
+megcore_error megcore_setup_robust_pca(
+    const megcore_robust_pca *problem, const megcore_options *options, megcore_solver **solver);
+
+// Phase retrieval from masks: each pattern is |the unitary 2-D DFT of (mask times x)|^2, zero frequency first.
+// Update: "intensities".
+// Read: "signal" (height x width, complex), and "rank_one_signal" if the last start was a fit of one signal.
+typedef struct megcore_phase_masks {
+    uint64_t size;
+    int64_t height;            // 1 for a signal in one dimension.
+    int64_t width;
+    int64_t count;             // L
+    const double *masks;       // L x height x width, complex, BORROWED
+    const double *intensities; // L x height x width, BORROWED
+    double trace;              // |x|^2. Default: it is left free.
+    int64_t loss;              // SQUARED, the default, or POISSON.
+} megcore_phase_masks;
+
+megcore_error megcore_setup_phase_masks(
+    const megcore_phase_masks *problem, const megcore_options *options, megcore_solver **solver);
+
+// Phase retrieval from dense rows: intensities = |a x|^2. Update and read as for masks, with a signal of 1 x n.
+typedef struct megcore_phase_rows {
+    uint64_t size;
+    int64_t order;             // n
+    int64_t count;             // m
+    const double *a;           // m x n, BORROWED
+    const double *intensities; // m, BORROWED
+    double trace;              // |x|^2. Default: it is left free.
+    int32_t loss;              // SQUARED, the default, or POISSON.
+    int32_t is_complex;        // Whether a and x are.
+} megcore_phase_rows;
+
+megcore_error megcore_setup_phase_rows(
+    const megcore_phase_rows *problem, const megcore_options *options, megcore_solver **solver);
+
+// Tomography: fits a density matrix of order n = 2^qubits to the counts of measurements in Pauli bases. A setting's
+// first letter belongs to the highest bit of an outcome, and a bit 0 is the eigenvalue +1.
+// Update: "counts", and "target": a state to compare with, as n amplitudes or an n x n matrix, both complex.
+// Read: "density_matrix" (n x n, complex), "purity", and "fidelity" once there is a target.
+typedef struct megcore_tomography {
+    uint64_t size;
+    int64_t qubits;
+    int64_t count;        // The number of settings.
+    const char *settings; // count x qubits letters X, Y and Z, with nothing between them
+    const double *counts; // count x n
+    int64_t loss;         // LIKELIHOOD, the default, or SQUARED.
+} megcore_tomography;
+
+megcore_error megcore_setup_tomography(
+    const megcore_tomography *problem, const megcore_options *options, megcore_solver **solver);
+
+// A semidefinite program: maximises <F[0], X> subject to <F[k], X> = right_sides[k - 1] for k = 1 to m. Each F is the
+// sum of its entries and of its terms, scale * vector * vector'. An entry off the diagonal stands for its mirror image
+// too. Any array may be null if it is empty.
+// Update: "right_sides", "values", "trace_bound".
+// Read, after a solve: "bound" on the objective of every feasible X, its "multipliers" (m), and X's "infeasibility".
+typedef struct megcore_sdp {
+    uint64_t size;
+    int64_t order;                // n
+    int64_t constraints;          // m
+    const double *right_sides;    // m
+    int64_t count;                // The number of entries.
+    const int32_t *matrices;      // count, BORROWED: the k of each entry
+    const int32_t *rows;          // count, BORROWED
+    const int32_t *columns;       // count, BORROWED
+    const double *values;         // count, BORROWED
+    int64_t terms;
+    const int32_t *term_matrices; // terms, BORROWED: the k of each term
+    const double *term_vectors;   // terms x n, BORROWED
+    const double *term_scales;    // terms, BORROWED
+    double trace_bound;           // It is needed unless the constraints fix tr X.
+} megcore_sdp;
+
+megcore_error megcore_setup_sdp(const megcore_sdp *problem, const megcore_options *options, megcore_solver **solver);
+
+// MaxCut: splits a graph in two so that the edges between the sides weigh most. Repeated edges add up.
+// Update: "edge_weights".
+// Read: "side" (0 or 1 for each node), the weight of that "cut", and the relaxation's arrays as for megcore_sdp.
+typedef struct megcore_maxcut {
+    uint64_t size;
+    int64_t nodes;
+    int64_t count;              // The number of edges.
+    const int32_t *sources;     // count, BORROWED
+    const int32_t *targets;     // count, BORROWED
+    const double *edge_weights; // count. Default: 1 each.
+} megcore_maxcut;
+
+megcore_error megcore_setup_maxcut(
+    const megcore_maxcut *problem, const megcore_options *options, megcore_solver **solver);
+
+// Your own smooth convex f. The callbacks run on the thread that solves, and their arrays last for the call only. Each
+// returns 0, or else ends the solve with MEGCORE_ERROR_CALLBACK. Neither may throw or jump out.
+// Update: "trace", and "objective", with no values, to tell megcore_step that f has changed.
+typedef struct megcore_callbacks {
+    uint64_t size;
+    int64_t order; // n
+    void *context;
+    // Sets *value to f(V diag(w) V*), or to infinity outside its domain. V is n x rank, and the rank can be 0.
+    int32_t (*evaluate)(void *context, int64_t rank, const double *vectors, const double *weights, double *value);
+    // product = G block, where G is the Hermitian gradient at the point evaluated last. Both are n x columns.
+    int32_t (*apply_gradient)(void *context, int64_t columns, const double *block, double *product);
+    double trace;
+    int64_t trace_is_bound;  // Whether tr X may be below it.
+    double scale;            // A typical size of f, which lets a solve end where f* = 0. Default: it is measured.
+    double lower_bound;      // A value that f never falls below. The gap relies on it.
+    int32_t has_lower_bound; // Whether lower_bound counts.
+    int32_t is_complex;      // Whether X is Hermitian, and V, block and product are complex.
+} megcore_callbacks;
+
+megcore_error megcore_setup_callbacks(
+    const megcore_callbacks *problem, const megcore_options *options, megcore_solver **solver);
+
+// Ends the solver's threads and frees its memory. A handle is never issued twice.
+megcore_error megcore_destroy(megcore_solver *solver);
+
+// ---- Changing -------------------------------------------------------------------------------------------------------
+
+// Replaces the array or number of that name by a copy of `count` doubles. X stays, so the next solve starts warm. So
+// does whatever an earlier solve chose, such as a nuclear norm. If the values are refused, the old ones stay.
+megcore_error megcore_update(megcore_solver *solver, const char *name, const double *values, int64_t count);
+
+typedef struct megcore_start {
+    uint64_t size;
+    int64_t order;             // n: for completion and robust PCA, height + width.
+    int64_t rank;              // r
+    const double *vectors;     // n x r, complex if X is. The columns need not be orthonormal.
+    const double *weights;     // r, none negative
+    const double *multipliers; // For a semidefinite program, one for each constraint. It may be null.
+} megcore_start;
+
+// Moves X to V diag(w) V*, scaled to a feasible trace.
+megcore_error megcore_warm_start(megcore_solver *solver, const megcore_start *start);
+
+// ---- Solving --------------------------------------------------------------------------------------------------------
+
+typedef struct megcore_report {
+    uint64_t size;
+    int64_t iteration;
+    int64_t rank;
+    double objective;
+    double gap_estimate; // It proves nothing.
+} megcore_report;
+
+// Takes one step, with no certificate. The report may be null.
+megcore_error megcore_step(megcore_solver *solver, megcore_report *report);
+
+// Stands for a true zero in the limits of megcore_rule, where 0 asks for the default.
+enum { MEGCORE_ZERO = -1 };
+
+typedef struct megcore_rule {
+    uint64_t size;
+    double tolerance;       // On the gap, relative to f. Default: 1e-6, but 1e-4 for semidefinite programs and MaxCut.
+    int64_t max_iterations; // Default: none. With MEGCORE_ZERO the solve only proves the gap of the current X.
+    double time_limit;      // In seconds. Default: none.
+    // If not null, is called after each step, on the thread that solves. Anything but 0 cancels the solve.
+    int32_t (*progress)(void *context, const megcore_report *report);
+    void *context;
+} megcore_rule;
+
+enum {
+    MEGCORE_STATUS_OPTIMAL = 1, // The gap is within the tolerance.
+    MEGCORE_STATUS_ITERATION_LIMIT = 2,
+    MEGCORE_STATUS_TIME_LIMIT = 3,
+    MEGCORE_STATUS_RANK_LIMIT = 4,
+    MEGCORE_STATUS_STALLED = 5, // Most often, the tolerance is below what rounding allows.
+    MEGCORE_STATUS_CANCELLED = 6,
+    MEGCORE_STATUS_INFEASIBLE = 7, // A semidefinite program has no feasible X within its bound on the trace.
+    MEGCORE_STATUS_TRACE_LIMIT = 8 // A semidefinite program's X presses on that bound.
+};
+
+typedef struct megcore_result {
+    uint64_t size;
+    int32_t status;
+    int32_t rank;
+    int64_t iterations; // Of the final solve, after any that prepare it.
+    double objective;
+    double gap;         // Whatever the status, f - f* is at most this. A semidefinite program proves its "bound".
+    double seconds;
+} megcore_result;
+
+// Steps on from the current X until the gap is proven or the rule ends the solve. The rule may be null.
+megcore_error megcore_solve(megcore_solver *solver, const megcore_rule *rule, megcore_result *result);
+
+// Ends the solve that is running, if there is one, as MEGCORE_STATUS_CANCELLED. Any thread or callback may call it, but
+// not a signal handler: let that set a flag for `progress` to return.
+megcore_error megcore_cancel(megcore_solver *solver);
+
+// ---- Reading back ---------------------------------------------------------------------------------------------------
+
+// A list is one row, and a number is one row of one column.
+typedef struct megcore_shape {
+    uint64_t size;
+    int64_t rows;
+    int64_t columns;
+    int64_t is_complex;
+} megcore_shape;
+
+// Copies the array or number of that name into `values`, which has room for `capacity` doubles. Besides its own names,
+// every problem has "vectors" (n x r, orthonormal columns) and "weights" (r, descending), for X = V diag(w) V*.
+// Either pointer may be null: with no `values` and a capacity of 0, it only gives the shape.
+megcore_error megcore_read(
+    megcore_solver *solver, const char *name, double *values, int64_t capacity, megcore_shape *shape);
+
+// The completed matrix at `count` places: under the logistic loss, the probability of a 1. An index of -1 stands for a
+// row or column that the fit never saw.
+megcore_error megcore_predict(
+    megcore_solver *solver, int64_t count, const int32_t *rows, const int32_t *columns, double *predictions);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
