@@ -1,12 +1,17 @@
 // Benchmarks and experiments.
 string[] comparisons = ["compare", "sensing", "completion", "tomography", "phase", "sdp", "peers", "mpi"];
-string[] reports = ["kernels", "dense", "latency", "abi", "scale"];
+string[] reports = ["corpus", "kernels", "dense", "latency", "abi", "scale"];
 
 Task("bench")
     .Description($"Runs every benchmark. --filter takes a glob, or {string.Join(", ", comparisons.Concat(reports))}.")
     .DoesForEach(comparisons.Where(IsChosen), name => Run(Python, "-B", $"perf/{name}.py"))
     .Does(() =>
     {
+        if (IsChosen("corpus"))
+        {
+            Run(Python, ["-B", "perf/corpus.py", .. CorpusArguments()]);
+        }
+
         if (IsChosen("kernels"))
         {
             RunBenchmarks("kernels", "perf/results");
@@ -53,6 +58,13 @@ Task("paper")
     ]));
 
 bool IsChosen(string name) => filter == "" || filter == name;
+
+// `perf/corpus.py --help` describes them. Its globs are given as --problems.
+IEnumerable<string> CorpusArguments() =>
+    new[] { "exclude", "seeds", "time-limit", "checkout", "extra", "save", "baseline", "baseline-results" }
+        .Where(HasArgument)
+        .SelectMany(name => Arguments<string>(name).Select(value => $"--{name}={value}"))
+        .Concat(HasArgument("problems") ? Arguments<string>("problems") : []);
 
 void RunBenchmarks(params string[] arguments) =>
     Run("dotnet", ["run", "--project", "perf/MegCore.Benchmarks", "-c", "Release", "--", .. arguments]);

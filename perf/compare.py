@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 from typing import Any, Callable
 
-from harness import RATINGS, find_reference_tools, print_header, run_megcore
+from harness import RATINGS, print_header, run_megcore
 
 COLUMNS = ("Problem", "Objective", "Rank", "MegCore", "Burer–Monteiro", "Ratio")
 
@@ -69,7 +69,6 @@ def run_beside_baselines(*comparisons: Callable[[Path], None]) -> None:
 
     # NumPy reads this when it is first imported.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    find_reference_tools()
     with tempfile.TemporaryDirectory() as folder:
         for compare in comparisons:
             compare(Path(folder) / "solution.npz")

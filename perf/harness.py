@@ -5,6 +5,7 @@ import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from statistics import median
 from typing import Any, NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -49,11 +50,11 @@ def run_megcore(
     return Run(json.loads(summary), float(seconds), int(peak))
 
 
-def find_reference_tools() -> None:
-    """Lets `problems` and `baselines` be imported from ../shared."""
-    sys.dont_write_bytecode = True
-    sys.path.insert(0, str(SHARED / "tools"))
-
-
 def print_header(*columns: str) -> None:
     print(f"\n| {' | '.join(columns)} |\n{'|---' * len(columns)}|")
+
+
+def spread(values: Sequence[float], form: str) -> str:
+    """The median, and the range if there is one."""
+    middle, least, most = (format(value, form) for value in (median(values), min(values), max(values)))
+    return middle if least == most else f"{middle} ({least}–{most})"

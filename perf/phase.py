@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from harness import SHARED, find_reference_tools, print_header, run_megcore
+from harness import SHARED, print_header, run_megcore
+from problems import CodedDiffraction
 
 IMAGES = SHARED / "data" / "images"
 MASKS, LARGEST_ERROR, LARGEST_BYTES = 10, 1e-5, 1e9
@@ -24,8 +25,6 @@ def read_pgm(path: Path) -> NDArray[np.float64]:
 
 
 def recover(path: Path, folder: Path) -> None:
-    from problems import CodedDiffraction
-
     image = read_pgm(path)
     random, shape = np.random.default_rng(1), (MASKS, *image.shape)
     masks = 1j ** random.integers(4, size=shape) * np.sqrt(np.where(random.random(shape) < 0.2, 3, 0.5))
@@ -54,7 +53,6 @@ def main() -> None:
         print(f"Phase retrieval is skipped: {IMAGES} is absent.")
         return
 
-    find_reference_tools()
     paths = [IMAGES / f"{name}.pgm" for name in sys.argv[1:]] or list(IMAGES.glob("*.pgm"))
     print_header("Image", "n", "Steps", "Processor time", "Relative error", "Peak resident memory")
     with tempfile.TemporaryDirectory() as folder:
