@@ -61,7 +61,8 @@ def _read_solution(path: Path, command: str) -> Saved:
             return dict(arrays)
     saved = json.loads(path.read_text())
     vectors: Array = np.array(saved["vectors"], float).view(complex if saved["is_complex"] else float)
-    return {**saved, "vectors": vectors.reshape(saved["order"], -1), "weights": np.array(saved["weights"], float)}
+    weights = np.array(saved["weights"], float)
+    return {**saved, "vectors": vectors.reshape(saved["order"], len(weights)), "weights": weights}
 
 
 def _processor_seconds() -> float:

@@ -81,13 +81,17 @@ def small_noisy(random: Generator) -> tuple[Array, Array, float]:
     return noisy, random.random(matrix.shape) < 0.3, 0.8 * _nuclear_norm(matrix)
 
 
+def exact(random: Generator) -> tuple[Array, Array, float]:
+    matrix = planted(random, 300, 400, np.ones(4))
+    return matrix, random.random(matrix.shape) < 0.2, _nuclear_norm(matrix)
+
+
 def complete_small(random: Generator) -> Instance:
     return _entries(*small_noisy(random))
 
 
 def complete_exact(random: Generator) -> Instance:
-    matrix = planted(random, 300, 400, np.ones(4))
-    return _entries(matrix, random.random(matrix.shape) < 0.2, _nuclear_norm(matrix))
+    return _entries(*exact(random))
 
 
 def complete_huber(random: Generator) -> Instance:

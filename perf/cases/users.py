@@ -94,12 +94,20 @@ def user_wrapped_sense(random: Generator) -> Instance:
     return _instance("sensing", problem, a=problem.a, b=problem.b, y=problem.y)
 
 
-def user_wrapped_complete(random: Generator) -> Instance:
-    """The data of complete-small."""
-    matrix, seen, radius = completion.small_noisy(random)
+def _wrapped_completion(matrix: Array, seen: Array, radius: float) -> Instance:
     rows, columns = np.nonzero(seen)
     return _instance("completion", Completion(rows, columns, matrix[seen], radius),
                      rows=rows, columns=columns, y=matrix[seen])
+
+
+def user_wrapped_complete(random: Generator) -> Instance:
+    """The data of complete-small."""
+    return _wrapped_completion(*completion.small_noisy(random))
+
+
+def user_wrapped_complete_exact(random: Generator) -> Instance:
+    """The data of complete-exact."""
+    return _wrapped_completion(*completion.exact(random))
 
 
 def user_wrapped_tomography(random: Generator) -> Instance:
@@ -109,4 +117,4 @@ def user_wrapped_tomography(random: Generator) -> Instance:
 
 
 CASES = [user_nearest, user_metric, user_metric_uneven, user_log_det, user_likelihood, user_wrapped_sense,
-         user_wrapped_complete, user_wrapped_tomography]
+         user_wrapped_complete, user_wrapped_complete_exact, user_wrapped_tomography]
