@@ -49,6 +49,14 @@ Task("bench")
         }
     });
 
+Task("budgets")
+    .Description("Holds the quick part of the corpus to perf/budgets.tsv. --rewrite sets the budgets anew.")
+    .Does(() => Run(Python,
+    [
+        "-B", "perf/budgets.py", .. HasArgument("rewrite") ? ["--rewrite"] : Array.Empty<string>(),
+        .. Forward("checkout"),
+    ]));
+
 Task("paper")
     .Description("Reproduces the paper's experiments, or the rows that --filter matches. --quick takes seconds.")
     .Does(() => Run("dotnet",
@@ -61,10 +69,11 @@ bool IsChosen(string name) => filter == "" || filter == name;
 
 // `perf/corpus.py --help` describes them. Its globs are given as --problems.
 IEnumerable<string> CorpusArguments() =>
-    new[] { "exclude", "seeds", "time-limit", "checkout", "extra", "save", "baseline", "baseline-results" }
-        .Where(HasArgument)
-        .SelectMany(name => Arguments<string>(name).Select(value => $"--{name}={value}"))
+    Forward("exclude", "seeds", "time-limit", "checkout", "extra", "save", "baseline", "baseline-results")
         .Concat(HasArgument("problems") ? Arguments<string>("problems") : []);
+
+IEnumerable<string> Forward(params string[] names) =>
+    names.Where(HasArgument).SelectMany(name => Arguments<string>(name).Select(value => $"--{name}={value}"));
 
 void RunBenchmarks(params string[] arguments) =>
     Run("dotnet", ["run", "--project", "perf/MegCore.Benchmarks", "-c", "Release", "--", .. arguments]);
