@@ -76,7 +76,6 @@ public sealed class PhaseTests
     [TestCase("--trace 6000 --method stochastic --rank 2 --batch 3 --max-iterations 3", "iteration-limit")]
     public void TheGapOnPhotonCountsCanBeRecomputed(string options, string status)
     {
-        string tools = Path.GetDirectoryName(Repository.Shared("tools/problems.py"))!;
         Ask("""
             m = gaussian(8, 5, 6)
             np.savez(data, masks=m, intensities=random.poisson(patterns(m, 10 * gaussian(5, 6))))
@@ -85,7 +84,7 @@ public sealed class PhaseTests
         Run run = Run.Of(["phase", Data, "--out", Saved, .. $"--json {options}".Trim().Split()]);
 
         double[] truth = Ask($"""
-            sys.path.insert(0, r'{tools}')
+            sys.path.insert(0, r'{Repository.Perf}')
             from problems import CodedDiffraction, value_and_gap
             from scipy.special import kl_div
             d, s = np.load(data), np.load(saved)

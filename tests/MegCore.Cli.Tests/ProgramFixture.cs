@@ -33,7 +33,7 @@ public abstract class ProgramFixture
     }
 
     private protected string FindFaults(string command, string data, Run run) =>
-        Python.Run(Recheck, Path.Combine(Repository.Root, "perf"), command, data, Saved, run.Output);
+        Python.Run(Recheck, Repository.Perf, command, data, Saved, run.Output);
 
     private protected static void AssertOptimum(Run run, double optimum)
     {

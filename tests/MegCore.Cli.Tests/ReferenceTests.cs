@@ -87,13 +87,16 @@ public class ReferenceTests
     public void MiniBatchesConvergeWithNoStepGiven(string method)
     {
         using var folder = new TemporaryFolder();
-        string data = folder.PathOf("data.npz");
-        double optimum = Ask($"""
-            import adaptive_meg
-            p = paper_instance(60, 3, 4)[0]
+        (string data, string saved) = (folder.PathOf("data.npz"), folder.PathOf("solution.npz"));
+        const string Problem = "paper_instance(60, 3, 4)[0]";
+        Ask($"""
+            p = {Problem}
             np.savez({Quote(data)}, a=p.a, b=p.b, y=p.y)
-            print(value_and_gap(p, *adaptive_meg.solve(p)[:2])[0])
-            """)[0];
+            """);
+        Run best = Run.Of("sense", data, "--trace", "30", "--json", "--out", saved);
+        Assert.That(best.Status, Is.EqualTo("optimal"));
+        AssertConfirmed(best, saved, Problem);
+        double optimum = best["objective"];
         string[] arguments = ["sense", data, .. $"--trace 30 {method} --batch 128 --json --max-iterations".Split()];
         double Excess(int steps) => Run.Of([.. arguments, $"{steps}"])["objective"] - optimum;
 
@@ -165,7 +168,7 @@ public class ReferenceTests
     {
         string imports = $"""
             import sys, numpy as np
-            sys.path.insert(0, {Quote(Path.GetDirectoryName(Repository.Shared("tools/problems.py"))!)})
+            sys.path.insert(0, {Quote(Repository.Perf)})
             from problems import *
             from baselines import *
             """;

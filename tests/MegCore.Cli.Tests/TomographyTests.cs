@@ -75,7 +75,7 @@ public class TomographyTests
     public void TheIonsMatchTheirAuthorsMatricesAndNumPyConfirmsTheGaps()
     {
         string[] files = Directory.GetFiles(Repository.Shared("data/tomography"), "ions*.json");
-        List<string> arguments = [Repository.Shared("tools")];
+        List<string> arguments = [Repository.Perf];
         foreach (string file in files)
         {
             string saved = _folder.PathOf($"{arguments.Count}.npz");

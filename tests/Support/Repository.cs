@@ -1,9 +1,12 @@
 namespace MegCore.Testing;
 
-/// <summary>Finds the checkout, and the reference material that may lie beside it.</summary>
+/// <summary>Finds the checkout, and the public data that may lie beside it.</summary>
 internal static class Repository
 {
     public static string Root { get; } = FindRoot();
+
+    /// <summary>The folder of the NumPy references, such as problems.py.</summary>
+    public static string Perf => Path.Combine(Root, "perf");
 
     /// <summary>A file or folder under ../shared. The calling test is skipped where it is absent.</summary>
     public static string Shared(string relativePath)
