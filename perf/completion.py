@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from harness import RATINGS, print_header, run_megcore
+from harness import RATINGS, print_header, run_megcore, skip
 
 
 def run_timed(command: str, data: Path) -> tuple[dict[str, Any], Any, float]:
@@ -64,7 +64,7 @@ def main() -> None:
             split_planted(outliers, noise, missing, Path(folder))
 
         if not RATINGS.exists():
-            print(f"Completion is skipped: {RATINGS} is absent.")
+            skip("completion", RATINGS)
             return
 
         print_header("Split", "R", "Rank", "Time", "Test RMSE", "Biases alone", "Gain")

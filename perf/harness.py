@@ -13,6 +13,15 @@ SHARED = ROOT.parent / "shared"
 RATINGS = SHARED / "data" / "ratings" / "ratings.csv"
 STOPPED_SHORT = 2
 
+# The public data, by its folder in ../shared/data. Several of its licences keep it out of the checkout.
+SOURCES = {
+    "ratings": "ratings.csv of MovieLens ml-latest-small, from GroupLens",
+    "sdplib": "SDPLIB, from vsdp/SDPLIB on GitHub",
+    "gset": "the Gset graphs, from NicolasBoumal/maxcut on GitHub",
+    "tomography": "the counts in RobStarek/gme-activation-experiment on GitHub, converted to JSON",
+    "images": "scikit-image's sample images, as greyscale PGM",
+}
+
 # A child inherits its parent's peak memory, so a small process starts the command and measures it.
 METER = """
 import resource, subprocess, sys
@@ -48,6 +57,14 @@ def run_megcore(
         sys.exit(f"`{' '.join(command)}` ended with code {process.returncode}: {process.stdout}")
     summary, seconds, peak = process.stdout.splitlines()
     return Run(json.loads(summary), float(seconds), int(peak))
+
+
+def skip(what: str, *needed: Path) -> None:
+    """Says which data is absent, and where it comes from."""
+    print(f"Skipping {what}.")
+    for path in needed:
+        if not path.exists():
+            print(f"{path} is absent. It holds {SOURCES[path.relative_to(SHARED / 'data').parts[0]]}.")
 
 
 def print_header(*columns: str) -> None:

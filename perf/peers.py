@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness import ROOT, build, print_header
+from harness import ROOT, build, print_header, skip
 from programs import Program, find_faults, read_gset, read_sdpa
 from progress import Curve, draw
 from sdp import AGREEMENT, GSET, SDPLIB, read_gset_records
@@ -155,7 +155,7 @@ def main(folder: Path) -> None:
 
 if __name__ == "__main__":
     if not (SDPLIB.exists() and GSET.exists()):
-        print(f"The race against the peers is skipped: {SDPLIB} or {GSET} is absent.")
+        skip("the race against the peers", SDPLIB, GSET)
     else:
         with tempfile.TemporaryDirectory() as scratch:
             main(Path(scratch))

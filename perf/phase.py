@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from harness import SHARED, print_header, run_megcore
+from harness import SHARED, print_header, run_megcore, skip
 from problems import CodedDiffraction
 
 IMAGES = SHARED / "data" / "images"
@@ -50,7 +50,7 @@ def recover(path: Path, folder: Path) -> None:
 
 def main() -> None:
     if not IMAGES.exists():
-        print(f"Phase retrieval is skipped: {IMAGES} is absent.")
+        skip("phase retrieval", IMAGES)
         return
 
     paths = [IMAGES / f"{name}.pgm" for name in sys.argv[1:]] or list(IMAGES.glob("*.pgm"))

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from harness import SHARED, Run, print_header, run_megcore
+from harness import SHARED, Run, print_header, run_megcore, skip
 from programs import Program, find_faults, read_gset, read_sdpa
 
 SDPLIB, GSET = SHARED / "data" / "sdplib", SHARED / "data" / "gset"
@@ -92,7 +92,7 @@ def solve_gset(path: Path, published: str, best: str) -> list[str]:
 
 def main() -> None:
     if not (SDPLIB.exists() and GSET.exists()):
-        print(f"The semidefinite programs are skipped: {SDPLIB} or {GSET} is absent.")
+        skip("the semidefinite programs", SDPLIB, GSET)
         return
 
     patterns, faults = sys.argv[1:] or ["*"], []

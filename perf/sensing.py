@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from compare import COLUMNS, check, race_burer_monteiro, run_beside_baselines
+from compare import COLUMNS, check, race, run_beside_baselines, time_burer_monteiro
 from harness import print_header, run_megcore
 
 RANK = 5
@@ -29,12 +29,12 @@ def best_of(rounds: int, arguments: list[str], solution: Path, must_be_optimal: 
 
 
 def compare_with_burer_monteiro(solution: Path) -> None:
-    print_header(*COLUMNS)
+    print_header(*COLUMNS, "Burer–Monteiro", "Ratio")
 
     # The baseline draws its start from seed 1 just as an instance draws its planted factor, so there they coincide.
     for seed, note in ((2, ""), (3, ""), (1, ", the baseline starting at the planted factor")):
         problem, arguments = save_instance(400, solution.parent, seed)
-        race_burer_monteiro(f"Sensing, n = 400, seed {seed}{note}", problem, arguments, 5, solution)
+        race(f"Sensing, n = 400, seed {seed}{note}", problem, arguments, [time_burer_monteiro], 5, solution)
 
 
 def compare_with_arpack(solution: Path) -> None:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from harness import SHARED, print_header, run_megcore
+from harness import SHARED, print_header, run_megcore, skip
 
 Complexes = NDArray[np.complex128]
 Counts = dict[str, NDArray[np.int64]]
@@ -97,7 +97,7 @@ def main() -> None:
     ghz[[0, -1]] = 1, 1j
     ions = sorted((SHARED / "data" / "tomography").glob("ions*.json"))
     if not ions:
-        print(f"The trapped-ion sets are skipped: they are absent from {SHARED}.")
+        skip("the trapped-ion sets", SHARED / "data" / "tomography")
     print_header("Data", "Rank", "Steps", "Time", "Answer")
     with tempfile.TemporaryDirectory() as folder:
         if ions:
