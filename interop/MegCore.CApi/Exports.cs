@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using System.Text.Unicode;
 using MegCore.CApi.Abi;
 using MegCore.CApi.Sessions;
+using MegCore.Problems;
 
 namespace MegCore.CApi;
 
@@ -64,7 +65,7 @@ internal static unsafe partial class Exports
         try
         {
             using Handle.Claim claim = Handle.Take(solver);
-            Request request = claim.Ask(Caller.ReadOptional(rule, "rule"));
+            SolveRequest request = claim.Ask(Caller.ReadOptional(rule, "rule"));
             Caller.Fill(Caller.Struct(result, "result"), claim.Session.Solve(request));
             return Error.Ok;
         }

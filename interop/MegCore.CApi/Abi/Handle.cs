@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics.CodeAnalysis;
 using MegCore.CApi.Sessions;
+using MegCore.Problems;
 
 namespace MegCore.CApi.Abi;
 
@@ -78,10 +79,10 @@ internal sealed unsafe class Handle : IProgress<StepReport>
 
         public CancellationToken Cancellation => handle._cancellation.Token;
 
-        public Request Ask(Rule rule)
+        public SolveRequest Ask(Rule rule)
         {
             handle._rule = rule;
-            return new(rule.ForSolver(), rule.Progress is null ? null : handle, Cancellation);
+            return new(rule.ForSolver(), options: null, rule.Progress is null ? null : handle, Cancellation);
         }
 
         public void Dispose() => Volatile.Write(ref handle._isBusy, false);

@@ -1,3 +1,4 @@
+using MegCore.Algebra;
 using MegCore.CApi.Abi;
 using MegCore.Problems;
 
@@ -44,8 +45,6 @@ internal unsafe struct Completion : IProblem
 internal sealed class CompletionSession : TraceSession<double>
 {
     private readonly CompletionProblem _problem;
-    private double _radius;
-    private bool _wasCutShort;
 
     public CompletionSession(CompletionProblem problem, double? radius, SolverOptions options)
         : base(options)
@@ -79,8 +78,8 @@ internal sealed class CompletionSession : TraceSession<double>
         "mean" => output.Number(_problem.Baseline.Mean),
         "row_biases" => output.List(_problem.Baseline.RowBiases),
         "column_biases" => output.List(_problem.Baseline.ColumnBiases),
-        "nuclear_norm" => output.Number(_radius),
-        "cut_short" => output.Flag(_wasCutShort),
+        "nuclear_norm" => output.Number(((CompletionPlan)Plan!).Radius),
+        "cut_short" => output.Flag(Plan!.WasCutShort),
         "delta" => _problem.Threshold is { } delta && output.Number(delta),
         _ => output.Factors(name, _problem.ModelOf(Solution).LowRank),
     };
@@ -96,13 +95,7 @@ internal sealed class CompletionSession : TraceSession<double>
         }
     }
 
-    protected override (double[] Vectors, double[] Weights)? Prepare(Request request)
-    {
-        RadiusChoice choice = _problem.ChooseRadius(Options, request.Rule, request.Progress, request.Cancellation);
-        Open(choice.Radius);
-        _wasCutShort = choice.WasCutShort;
-        return choice.Start;
-    }
+    protected override Plan<double> Prepare(SolveRequest request) => _problem.Plan(nuclearNorm: null, request);
 
     private static void RequireIndices(ReadOnlySpan<int> indices, int count, string name)
     {
@@ -114,8 +107,7 @@ internal sealed class CompletionSession : TraceSession<double>
 
     private void Open(double radius)
     {
-        Algebra.Require.PositiveAndFinite(radius, "nuclear_norm");
-        Open(_problem.Objective, CompletionProblem.NuclearNormAtMost(radius));
-        (_radius, _wasCutShort) = (radius, false);
+        Require.PositiveAndFinite(radius, "nuclear_norm");
+        Open(_problem.Plan(radius));
     }
 }

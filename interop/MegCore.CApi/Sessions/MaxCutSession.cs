@@ -60,6 +60,6 @@ internal sealed class MaxCutSession : ProgramSession
         _ => base.TryRead(name, output),
     };
 
-    protected override void Conclude(Request request) => _cut =
+    protected override void Conclude(SolveRequest request) => _cut =
         _problem.RoundAfter(request.Elapsed, Solution, Options.Seed, request.Rule.TimeLimit, request.Cancellation);
 }

@@ -65,8 +65,6 @@ internal sealed class PhaseSession<T>(PhaseRetrievalProblem<T> problem, int heig
     : TraceSession<T>(options)
     where T : unmanaged, INumberBase<T>
 {
-    private T[]? _rankOneSignal;
-
     protected override int Order => problem.Objective.Order;
 
     public override bool TryUpdate(ReadOnlySpan<char> name, ReadOnlySpan<double> values)
@@ -85,16 +83,10 @@ internal sealed class PhaseSession<T>(PhaseRetrievalProblem<T> problem, int heig
     public override bool TryRead(ReadOnlySpan<char> name, Readout output) => base.TryRead(name, output) || name switch
     {
         "signal" => output.Matrix<T>(problem.SignalOf(Solution), height, Order / height),
-        "rank_one_signal" => _rankOneSignal is not null && output.Matrix<T>(_rankOneSignal, height, Order / height),
+        "rank_one_signal" => Plan is PhasePlan<T> { RankOneFit.Signal: var signal }
+            && output.Matrix<T>(signal, height, Order / height),
         _ => false,
     };
 
-    protected override (T[] Vectors, double[] Weights)? Prepare(Request request)
-    {
-        _rankOneSignal = HasWarmStart || HasPoint
-            ? null
-            : problem.FitRankOne(request.Rule, Options, request.Progress, request.Cancellation).Signal;
-        Open(problem.Objective, problem.Constraint);
-        return _rankOneSignal is null ? null : (_rankOneSignal, [1]);
-    }
+    protected override Plan<T> Prepare(SolveRequest request) => problem.Plan(request);
 }

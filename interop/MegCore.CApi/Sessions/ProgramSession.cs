@@ -1,4 +1,5 @@
 using MegCore.CApi.Abi;
+using MegCore.Problems;
 
 namespace MegCore.CApi.Sessions;
 
@@ -28,7 +29,7 @@ internal abstract class ProgramSession(SolverOptions options) : Session
         (_multipliers, _hasPoint, Outcome) = (y, true, null);
     }
 
-    public sealed override StepReport Step(Request request)
+    public sealed override StepReport Step(SolveRequest request)
     {
         Outcome = null;
         StepReport report = _solver!.Step();
@@ -36,14 +37,14 @@ internal abstract class ProgramSession(SolverOptions options) : Session
         return report;
     }
 
-    public sealed override Result Solve(Request request)
+    public sealed override Result Solve(SolveRequest request)
     {
         Outcome = null;
         SdpResult result = _solver!.Solve(request.Rule, request.Progress, request.Cancellation);
         (_multipliers, _hasPoint) = ([.. _solver.Multipliers], true);
         Conclude(request);
         Outcome = result;
-        return request.Answer(result.Status, result.Rank, result.Iterations, result.Objective, result.Gap);
+        return Answer(request, result.Status, result.Rank, result.Iterations, result.Objective, result.Gap);
     }
 
     public override bool TryRead(ReadOnlySpan<char> name, Readout output) => name switch
@@ -58,7 +59,7 @@ internal abstract class ProgramSession(SolverOptions options) : Session
     public sealed override void Dispose() => _solver?.Dispose();
 
     /// <summary>Does what else belongs to a solve, within its limits.</summary>
-    protected virtual void Conclude(Request request)
+    protected virtual void Conclude(SolveRequest request)
     {
     }
 

@@ -28,9 +28,10 @@ internal sealed class RobustPcaSession(RobustPcaProblem problem, int height, int
     : TraceSession<double>(options)
 {
     private RobustPcaProblem _problem = problem;
-    private RobustPcaPlan? _plan;
 
     protected override int Order => height + width;
+
+    private RobustPcaPlan Chosen => (RobustPcaPlan)Plan!;
 
     public override bool TryUpdate(ReadOnlySpan<char> name, ReadOnlySpan<double> values)
     {
@@ -47,7 +48,7 @@ internal sealed class RobustPcaSession(RobustPcaProblem problem, int height, int
         };
         if (!MustPrepare)
         {
-            Open(next.PlanLike(_plan!, Solution));
+            Open(next.PlanLike(Chosen, Solution));
         }
 
         _problem = next;
@@ -56,23 +57,13 @@ internal sealed class RobustPcaSession(RobustPcaProblem problem, int height, int
 
     public override bool TryRead(ReadOnlySpan<char> name, Readout output) => base.TryRead(name, output) || name switch
     {
-        "delta" => output.Number(_plan!.Threshold),
-        "mu" => output.Number(_plan!.Penalty),
-        "cut_short" => output.Flag(_plan!.WasCutShort && _problem is { Threshold: null, Penalty: null }),
-        "sparse" => output.Matrix<double>(_plan!.Split(Solution).Sparse, height, width),
-        "outliers" => output.Number(_plan!.CountOutliers(_plan.Split(Solution))),
-        _ => output.Factors(name, new LowRankMatrix(Solution, height)),
+        "delta" => output.Number(Chosen.Threshold),
+        "mu" => output.Number(Chosen.Penalty),
+        "cut_short" => output.Flag(Chosen.WasCutShort),
+        "sparse" => output.Matrix<double>(Chosen.Split(Solution).Sparse, height, width),
+        "outliers" => output.Number(Chosen.Split(Solution).Outliers),
+        _ => output.Factors(name, Chosen.LowRankOf(Solution)),
     };
 
-    protected override (double[] Vectors, double[] Weights)? Prepare(Request request)
-    {
-        Open(_problem.Plan(Options, request.Rule, request.Progress, request.Cancellation));
-        return _plan!.Start;
-    }
-
-    private void Open(RobustPcaPlan plan)
-    {
-        Open(plan.Objective, plan.Constraint);
-        _plan = plan;
-    }
+    protected override Plan<double> Prepare(SolveRequest request) => _problem.Plan(request);
 }

@@ -1,5 +1,5 @@
-using System.Diagnostics;
 using MegCore.CApi.Abi;
+using MegCore.Problems;
 
 namespace MegCore.CApi.Sessions;
 
@@ -17,9 +17,9 @@ internal abstract class Session : IDisposable
 
     public abstract void WarmStart(Start start);
 
-    public abstract StepReport Step(Request request);
+    public abstract StepReport Step(SolveRequest request);
 
-    public abstract Result Solve(Request request);
+    public abstract Result Solve(SolveRequest request);
 
     /// <summary>False if the problem has no such name.</summary>
     public abstract bool TryRead(ReadOnlySpan<char> name, Readout output);
@@ -28,31 +28,17 @@ internal abstract class Session : IDisposable
 
     protected static AbiException NoAnswer(string mend) => new(Error.NoAnswer, $"There is no answer yet. {mend}");
 
+    protected static Result Answer(
+        SolveRequest request, SolveStatus status, int rank, int iterations, double objective, double gap) => new()
+        {
+            Status = status,
+            Rank = rank,
+            Iterations = iterations,
+            Objective = objective,
+            Gap = gap,
+            Seconds = request.Elapsed.TotalSeconds,
+        };
+
     protected static double Single(ReadOnlySpan<double> values) =>
         values is [double value] ? value : throw new ArgumentException($"It takes one number, not {values.Length}.");
-}
-
-/// <summary>What a solve was asked for. The solves that prepare it share its clock.</summary>
-internal readonly struct Request(StoppingRule rule, IProgress<StepReport>? progress, CancellationToken cancellation)
-{
-    private readonly long _start = Stopwatch.GetTimestamp();
-
-    public TimeSpan Elapsed => Stopwatch.GetElapsedTime(_start);
-
-    /// <summary>The caller's rule, with the time that is left.</summary>
-    public StoppingRule Rule => rule.After(Elapsed);
-
-    public IProgress<StepReport>? Progress => progress;
-
-    public CancellationToken Cancellation => cancellation;
-
-    public Result Answer(SolveStatus status, int rank, int iterations, double objective, double gap) => new()
-    {
-        Status = status,
-        Rank = rank,
-        Iterations = iterations,
-        Objective = objective,
-        Gap = gap,
-        Seconds = Elapsed.TotalSeconds,
-    };
 }

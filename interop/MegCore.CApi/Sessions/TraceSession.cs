@@ -1,7 +1,8 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 using MegCore.Algebra;
 using MegCore.CApi.Abi;
-using MegCore.Solvers;
+using MegCore.Problems;
 
 namespace MegCore.CApi.Sessions;
 
@@ -14,19 +15,15 @@ internal abstract class TraceSession<T>(SolverOptions options) : Session
 {
     private Solver<T>? _solver;
     private bool _hasPoint;
-    private (T[] Vectors, double[] Weights)? _waitingStart;
-
-    protected SolverOptions Options => options;
+    private StoredMatrix<T>? _waitingStart;
 
     protected abstract int Order { get; }
 
     /// <summary>Whether the next solve must call <see cref="Prepare"/>.</summary>
     protected bool MustPrepare { get; set; } = true;
 
-    protected bool HasWarmStart => _waitingStart is not null;
-
-    /// <summary>Whether there is an X that was solved for or given.</summary>
-    protected bool HasPoint => _hasPoint;
+    /// <summary>What the solver was opened on.</summary>
+    protected Plan<T>? Plan { get; private set; }
 
     protected Solver<T> Solver => _solver!;
 
@@ -37,84 +34,88 @@ internal abstract class TraceSession<T>(SolverOptions options) : Session
         FactoredMatrix<T> x = start.Multipliers is null
             ? start.Matrix<T>(Order)
             : throw new ArgumentException("Only a semidefinite program takes multipliers.");
-        if (MustPrepare)
+        if (!MustPrepare)
         {
-            Starter<T>.Validate(x.Vectors, x.Weights, Order);
-            Require.Finite(x.Vectors.Elements.Reals(), "vectors");
-            _waitingStart = (x.Vectors.ToArray(), x.Weights.ToArray());
+            Solver.WarmStart(x.Vectors, x.Weights);
+            (_hasPoint, _waitingStart) = (true, null);
+            return;
         }
-        else
-        {
-            MoveTo(x.Vectors, x.Weights);
-        }
+
+        // There is no solver yet to refuse it.
+        RequireUsable(MemoryMarshal.Cast<T, double>(x.Vectors.Elements), x.Weights);
+        _waitingStart = new(x);
     }
 
-    public sealed override StepReport Step(Request request)
+    public sealed override StepReport Step(SolveRequest request)
     {
         StepReport report = Prepared(request).Step();
         _hasPoint = true;
         return report;
     }
 
-    public sealed override Result Solve(Request request)
+    public sealed override Result Solve(SolveRequest request)
     {
-        SolveResult result = Prepared(request).Solve(request.Rule, request.Progress, request.Cancellation);
+        SolveResult result = request.Solve(Prepared(request));
         _hasPoint = true;
-        return request.Answer(result.Status, result.Rank, result.Iterations, result.Objective, result.Gap);
+        return Answer(request, result.Status, result.Rank, result.Iterations, result.Objective, result.Gap);
     }
 
     public override bool TryRead(ReadOnlySpan<char> name, Readout output) => output.Factors(name, Solution);
 
     public sealed override void Dispose() => _solver?.Dispose();
 
-    /// <summary>Makes the choices that were left open, opens the solver, and returns any start that it found.</summary>
-    protected virtual (T[] Vectors, double[] Weights)? Prepare(Request request) => null;
+    /// <summary>Makes the choices that were left open. A problem that opens its solver at set-up has none.</summary>
+    protected virtual Plan<T> Prepare(SolveRequest request) => Plan!;
 
-    /// <summary>Replaces the solver by one that goes on from the same X. If that fails, the old one stays.</summary>
-    protected void Open(IObjective<T> objective, TraceConstraint constraint)
+    protected void Open(IObjective<T> objective, TraceConstraint constraint) => Open(new(objective, constraint));
+
+    /// <summary>
+    /// Replaces the solver by one that goes on from the same X, unless there is a better start. If that fails, the old
+    /// one stays.
+    /// </summary>
+    protected void Open(Plan<T> plan, StoredMatrix<T>? start = null)
     {
-        Solver<T>? spare = new(objective, constraint, options);
-        try
-        {
-            if (_hasPoint)
-            {
-                spare.WarmStart(Solution.Vectors, Solution.Weights);
-            }
-
-            (_solver, spare, MustPrepare) = (spare, _solver, false);
-        }
-        finally
-        {
-            spare?.Dispose();
-        }
+        start ??= _hasPoint ? new(Solution) { IsProvisional = true } : null;
+        Solver<T> next = plan.Open(options, start);
+        _solver?.Dispose();
+        (_solver, Plan, MustPrepare, _hasPoint) = (next, plan, false, (start ?? plan.Start) is not null);
     }
 
     protected static TraceConstraint Constrain(double trace, bool isBound) =>
         isBound ? TraceConstraint.AtMost(trace) : TraceConstraint.EqualTo(trace);
 
-    private Solver<T> Prepared(Request request)
+    private static void RequireUsable(ReadOnlySpan<double> vectors, ReadOnlySpan<double> weights)
     {
-        if (MustPrepare)
+        Require.Finite(weights);
+        if (weights.ContainsAnyInRange(double.MinValue, -double.Epsilon))
         {
-            (T[], double[])? found = Prepare(request);
+            throw new ArgumentException("A weight is negative.", nameof(weights));
+        }
+
+        Require.Finite(vectors);
+    }
+
+    private Solver<T> Prepared(SolveRequest request)
+    {
+        Plan<T>? plan = MustPrepare
+            ? Prepare(request with { Options = options, HasStart = _hasPoint || _waitingStart is not null })
+            : null;
+
+        // A start that is refused fails one call, and not every later one.
+        (StoredMatrix<T>? start, _waitingStart) = (_waitingStart, null);
+        if (plan is not null)
+        {
+            Open(plan, start);
 
             // A choice that was cancelled gives this solve an answer, but is not one to keep.
             MustPrepare = request.Cancellation.IsCancellationRequested;
-            _waitingStart ??= found;
         }
-
-        if (_waitingStart is var (vectors, weights))
+        else if (start is not null)
         {
-            _waitingStart = null;
-            MoveTo(new(vectors, Order, weights.Length), weights);
+            start.ApplyTo(Solver);
+            _hasPoint = true;
         }
 
         return Solver;
-    }
-
-    private void MoveTo(ReadOnlyBlock<T> vectors, ReadOnlySpan<double> weights)
-    {
-        Solver.WarmStart(vectors, weights);
-        (_hasPoint, _waitingStart) = (true, null);
     }
 }

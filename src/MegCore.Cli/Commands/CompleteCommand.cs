@@ -76,16 +76,20 @@ internal sealed class CompleteCommand : ObjectiveCommand<CompleteCommand.Ratings
             ? null
             : new(request.GetRequiredValue(_test), input.Test, entries, problem);
         var observed = new ObservedCells(entries, Cluster.Peers);
-        RadiusChoice? choice = request.GetValue(_nuclearNorm) is null ? ChooseRadius(problem, session) : null;
-        double radius = choice?.Radius ?? request.GetValue(_nuclearNorm)!.Value;
-        Garbage.Release();
-        return new(problem.Objective, CompletionProblem.NuclearNormAtMost(radius))
+        CompletionPlan plan = session.Run(solve => problem.Plan(request.GetValue(_nuclearNorm), solve));
+        if (plan.IsBaselineBest)
         {
-            Start = choice?.Start,
+            Output.PrintNotes("no low-rank part did better than the baseline in validation, so it is kept negligible");
+        }
+
+        Garbage.Release();
+        string origin = plan.Path is null ? "" : " (by validation)";
+        return new(plan)
+        {
             Describe = solution =>
             [
-                new("nuclear_norm", radius, "nuclear norm", $"{radius:g6}{(choice is null ? "" : " (by validation)")}"),
-                .. choice is { WasCutShort: true } ? [CutShort] : Array.Empty<Figure>(),
+                new("nuclear_norm", plan.Radius, "nuclear norm", $"{plan.Radius:g6}{origin}"),
+                .. plan.WasCutShort ? [CutShort] : Array.Empty<Figure>(),
                 .. problem.Threshold is { } delta ? [Figure.Of("delta", delta)] : Array.Empty<Figure>(),
                 .. test?.Judge(solution) ?? [],
             ],
@@ -93,7 +97,7 @@ internal sealed class CompleteCommand : ObjectiveCommand<CompleteCommand.Ratings
             {
                 ModelFile.Write(file, problem.ModelOf(solution), entries);
                 observed.Write(file);
-                WriteChoices(file, problem, radius, choice);
+                WriteChoices(file, problem, plan);
             },
         };
     }
@@ -101,31 +105,19 @@ internal sealed class CompleteCommand : ObjectiveCommand<CompleteCommand.Ratings
     protected override IReadOnlyList<LabelledRows> LabelsOf(Ratings input) =>
         [new(ModelFile.RowIds, input.Training.RowLabels), new(ModelFile.ColumnIds, input.Training.ColumnLabels)];
 
-    private static RadiusChoice ChooseRadius(CompletionProblem problem, Session session)
-    {
-        RadiusChoice choice = session.WithProgress(progress =>
-            problem.ChooseRadius(session.SolverOptions, session.Rule, progress, session.Cancellation));
-        if (choice is { Start: null, WasCutShort: false })
-        {
-            Output.PrintNotes("no low-rank part did better than the baseline in validation, so it is kept negligible");
-        }
-
-        return choice;
-    }
-
-    private static void WriteChoices(NpzWriter file, CompletionProblem problem, double radius, RadiusChoice? choice)
+    private static void WriteChoices(NpzWriter file, CompletionProblem problem, CompletionPlan plan)
     {
         file.Write("center", OptionTypes.NameOf(problem.Centering));
-        file.Write("nuclear_norm", radius);
+        file.Write("nuclear_norm", plan.Radius);
         if (problem.Threshold is { } delta)
         {
             file.Write("delta", delta);
         }
 
-        if (choice is not null)
+        if (plan.Path is var (radii, losses))
         {
-            file.Write("path_radii", choice.Path.Select(point => point.Radius).ToArray());
-            file.Write("path_losses", choice.Path.Select(point => point.Loss).ToArray());
+            file.Write("path_radii", radii);
+            file.Write("path_losses", losses);
         }
     }
 

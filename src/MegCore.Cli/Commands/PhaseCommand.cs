@@ -78,13 +78,17 @@ internal sealed class PhaseCommand : ObjectiveCommand<PhaseCommand.Input, Comple
 
         PhaseRetrievalProblem<T> problem = create(loss, trace);
         PrintNotes(input.Data, problem.Unlit.Count);
-        bool hasStart = method != Method.Adaptive
-            || (session.Request.GetResult("--warm-start") is not null && !session.ResumesStages);
-        RecoveredSignal<T>? fit = hasStart ? null : Fit(problem, session);
-        int[] shape = input.Data.SignalShape;
-        return new(problem.Objective, problem.Constraint)
+        PhasePlan<T> plan = session.Run(problem.Plan);
+        RecoveredSignal<T>? fit = plan.RankOneFit;
+        if (!session.IsQuiet && fit?.Result.Status == SolveStatus.RankLimit && session.SolverOptions.MaxRank is null)
         {
-            Start = fit is null ? null : (fit.Signal, [1]),
+            Output.PrintNotes("no single signal fits exactly, so the optimum has a higher rank and takes "
+                + "longer. --max-rank 1 stops at the best single signal");
+        }
+
+        int[] shape = input.Data.SignalShape;
+        return new(plan)
+        {
             Describe = solution => Describe(solution, fit?.Result.Iterations ?? 0),
             SaveOwnArrays = (file, solution) =>
             {
@@ -114,20 +118,6 @@ internal sealed class PhaseCommand : ObjectiveCommand<PhaseCommand.Input, Comple
             Output.PrintNotes($"with {data.Count} intensities for {unknowns} unknowns, other signals may "
                 + $"fit as well. It takes about {needed} to determine one");
         }
-    }
-
-    private static RecoveredSignal<T> Fit<T>(PhaseRetrievalProblem<T> problem, Session session)
-        where T : unmanaged, INumberBase<T>
-    {
-        RecoveredSignal<T> fit = session.WithProgress(
-            progress => problem.FitRankOne(session.Rule, session.SolverOptions, progress, session.Cancellation));
-        if (!session.IsQuiet && fit.Result.Status == SolveStatus.RankLimit && session.SolverOptions.MaxRank is null)
-        {
-            Output.PrintNotes("no single signal fits exactly, so the optimum has a higher rank and takes "
-                + "longer. --max-rank 1 stops at the best single signal");
-        }
-
-        return fit;
     }
 
     private static Figure[] Describe<T>(FactoredMatrix<T> x, int rankOneIterations)

@@ -83,17 +83,15 @@ internal sealed class RpcaCommand : ObjectiveCommand<RpcaCommand.Files, double>
             Threshold = session.Request.GetValue(_delta),
             Penalty = session.Request.GetValue(_mu),
         };
-        RobustPcaPlan plan = session.WithProgress(
-            progress => problem.Plan(session.SolverOptions, session.Rule, progress, session.Cancellation));
-        Figure[] warning = plan.WasCutShort && problem is { Threshold: null, Penalty: null }
+        RobustPcaPlan plan = session.Run(problem.Plan);
+        Figure[] warning = plan.WasCutShort
             ? [new("cut_short", true, "", "(a limit or too hard a stage kept delta above the noise: see --delta)")]
             : [];
-        RobustPcaParts? parts = null;
-        RobustPcaParts Split(FactoredMatrix<double> solution) => parts ??= plan.Split(solution);
-        return new(plan.Objective, plan.Constraint)
+        RobustPcaFit? fit = null;
+        RobustPcaFit Split(FactoredMatrix<double> solution) => fit ??= plan.Split(solution);
+        return new(plan)
         {
-            Start = plan.Start,
-            Describe = solution => [.. Describe(plan, Split(solution), cells), .. warning],
+            Describe = solution => [.. Describe(Split(solution), cells), .. warning],
             SaveOwnArrays = (file, solution) =>
             {
                 ModelFile.WriteFactors(file, Split(solution).LowRank);
@@ -109,15 +107,14 @@ internal sealed class RpcaCommand : ObjectiveCommand<RpcaCommand.Files, double>
         };
     }
 
-    private static Figure[] Describe(RobustPcaPlan plan, RobustPcaParts parts, double[] cells)
+    private static Figure[] Describe(RobustPcaFit fit, double[] cells)
     {
-        int outliers = plan.CountOutliers(parts);
         int observed = cells.Count(cell => !double.IsNaN(cell));
         return
         [
-            Figure.Of("delta", plan.Threshold, "g4"),
-            Figure.Of("mu", plan.Penalty, "g4"),
-            new("outliers", outliers, "outliers", $"{outliers} of {observed} cells"),
+            Figure.Of("delta", fit.Threshold, "g4"),
+            Figure.Of("mu", fit.Penalty, "g4"),
+            new("outliers", fit.Outliers, "outliers", $"{fit.Outliers} of {observed} cells"),
         ];
     }
 

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using MegCore.Cli.Solving;
 using MegCore.Formats;
+using MegCore.Problems;
 
 namespace MegCore.Cli.Commands;
 
@@ -41,9 +42,9 @@ internal sealed class SenseCommand : ObjectiveCommand<SenseCommand.Measurements,
                 path, "array 'y'", $"there are {count} values, but 'a' has {a.Shape[0]} rows");
     }
 
-    protected override Problem<double> SetUp(Measurements input, Session session) => new(
+    protected override Problem<double> SetUp(Measurements input, Session session) => new(new Plan<double>(
         input.Y is [] ? null : new SensingObjective(input.Order, input.A, input.B, input.Y),
-        TraceConstraint.EqualTo(session.Request.GetValue(_trace)!.Value));
+        TraceConstraint.EqualTo(session.Request.GetValue(_trace)!.Value)));
 
     /// <summary>Turns m×n×p into m×p×n, in place.</summary>
     private static double[] MakeVectorsContiguous(NpyArray<double> array)

@@ -61,7 +61,7 @@ internal sealed class TomographyCommand : ObjectiveCommand<TomographyCommand.Exp
             Output.PrintNotes($"with {settings} of the {Math.Pow(3, qubits)} settings, other states may fit as well");
         }
 
-        return new(objective, TomographyObjective.UnitTrace)
+        return new(new Plan<Complex>(objective, TomographyObjective.UnitTrace))
         {
             Describe = solution => Describe(new(solution), input.Target),
             Depict = solution => Depict(new(solution), qubits),

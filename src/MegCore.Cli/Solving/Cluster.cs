@@ -85,6 +85,6 @@ internal static class Cluster
         public void Lead<T>(IObjective<T>? share, Action<IObjective<T>> lead)
             where T : unmanaged, INumberBase<T> => world.Lead(share, lead);
 
-        public Action<double[]> Enlist(Action<double[]> errand) => world.Enlist(errand);
+        public Action<double[]> RegisterRemoteCall(Action<double[]> procedure) => world.Enlist(procedure);
     }
 }

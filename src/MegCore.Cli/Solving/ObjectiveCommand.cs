@@ -23,11 +23,11 @@ internal abstract class ObjectiveCommand<TInput, T>(string name, string descript
         using var session = new Session(Common, job.Request, start?.Rank)
         {
             AddCheckpoints = checkpoints.Before,
-            ResumesStages = Cluster.Peers.Any(start is { Stages: [_, ..] }),
+            HasWarmStart = Cluster.Peers.Any(start is { Stages: [] }),
         };
         Problem<TScalar> problem = Blame.On(job.Path, () => setUp(job.Input, session));
-        return Cluster.Peers.LeadFor(
-            problem.Objective, whole => Solve(job, session, problem, whole, start, checkpoints));
+        IObjective<TScalar>? share = Blame.On(job.Path, () => problem.Plan.Objective);
+        return Cluster.Peers.LeadFor(share, whole => Solve(job, session, problem, whole, start, checkpoints));
     }
 
     private ExitCode Solve<TScalar>(
@@ -35,26 +35,19 @@ internal abstract class ObjectiveCommand<TInput, T>(string name, string descript
         WarmStartFile<TScalar>? start, Checkpoints<TScalar> checkpoints)
         where TScalar : unmanaged, INumberBase<TScalar>
     {
-        using Solver<TScalar> solver = Blame.OnOptions(
-            () => new Solver<TScalar>(objective, problem.Constraint, session.SolverOptions));
-        if (start is not null && (!start.IsProvisional || problem.Start is null))
+        // Under MPI the plan holds only this rank's term.
+        var plan = new Plan<TScalar>(objective, problem.Plan.Constraint)
         {
-            start.ApplyTo(objective.Order, (vectors, weights, _) => solver.WarmStart(vectors, weights));
-        }
-        else if ((Common.Paper.FindStart(objective, problem.Constraint, session) ?? problem.Start)
-            is var (vectors, weights))
-        {
-            solver.WarmStart(new(vectors, objective.Order, weights.Length), weights);
-        }
-
-        checkpoints.Follow(problem.Constraint, () => solver.Solution);
-        SolveResult result =
-            session.WithProgress(progress => solver.Solve(session.Rule, progress, session.Cancellation));
+            Start = Common.Paper.FindStart(objective, problem.Plan.Constraint, session) ?? problem.Plan.Start,
+        };
+        using Solver<TScalar> solver = Blame.OnOptions(() => plan.Open(session.SolverOptions, start));
+        checkpoints.Follow(plan.Constraint, () => solver.Solution);
+        SolveResult result = session.Run(request => request.Solve(solver));
         checkpoints.Save(result.Objective);
-        var summary = new Summary(result, problem.Constraint)
+        var summary = new Summary(result, plan.Constraint)
         {
             Method = session.SolverOptions.Method,
-            OwnFigures = PaperFigures.Of(solver, session.SolverOptions, result, problem.Constraint.Trace),
+            OwnFigures = PaperFigures.Of(solver, session.SolverOptions, result, plan.Constraint.Trace),
         };
         return Conclude(job, session, summary, problem, () => solver.Solution);
     }

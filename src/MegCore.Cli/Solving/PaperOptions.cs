@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Numerics;
+using MegCore.Problems;
 
 namespace MegCore.Cli.Solving;
 
@@ -81,16 +82,22 @@ internal sealed class PaperOptions
     };
 
     /// <summary>The spectral start, if it was asked for.</summary>
-    public (T[] Vectors, double[] Weights)? FindStart<T>(
-        IObjective<T> objective, TraceConstraint constraint, Session session)
-        where T : unmanaged, INumberBase<T> => session.Request.GetValue(_start) is { } start
-        ? SpectralStart.Find(
+    public StoredMatrix<T>? FindStart<T>(IObjective<T> objective, TraceConstraint constraint, Session session)
+        where T : unmanaged, INumberBase<T>
+    {
+        if (session.Request.GetValue(_start) is not { } start)
+        {
+            return null;
+        }
+
+        (T[] vectors, double[] weights) = SpectralStart.Find(
             objective,
             constraint.Trace,
             session.SolverOptions.Rank!.Value,
             session.SolverOptions.Seed,
-            start == Start.Paper ? SpectralSign.AsPrinted : SpectralSign.Descending)
-        : null;
+            start == Start.Paper ? SpectralSign.AsPrinted : SpectralSign.Descending);
+        return new(objective.Order, vectors, weights);
+    }
 
     private static bool IsGiven(Option option, ParseResult request) => request.GetResult(option) is { Implicit: false };
 }

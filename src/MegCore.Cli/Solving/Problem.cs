@@ -2,18 +2,13 @@ using System.Numerics;
 using System.Text.Json.Nodes;
 using MegCore.Cli.Plots;
 using MegCore.Formats;
+using MegCore.Problems;
 
 namespace MegCore.Cli.Solving;
 
 /// <summary>What an <see cref="ObjectiveCommand{TInput, T}"/> hands to the solver.</summary>
-/// <param name="Objective">This process's term of f. Under MPI it may have none.</param>
-/// <param name="Constraint">The trace.</param>
-internal sealed record Problem<T>(IObjective<T>? Objective, TraceConstraint Constraint) : Presentation<T>
-    where T : unmanaged, INumberBase<T>
-{
-    /// <summary>Where to start if the user gives no warm start: V, n×r, and w.</summary>
-    public (T[] Vectors, double[] Weights)? Start { get; init; }
-}
+internal sealed record Problem<T>(Plan<T> Plan) : Presentation<T>
+    where T : unmanaged, INumberBase<T>;
 
 /// <summary>What a <see cref="ProgramCommand{TInput}"/> hands to the solver.</summary>
 internal sealed record ProgramProblem(SemidefiniteProgram Program, double? TraceBound) : Presentation<double>;

@@ -21,7 +21,7 @@ internal abstract class ProgramCommand<TInput>(string name, string description, 
             problem.Program.Order, (vectors, weights, multipliers) => solver.WarmStart(vectors, weights, multipliers));
 
         checkpoints.Follow(solver.Constraint, () => solver.Solution, () => CurrentMultipliers(solver));
-        SdpResult result = session.WithProgress(progress => solver.Solve(session.Rule, progress, session.Cancellation));
+        SdpResult result = session.Run(request => solver.Solve(request.Rule, request.Progress, request.Cancellation));
         checkpoints.Save(result.Objective);
         var summary = new Summary(result, solver.Constraint, solver.Multipliers.ToArray());
         return Conclude(job, session, summary, problem, () => solver.Solution);

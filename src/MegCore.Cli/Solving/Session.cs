@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using MegCore.Cli.Plots;
+using MegCore.Problems;
 
 namespace MegCore.Cli.Solving;
 
@@ -11,16 +12,18 @@ namespace MegCore.Cli.Solving;
 /// </summary>
 internal sealed class Session : IDisposable
 {
-    private readonly Stopwatch _clock = Stopwatch.StartNew();
     private readonly CancellationTokenSource _interruption = new();
     private readonly PosixSignalRegistration[] _signals;
     private readonly SolvingOptions _options;
+    private readonly SolveRequest _solve;
 
     public Session(SolvingOptions options, ParseResult request, int? rankOfWarmStart)
     {
         (_options, Request) = (options, request);
         SolverOptions = options.ForSolver(request, rankOfWarmStart);
-        History = request.GetValue(options.Plot) is null ? null : new(_clock);
+        CancellationToken cancellation = Cluster.World?.Cancellation ?? _interruption.Token;
+        _solve = new(options.ForSolve(request), SolverOptions, progress: null, cancellation);
+        History = request.GetValue(options.Plot) is null ? null : new(Stopwatch.StartNew());
         _signals =
         [
             PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt),
@@ -34,11 +37,11 @@ internal sealed class Session : IDisposable
     public SolverOptions SolverOptions { get; }
 
     /// <summary>The user's rule, with the time that is left.</summary>
-    public StoppingRule Rule => _options.ForSolve(Request, Elapsed);
+    public StoppingRule Rule => _solve.Rule;
 
-    public CancellationToken Cancellation => Cluster.World?.Cancellation ?? _interruption.Token;
+    public CancellationToken Cancellation => _solve.Cancellation;
 
-    public TimeSpan Elapsed => _clock.Elapsed;
+    public TimeSpan Elapsed => _solve.Elapsed;
 
     public bool IsQuiet => Request.GetValue(_options.Quiet);
 
@@ -48,16 +51,22 @@ internal sealed class Session : IDisposable
     /// <summary>Puts the listener that saves checkpoints before the others.</summary>
     public required Func<IProgress<StepReport>?, IProgress<StepReport>?> AddCheckpoints { get; init; }
 
-    /// <summary>Whether the warm start is a checkpoint with stages to take up.</summary>
-    public bool ResumesStages { get; init; }
+    /// <summary>Whether there is a warm start, other than a checkpoint with stages to take up.</summary>
+    public bool HasWarmStart { get; init; }
 
     /// <summary>Runs some solving with a listener for the display, the plot and the checkpoints, if any.</summary>
-    public TResult WithProgress<TResult>(Func<IProgress<StepReport>?, TResult> work)
+    public TResult Run<TResult>(Func<SolveRequest, TResult> work)
     {
         Garbage.Release();
         return IsQuiet ? Record(null) : ProgressDisplay.Show(Rule, Record);
 
-        TResult Record(IProgress<StepReport>? display) => work(AddCheckpoints(History?.Before(display) ?? display));
+        TResult Record(IProgress<StepReport>? display) => work(_solve with
+        {
+            Progress = AddCheckpoints(History?.Before(display) ?? display),
+
+            // The paper's methods begin where the paper does.
+            HasStart = HasWarmStart || SolverOptions.Method != Method.Adaptive,
+        });
     }
 
     public void Dispose()

@@ -126,14 +126,13 @@ internal sealed class SolvingOptions
         return Paper.AddTo(options, request);
     }
 
-    /// <summary>The rule for a solve whose set-up has already taken some of the time.</summary>
-    public StoppingRule ForSolve(ParseResult request, TimeSpan spent) => new()
+    public StoppingRule ForSolve(ParseResult request) => new()
     {
         Tolerance = request.GetValue(_tolerance)
             ?? (_isForProgram ? SdpSolver.DefaultTolerance : StoppingRule.DefaultTolerance),
         MaxIterations = (int?)request.GetValue(_maxIterations),
         TimeLimit = request.GetValue(_timeLimit) is { } seconds
-            ? TimeSpan.FromSeconds(Math.Clamp(seconds - spent.TotalSeconds, 0, int.MaxValue))
+            ? TimeSpan.FromSeconds(Math.Min(seconds, int.MaxValue))
             : null,
 
         // After Ctrl-C, a person would rather wait a moment than get a gap that says nothing.

@@ -6,7 +6,7 @@ using static MegCore.Cli.Solving.SolutionFile;
 namespace MegCore.Cli.Solving;
 
 /// <summary>A starting point: a solution file, or any .npz with the arrays 'vectors' and 'weights'.</summary>
-internal sealed class WarmStartFile<T>
+internal sealed class WarmStartFile<T> : IWarmStart<T>
     where T : unmanaged, INumberBase<T>
 {
     private readonly string _path;
@@ -47,6 +47,9 @@ internal sealed class WarmStartFile<T>
 
     /// <summary>Whether the stages were interrupted, so that X is not for the problem that they will choose.</summary>
     public bool IsProvisional => Stages is [.., { End: null }];
+
+    public void ApplyTo(Solver<T> solver) =>
+        ApplyTo(solver.Solution.Order, (vectors, weights, _) => solver.WarmStart(vectors, weights));
 
     public void ApplyTo(int order, Start start)
     {

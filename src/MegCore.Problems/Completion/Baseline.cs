@@ -7,6 +7,9 @@ public sealed class Baseline
 {
     // Each bias is shrunk as if it had this many more observations, all of them 0.
     private const double Regularization = 5;
+
+    // The sweeps end when one moves the biases this share as far as the first did. Z fits whatever they leave.
+    private const double Tolerance = 1e-6;
     private const int MaxSweeps = 100;
 
     private readonly double[] _rowBiases, _columnBiases;
@@ -21,7 +24,7 @@ public sealed class Baseline
         (_rowBiases, _columnBiases) = (new double[observations.RowCount], new double[observations.ColumnCount]);
         Mean = centering == Centering.None ? 0 : family.Center(observations.Values);
 
-        // Rows and columns in turn, until a sweep moves the biases a millionth as far as the first did.
+        // Backfitting: the rows and the columns in turn.
         double firstChange = 0;
         double[] slopes = new double[observations.Count];
         double[] rowCounts = observations.CountEach(observations.Rows, observations.RowCount);
@@ -31,7 +34,7 @@ public sealed class Baseline
             double change = Refit(_rowBiases, observations.Rows, rowCounts, observations, family, slopes)
                 + Refit(_columnBiases, observations.Columns, columnCounts, observations, family, slopes);
             firstChange = sweep == 0 ? change : firstChange;
-            if (change <= 1e-6 * firstChange)
+            if (change <= Tolerance * firstChange)
             {
                 break;
             }

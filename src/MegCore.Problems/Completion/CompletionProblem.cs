@@ -7,6 +7,7 @@ namespace MegCore.Problems;
 /// </summary>
 public sealed class CompletionProblem
 {
+    // The final fit is the only one to the full tolerance, so the search leaves it much of the time.
     private const double ShareOfTime = 0.6;
 
     private readonly Family _family;
@@ -115,24 +116,25 @@ public sealed class CompletionProblem
         IProgress<StepReport>? progress = null,
         CancellationToken cancellation = default)
     {
-        rule.Validate(cancellation.CanBeCanceled);
-        var stages = new Stages(options, rule, progress, cancellation) { ShareOfTime = ShareOfTime };
-        double radius = nuclearNorm ?? ChooseRadius(stages, options).Radius;
-        SolveResult result = stages.Finish(Objective, NuclearNormAtMost(radius));
-        return new(ModelOf(stages.Point!.View), radius, result, stages.WasCutShort);
+        var request = SolveRequest.Validated(rule, options, progress, cancellation);
+        CompletionPlan plan = Plan(nuclearNorm, request);
+        using Solver<double> solver = plan.Open(options);
+        SolveResult result = request.Solve(solver);
+        return new(ModelOf(solver.Solution), plan.Radius, result, plan.WasCutShort);
     }
 
-    /// <summary>The first half of <see cref="Solve"/>: fits nine tenths of the entries, judged on the rest.</summary>
-    /// <param name="options">The solver's. Its seed also decides the validation split.</param>
-    /// <param name="rule">Its limits count: 60% of its time in all, and its iterations for each solve.</param>
-    /// <param name="progress">Is called after each step of each solve.</param>
-    /// <param name="cancellation">Ends the search with the best radius so far.</param>
-    internal RadiusChoice ChooseRadius(
-        SolverOptions? options = null,
-        StoppingRule rule = default,
-        IProgress<StepReport>? progress = null,
-        CancellationToken cancellation = default) =>
-        ChooseRadius(new Stages(options, rule, progress, cancellation) { ShareOfTime = ShareOfTime }, options);
+    /// <summary>Unless a bound is given, chooses it by hold-out validation.</summary>
+    internal CompletionPlan Plan(double? nuclearNorm, SolveRequest request = default)
+    {
+        if (nuclearNorm is { } radius)
+        {
+            return new(this, radius);
+        }
+
+        var stages = new Stages(request, ShareOfTime);
+        var split = new ValidationSplit(_observations, _family, Centering, request.Options?.Seed ?? 0);
+        return new RegularizationPath(this, split, _family, stages).Follow();
+    }
 
     /// <summary>The completed matrix that a solver's X stands for.</summary>
     public CompletionModel ModelOf(FactoredMatrix<double> solution)
@@ -159,7 +161,4 @@ public sealed class CompletionProblem
         _centredValues = _objective is null ? centred.Values : [];
         return baseline;
     }
-
-    private RadiusChoice ChooseRadius(Stages stages, SolverOptions? options) =>
-        new RadiusPath(new(_observations, _family, Centering, options?.Seed ?? 0), _family, stages).Follow();
 }

@@ -4,7 +4,10 @@ using MegCore.Objectives.Losses;
 
 namespace MegCore.Problems;
 
-/// <summary>What goes with a loss: how values become its observations, and how an offset changes those.</summary>
+/// <summary>
+/// A family, as of a generalised linear model: a loss, how values become its observations, and how an offset changes
+/// those.
+/// </summary>
 internal sealed class Family
 {
     // Huber's estimate of a mean then keeps 95% of the efficiency of least squares on normal noise.
@@ -81,7 +84,7 @@ internal sealed class Family
             return ShiftAll(observations, Robust.Median(observations, _peers));
         }
 
-        // Half an outcome of each kind keeps the odds finite.
+        // The Haldane–Anscombe correction: half an outcome of each kind keeps the odds finite.
         double positives = _peers.Sum(observations.Count(outcome => outcome > 0));
         double negatives = _peers.Sum(observations.Length) - positives;
         return ShiftAll(observations, Math.Log((positives + 0.5) / (negatives + 0.5)));

@@ -5,6 +5,7 @@ namespace MegCore.Problems;
 /// <summary>Nine tenths of the entries and the rest, both centred by a baseline that saw only the first.</summary>
 internal sealed class ValidationSplit
 {
+    // Enough to rank the radii, while the best for the rest stays near the best for all.
     private const int OneHeldOutIn = 10;
 
     public ValidationSplit(Entries observations, Family family, Centering centering, long seed)

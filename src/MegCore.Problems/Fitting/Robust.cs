@@ -19,7 +19,7 @@ internal static class Robust
         return BitConverter.UInt64BitsToDouble(key < Sign ? ~key : key ^ Sign);
     }
 
-    /// <summary>The standard deviation of normal values around 0, from their median size.</summary>
+    /// <summary>The standard deviation of normal values around 0, by the median absolute deviation.</summary>
     public static double Deviation(IEnumerable<double> values, IPeers? peers = null) =>
         Median(values.Select(Math.Abs), peers) / NormalQuartile;
 

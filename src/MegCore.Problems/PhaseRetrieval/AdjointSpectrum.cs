@@ -10,7 +10,14 @@ namespace MegCore.Problems;
 internal sealed class AdjointSpectrum<T> : IOperator<T>, IDisposable
     where T : unmanaged, INumberBase<T>
 {
-    private const int StepsBetweenLooks = 16, MaxSteps = 4096;
+    // The bounds cost more than a step, and a matrix that needs more steps than this is as good as singular.
+    private const int StepsBetweenBounds = 16, MaxSteps = 4096;
+
+    // A lower bound of this share of the upper one will do, since it only sets a trace that is not reached.
+    private const double Tightness = 0.5;
+
+    // An eigenvalue below this share of the norm may be rounding alone.
+    private const double Rounding = 1e-12;
 
     private readonly ObjectiveBase<T> _adjoint;
     private readonly Arena _arena = new();
@@ -59,18 +66,18 @@ internal sealed class AdjointSpectrum<T> : IOperator<T>, IDisposable
     }
 
     /// <summary>A positive lower bound on the spectrum, or 0 if the matrix is singular or nearly so.</summary>
-    public double FindPositiveFloor()
+    public double BoundLowestEigenvalue()
     {
         while (true)
         {
-            for (int step = 0; step < StepsBetweenLooks && !_lanczos.IsExhausted; step++)
+            for (int step = 0; step < StepsBetweenBounds && !_lanczos.IsExhausted; step++)
             {
                 _lanczos.Step(this, Nothing);
             }
 
             (double lower, double upper) = (_lanczos.LowerBound(), _lanczos.UpperBound());
-            double rounding = 1e-12 * _lanczos.Norm;
-            if (lower >= 0.5 * upper || upper <= rounding || _lanczos.IsExhausted || _lanczos.Steps >= MaxSteps)
+            double rounding = Rounding * _lanczos.Norm;
+            if (lower >= Tightness * upper || upper <= rounding || _lanczos.IsExhausted || _lanczos.Steps >= MaxSteps)
             {
                 return lower > rounding ? lower : 0;
             }

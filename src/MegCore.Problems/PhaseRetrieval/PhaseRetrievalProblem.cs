@@ -15,6 +15,9 @@ public static class PhaseRetrievalProblem
     // What a solve at rank one holds: real numbers for each measurement, and vectors of length n.
     private const int NumbersPerMeasurement = 6, VectorsAtRankOne = 72;
 
+    // The loss is quartic in the design, and its gradient is squared again, which must stay within a double.
+    private const double LeastEntry = 1e-30, LargestEntry = 1e30;
+
     /// <summary>Coded diffraction: y = |unitary 2-D DFT of (mask∘x)|² for each mask.</summary>
     /// <param name="height">The rows of the image, or 1 for a signal in one dimension.</param>
     /// <param name="width">The columns of the image.</param>
@@ -52,9 +55,10 @@ public static class PhaseRetrievalProblem
         double[] light = SquaredColumnNorms(masks.Span, order, peers);
         int[] unlit = [.. Enumerable.Range(0, order).Where(pixel => light[pixel] == 0)];
         var map = new DiffractionMap(height, width, masks);
-        var whitening = Whitening<Complex>.IfUneven(masks, light, even => new DiffractionMap(height, width, even));
+        var equilibration =
+            Equilibration<Complex>.IfUneven(masks, light, even => new DiffractionMap(height, width, even));
         return new(
-            map, intensities, loss, trace, () => light.Where(amount => amount > 0).Min(), unlit, whitening, peers);
+            map, intensities, loss, trace, () => light.Where(amount => amount > 0).Min(), unlit, equilibration, peers);
     }
 
     /// <summary>Dense measurement vectors: y = |a·x|².</summary>
@@ -89,9 +93,9 @@ public static class PhaseRetrievalProblem
 
         RequireUsable(order, a.Span, intensities.Span, nameof(a), peers);
         var map = new BilinearMap<T>(order, intensities.Length, a, a);
-        var whitening = Whitening<T>.IfUneven(
+        var equilibration = Equilibration<T>.IfUneven(
             a, SquaredColumnNorms(a.Span, order, peers), even => new BilinearMap<T>(order, map.Count, even, even));
-        return new(map, intensities, loss, trace, () => FindFloorOfGram(map, peers), unlit: [], whitening, peers);
+        return new(map, intensities, loss, trace, () => BoundLowestOfGram(map, peers), unlit: [], equilibration, peers);
     }
 
     /// <summary>
@@ -125,14 +129,14 @@ public static class PhaseRetrievalProblem
         return squares;
     }
 
-    private static double FindFloorOfGram<T>(MeasurementMap<T> map, IPeers peers)
+    private static double BoundLowestOfGram<T>(MeasurementMap<T> map, IPeers peers)
         where T : unmanaged, INumberBase<T>
     {
         double[] ones = [.. Enumerable.Repeat(1.0, map.Count)];
         return peers.Sum(map.Count) < map.Order
             ? 0
             : peers.Max(
-                AdjointSpectrum<T>.Study(map, ones, peers, threads: 1, seed: 0, gram => gram.FindPositiveFloor()));
+                AdjointSpectrum<T>.Study(map, ones, peers, threads: 1, seed: 0, gram => gram.BoundLowestEigenvalue()));
     }
 
     private static void RequireUsable<T>(
@@ -147,7 +151,8 @@ public static class PhaseRetrievalProblem
             design.IsEmpty || TensorPrimitives.IsFiniteAll(design) ? peers.Max(Scalar.LargestPart(design)) : double.NaN;
         string? fault = double.IsNaN(largest) ? $"A number in '{name}' is not finite."
             : largest == 0 ? $"Every number in '{name}' is zero, so nothing is measured."
-            : largest is < 1e-30 or > 1e30 ? $"The numbers in '{name}' reach {largest:G3}. Rescale them to 1e±30."
+            : largest is < LeastEntry or > LargestEntry
+                ? $"The numbers in '{name}' reach {largest:G3}. Rescale them to 1e±30."
             : null;
         if (fault is not null)
         {

@@ -13,39 +13,43 @@ namespace MegCore.Problems;
 public sealed class PhaseRetrievalProblem<T>
     where T : unmanaged, INumberBase<T>
 {
-    // The root mean square of y over its mean. Speckle has √2, or √3 if it is real.
-    private const double StiffContrast = 3;
+    // The root mean square of y over its mean, above which least squares is slow. Speckle has √2, or √3 if it is real.
+    private const double HighContrast = 3;
+
+    // The fit at rank one is most of the work, and on exact data all of it, so it gets all the time and many steps.
+    private const double ShareOfTime = 1;
+    private const int MaxRankOneSteps = 1000;
 
     private readonly MeasurementMap<T> _map;
     private readonly IntensityObjective<T> _objective;
-    private readonly Whitening<T>? _whitening;
+    private readonly Equilibration<T>? _equilibration;
     private readonly PhaseLoss _loss;
-    private readonly double? _floor;
+    private readonly double? _lowestOfGram;
     private readonly IPeers _peers;
 
     // The measurements that come before this peer's.
     private readonly long _offset;
     private ReadOnlyMemory<double> _intensities;
 
-    /// <summary>The function <c>findFloor</c> bounds A*(1) from below, apart from the unlit elements.</summary>
+    /// <summary>The function <c>boundGram</c> bounds A*(1) from below, apart from the unlit elements.</summary>
     /// <remarks>With peers, the objective is this one's term alone, and only the leader gets a rank-one fit.</remarks>
     internal PhaseRetrievalProblem(
         MeasurementMap<T> map,
         ReadOnlyMemory<double> intensities,
         PhaseLoss loss,
         double? trace,
-        Func<double> findFloor,
+        Func<double> boundGram,
         int[] unlit,
-        Whitening<T>? whitening,
+        Equilibration<T>? equilibration,
         IPeers peers)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)loss, (uint)PhaseLoss.Poisson, nameof(loss));
-        (_map, _whitening, _loss, Unlit) = (map, whitening, loss, unlit);
+        (_map, _equilibration, _loss, Unlit) = (map, equilibration, loss, unlit);
         (_peers, _offset) = (peers, peers.Gather(map.Count).Take(peers.Index).Sum());
         RequireUsable(intensities.Span);
         _objective = new(map, loss, intensities.Span);
-        _floor = trace is not null ? null
-            : findFloor() is > 0 and double floor ? floor
+        _lowestOfGram = trace is not null ? null
+            : boundGram() is > 0 and double lowest ? lowest
             : throw new ArgumentException(
                 "Some direction of the signal is not measured, or hardly, so its size is unknown. Give the trace.");
         _intensities = intensities;
@@ -68,7 +72,7 @@ public sealed class PhaseRetrievalProblem<T>
     public void ReplaceIntensities(ReadOnlyMemory<double> intensities)
     {
         RequireUsable(intensities.Span);
-        TraceConstraint constraint = _floor is null ? Constraint : BoundFor(intensities.Span);
+        TraceConstraint constraint = _lowestOfGram is null ? Constraint : BoundFor(intensities.Span);
         _objective.ReplaceObservations(intensities.Span);
         (_intensities, Constraint) = (intensities, constraint);
     }
@@ -80,9 +84,19 @@ public sealed class PhaseRetrievalProblem<T>
         IProgress<StepReport>? progress = null,
         CancellationToken cancellation = default)
     {
-        Stages stages = Begin(rule, progress, cancellation);
-        using var solver = new Solver<T>(_objective, Constraint, options);
-        return Refine(stages, solver, FitRankOne(stages, options).Signal, isLast: true);
+        var request = SolveRequest.Validated(rule, options, progress, cancellation);
+
+        // The first fit takes few of the options, and would not refuse the others.
+        options?.Validate(Constraint);
+        PhasePlan<T> plan = Plan(request);
+        using Solver<T> solver = plan.Open(options);
+        SolveResult first = plan.RankOneFit!.Result, last = request.Solve(solver);
+        return new(SignalOf(solver.Solution), last with
+        {
+            Iterations = first.Iterations + last.Iterations,
+            GradientProducts = first.GradientProducts + last.GradientProducts,
+            Elapsed = request.Elapsed,
+        });
     }
 
     /// <summary>
@@ -93,7 +107,8 @@ public sealed class PhaseRetrievalProblem<T>
         StoppingRule rule = default,
         SolverOptions? options = null,
         IProgress<StepReport>? progress = null,
-        CancellationToken cancellation = default) => FitRankOne(Begin(rule, progress, cancellation), options);
+        CancellationToken cancellation = default) =>
+        FitRankOne(SolveRequest.Validated(rule, options, progress, cancellation));
 
     /// <summary>
     /// x = √w·v for the leading eigenpair of X. Intensities leave its global phase open, so it is turned to be as
@@ -125,16 +140,21 @@ public sealed class PhaseRetrievalProblem<T>
         return x;
     }
 
-    private static Stages Begin(StoppingRule rule, IProgress<StepReport>? progress, CancellationToken cancellation)
+    /// <summary>Unless the caller has a start, finds one by a fit at rank one.</summary>
+    internal PhasePlan<T> Plan(SolveRequest request)
     {
-        rule.Validate(cancellation.CanBeCanceled);
-        return new(null, rule, progress, cancellation) { ShareOfTime = 1, MaxSteps = 1000 };
+        RecoveredSignal<T>? fit = request.HasStart ? null : FitRankOne(request);
+        return new(_objective, Constraint) { RankOneFit = fit, Start = fit is null ? null : Lift(fit.Signal) };
     }
 
-    // Of all X ⪰ 0, the best has ‖A(X)‖ ≤ ‖y‖ or ΣA(X) = Σy. So ⟨A*(1), X⟩ = ΣA(X) is at most √m·‖y‖.
-    private double MostLight(ReadOnlySpan<double> y) => Math.Sqrt(_peers.Sum(y.Length)) * _peers.Norm(Scalar.Norm(y));
+    private static StoredMatrix<T> Lift(T[] x) => new(x.Length, x, [1]);
 
-    private TraceConstraint BoundFor(ReadOnlySpan<double> y) => TraceConstraint.AtMost(MostLight(y) / _floor!.Value);
+    // Of all X ⪰ 0, the best has ‖A(X)‖ ≤ ‖y‖ or ΣA(X) = Σy. So ⟨A*(1), X⟩ = ΣA(X) is at most √m·‖y‖.
+    private double BoundOnTotal(ReadOnlySpan<double> y) =>
+        Math.Sqrt(_peers.Sum(y.Length)) * _peers.Norm(Scalar.Norm(y));
+
+    private TraceConstraint BoundFor(ReadOnlySpan<double> y) =>
+        TraceConstraint.AtMost(BoundOnTotal(y) / _lowestOfGram!.Value);
 
     private void RequireUsable(ReadOnlySpan<double> intensities)
     {
@@ -162,26 +182,20 @@ public sealed class PhaseRetrievalProblem<T>
     // A map rearranges measurements only within a mask, where A(I) is constant.
     private bool IsBlind(int measurement) => _map.OfIdentity[measurement] == 0;
 
-    private RecoveredSignal<T> Refine(Stages stages, Solver<T> solver, T[] start, bool isLast = false)
-    {
-        solver.WarmStart(new(start, start.Length, 1), [1]);
-        SolveResult result = isLast ? stages.Finish(solver) : stages.Approach(solver);
-        return new(SignalOf(solver.Solution), stages.WithTotals(result));
-    }
-
-    private RecoveredSignal<T> Refine(
-        Stages stages, IObjective<T> share, TraceConstraint trace, SolverOptions rankOne, T[] start) =>
+    private RecoveredSignal<T> Refine(Stages stages, IObjective<T> share, TraceConstraint trace, T[] start) =>
         _peers.LeadFor(share, whole =>
         {
-            using var solver = new Solver<T>(whole, trace, rankOne);
-            return Refine(stages, solver, start);
+            (SolveResult result, StoredMatrix<T> x) = stages.Solve(new Plan<T>(whole, trace) { Start = Lift(start) });
+            return new RecoveredSignal<T>(SignalOf(x.View), stages.WithTotals(result));
         }) ?? new([], default);
 
-    private RecoveredSignal<T> FitRankOne(Stages stages, SolverOptions? options)
+    private RecoveredSignal<T> FitRankOne(SolveRequest request)
     {
+        SolverOptions? options = request.Options;
         var rankOne = new SolverOptions { MaxRank = 1, Threads = options?.Threads ?? 1, Seed = options?.Seed ?? 0 };
+        var stages = new Stages(request with { Options = rankOne }, ShareOfTime) { MaxSteps = MaxRankOneSteps };
         T[] x;
-        if (_whitening is null)
+        if (_equilibration is null)
         {
             // The estimate uses the objective's map.
             using (_objective.Enter(Workers.CallingThread, out _))
@@ -191,27 +205,27 @@ public sealed class PhaseRetrievalProblem<T>
         }
         else
         {
-            MeasurementMap<T> even = _whitening.CreateMap();
+            MeasurementMap<T> even = _equilibration.CreateMap();
             var bound = TraceConstraint.AtMost(Constraint.Trace);
             x = Estimate(even, bound, stages, rankOne);
             var objective = new IntensityObjective<T>(even, _loss, _intensities.Span);
-            x = _whitening.DivideByScales(Refine(stages, objective, bound, rankOne, x).Signal);
+            x = _equilibration.DivideByScales(Refine(stages, objective, bound, x).Signal);
         }
 
-        return Refine(stages, _objective, Constraint, rankOne, x);
+        return Refine(stages, _objective, Constraint, x);
     }
 
     private T[] Estimate(MeasurementMap<T> map, TraceConstraint trace, Stages stages, SolverOptions rankOne)
     {
-        T[] x = SpectralEstimate.Find(map, _intensities.Span, _peers, rankOne, stages.Deadline);
+        T[] x = SpectralInitialization.Find(map, _intensities.Span, _peers, rankOne, stages.Deadline);
         double light = _peers.Sum(TensorPrimitives.SumOfMagnitudes(_intensities.Span));
-        if (_loss != PhaseLoss.Squared || MostLight(_intensities.Span) <= StiffContrast * light)
+        if (_loss != PhaseLoss.Squared || BoundOnTotal(_intensities.Span) <= HighContrast * light)
         {
             return x;
         }
 
         // A few bright spots, as from masks of 0 and 1, slow least squares to a crawl but not the likelihood.
         double[] counts = [.. _intensities.ToArray().Select((y, i) => IsBlind(i) ? 0 : Math.Max(y, 0))];
-        return Refine(stages, new IntensityObjective<T>(map, PhaseLoss.Poisson, counts), trace, rankOne, x).Signal;
+        return Refine(stages, new IntensityObjective<T>(map, PhaseLoss.Poisson, counts), trace, x).Signal;
     }
 }

@@ -8,23 +8,26 @@ internal sealed class NoiseRule(Entries cells)
 
     private readonly double _density = cells.Density;
 
-    /// <summary>μ/δ in principal component pursuit, whose recovery becomes exact as both tend to 0.</summary>
-    public double UsualRatio => Math.Sqrt(_density * Math.Max(cells.RowCount, cells.ColumnCount));
+    /// <summary>
+    /// μ/δ = 1/λ in principal component pursuit (Candès, Li, Ma and Wright, 2011), whose recovery becomes exact as both
+    /// tend to 0.
+    /// </summary>
+    public double StandardRatio => Math.Sqrt(_density * Math.Max(cells.RowCount, cells.ColumnCount));
 
     /// <summary>The spectral norm of independent noise of deviation 1 on the observed cells.</summary>
     private double NoiseNorm => Math.Sqrt(_density) * (Math.Sqrt(cells.RowCount) + Math.Sqrt(cells.ColumnCount));
 
-    /// <summary>The δ at which the usual μ clears noise of this deviation.</summary>
-    public double ThresholdFor(double deviation) => Margin * deviation * NoiseNorm / UsualRatio;
+    /// <summary>The δ at which the standard μ clears noise of this deviation.</summary>
+    public double ThresholdFor(double deviation) => Margin * deviation * NoiseNorm / StandardRatio;
 
-    /// <summary>μ/δ: the usual one, unless outliers are so many that their signs alone would pass it.</summary>
+    /// <summary>μ/δ: the standard one, unless outliers are so many that their signs alone would pass it.</summary>
     public double RatioFor(double threshold, double[] noise)
     {
         double meanSquare = noise.Average(value => Math.Pow(Math.Min(Math.Abs(value) / threshold, 1), 2));
-        return Math.Max(UsualRatio, Margin * Math.Sqrt(meanSquare) * NoiseNorm);
+        return Math.Max(StandardRatio, Margin * Math.Sqrt(meanSquare) * NoiseNorm);
     }
 
-    /// <summary>The deviation of the noise, from what a fit of this rank leaves of it.</summary>
+    /// <summary>The deviation of the noise, corrected for the degrees of freedom of a fit of this rank.</summary>
     public double DeviationOf(double[] noise, int rank)
     {
         double spare = 1 - ((double)rank * (cells.RowCount + cells.ColumnCount - rank) / cells.Count);

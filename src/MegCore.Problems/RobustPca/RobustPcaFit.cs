@@ -3,10 +3,13 @@ namespace MegCore.Problems;
 /// <summary>The answer to a <see cref="RobustPcaProblem"/>: two parts that add up to the matrix, within δ.</summary>
 public sealed class RobustPcaFit
 {
-    internal RobustPcaFit(RobustPcaPlan plan, RobustPcaParts parts, SolveResult result)
+    internal RobustPcaFit(RobustPcaPlan plan, LowRankMatrix lowRank, double[] sparse, SolveResult result)
     {
-        (LowRank, Sparse, Outliers) = (parts.LowRank, parts.Sparse, plan.CountOutliers(parts));
-        (Threshold, Penalty, WasCutShort, Result) = (plan.Threshold, plan.Penalty, plan.WasCutShort, result);
+        (LowRank, Sparse, Result) = (lowRank, sparse, result);
+        (Threshold, Penalty, WasCutShort) = (plan.Threshold, plan.Penalty, plan.StagesEndedEarly);
+
+        // The tail of the noise reaches past δ, but not to 2δ.
+        Outliers = sparse.Count(cell => Math.Abs(cell) > Threshold);
     }
 
     /// <summary>The low-rank part, which also fills the missing cells.</summary>

@@ -65,39 +65,24 @@ public sealed class RobustPcaProblem
         IProgress<StepReport>? progress = null,
         CancellationToken cancellation = default)
     {
-        rule.Validate(cancellation.CanBeCanceled);
-        var stages = new Stages(options, rule, progress, cancellation) { ShareOfTime = ShareOfTime };
-        RobustPcaPlan plan = Plan(stages);
-        SolveResult result = stages.Finish(plan.Objective, plan.Constraint);
-        return new(plan, plan.Split(stages.Point!.View), result);
+        var request = SolveRequest.Validated(rule, options, progress, cancellation);
+        RobustPcaPlan plan = Plan(request);
+        using Solver<double> solver = plan.Open(options);
+        SolveResult result = request.Solve(solver);
+        return plan.Split(solver.Solution, result);
     }
 
-    /// <summary>The first half of <see cref="Solve"/>: lowers δ and μ in stages.</summary>
-    /// <param name="options">The solver's.</param>
-    /// <param name="rule">Its limits count: 90% of its time in all, and its iterations for each solve.</param>
-    /// <param name="progress">Is called after each step of each solve.</param>
-    /// <param name="cancellation">Ends the stages where they are.</param>
-    internal RobustPcaPlan Plan(
-        SolverOptions? options = null,
-        StoppingRule rule = default,
-        IProgress<StepReport>? progress = null,
-        CancellationToken cancellation = default) =>
-        Plan(new Stages(options, rule, progress, cancellation) { ShareOfTime = ShareOfTime });
+    /// <summary>Lowers δ and μ in stages, to those that were given or else to the noise.</summary>
+    internal RobustPcaPlan Plan(SolveRequest request = default)
+    {
+        Require.PositiveAndFinite(Threshold ?? 1, nameof(Threshold));
+        Require.PositiveAndFinite(Penalty ?? 1, nameof(Penalty));
+        return new Continuation(_cells, Threshold, Penalty).Descend(new(request, ShareOfTime));
+    }
 
     /// <summary>Takes over δ and μ from a matrix of the same shape that was much like this, with no stages.</summary>
     /// <param name="earlier">The plan for that matrix.</param>
     /// <param name="solution">Its answer, which becomes the start.</param>
-    internal RobustPcaPlan PlanLike(RobustPcaPlan earlier, FactoredMatrix<double> solution)
-    {
-        Require.Length(solution.Order, _cells.RowCount + _cells.ColumnCount, nameof(solution));
-        var stages = new Stages(null, default, null, default) { ShareOfTime = 0, WasCutShort = earlier.WasCutShort };
-        return new Continuation(_cells, stages).Resume(earlier.Threshold, earlier.Penalty, new(solution));
-    }
-
-    private RobustPcaPlan Plan(Stages stages)
-    {
-        Require.PositiveAndFinite(Threshold ?? 1, nameof(Threshold));
-        Require.PositiveAndFinite(Penalty ?? 1, nameof(Penalty));
-        return new Continuation(_cells, stages).Descend(Threshold, Penalty);
-    }
+    internal RobustPcaPlan PlanLike(RobustPcaPlan earlier, FactoredMatrix<double> solution) =>
+        new Continuation(_cells, Threshold, Penalty).Resume(earlier, new(solution));
 }

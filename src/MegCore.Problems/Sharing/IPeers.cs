@@ -23,5 +23,5 @@ internal interface IPeers
         where T : unmanaged, INumberBase<T>;
 
     /// <summary>Returns a call by which the leader, while it leads, has all run this work on its argument.</summary>
-    Action<double[]> Enlist(Action<double[]> errand);
+    Action<double[]> RegisterRemoteCall(Action<double[]> procedure);
 }

@@ -6,7 +6,7 @@ namespace MegCore.Problems;
 internal static class Peers
 {
     /// <summary>One process that holds everything.</summary>
-    public static IPeers Alone { get; } = new Loner();
+    public static IPeers Alone { get; } = new SingleProcess();
 
     public static double Sum(this IPeers peers, double value)
     {
@@ -74,8 +74,8 @@ internal static class Peers
         return result;
     }
 
-    /// <summary>As <see cref="IPeers.Enlist"/>, for a figure of the leader's X.</summary>
-    public static Func<FactoredMatrix<double>, TResult> EnlistAtPoint<TResult>(
+    /// <summary>As <see cref="IPeers.RegisterRemoteCall"/>, for a figure of the leader's X.</summary>
+    public static Func<FactoredMatrix<double>, TResult> RegisterAtPoint<TResult>(
         this IPeers peers, Func<FactoredMatrix<double>, TResult> measure)
     {
         if (peers.Count == 1)
@@ -84,19 +84,19 @@ internal static class Peers
         }
 
         TResult? result = default;
-        Action<double[]> errand = peers.Enlist(message =>
+        Action<double[]> procedure = peers.RegisterRemoteCall(message =>
         {
             (int order, int rank) = ((int)message[0], (int)message[1]);
             result = measure(new(new(message.AsSpan(3 + rank), order, rank), message.AsSpan(3, rank), message[2]));
         });
         return x =>
         {
-            errand([x.Order, x.Rank, x.Tail, .. x.Weights, .. x.Vectors.ToArray()]);
+            procedure([x.Order, x.Rank, x.Tail, .. x.Weights, .. x.Vectors.ToArray()]);
             return result!;
         };
     }
 
-    private sealed class Loner : IPeers
+    private sealed class SingleProcess : IPeers
     {
         public int Index => 0;
 
@@ -111,6 +111,6 @@ internal static class Peers
         public void Lead<T>(IObjective<T>? share, Action<IObjective<T>> lead)
             where T : unmanaged, INumberBase<T> => lead(share!);
 
-        public Action<double[]> Enlist(Action<double[]> errand) => errand;
+        public Action<double[]> RegisterRemoteCall(Action<double[]> procedure) => procedure;
     }
 }

@@ -123,7 +123,7 @@ public class CompletionFitTests
         CompletionProblem problem = ProblemOf(new Planted(30, 30, rank: 2, missing: 0.5));
         var cancelled = new CancellationToken(canceled: true);
 
-        Assert.That(problem.ChooseRadius(cancellation: cancelled).WasCutShort);
+        Assert.That(problem.Solve(cancellation: cancelled).WasCutShort);
         Assert.That(problem.Solve(cancellation: cancelled).Result.Status, Is.EqualTo(SolveStatus.Cancelled));
     }
 

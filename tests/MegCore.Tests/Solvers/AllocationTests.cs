@@ -36,7 +36,7 @@ public class AllocationTests(Method method, EigenPath path, int threads)
     public void RobustPca([Values] Heap heap)
     {
         double[] cells = new Planted(30, 40, rank: 2, outliers: 0.05).Cells;
-        IObjective<double> objective = new RobustPcaProblem(30, 40, cells) { Threshold = 3 }.Plan().Objective;
+        IObjective<double> objective = new RobustPcaProblem(30, 40, cells) { Threshold = 3 }.Plan().Objective!;
         AssertNoGarbage(new Instance<double>(objective, null!, TraceConstraint.EqualTo(40)), heap);
     }
 

@@ -6,10 +6,17 @@ using MegCore.Objectives.Maps;
 
 namespace MegCore.Problems;
 
-/// <summary>A first guess at x: the direction that the bright measurements favour and the dark ones avoid.</summary>
-internal static class SpectralEstimate
+/// <summary>
+/// A first guess at x: the direction that the bright measurements favour and the dark ones avoid. The weights are the
+/// optimal preprocessing of Mondelli and Montanari (2017), (u − 1)/(u + √(m/n) − 1).
+/// </summary>
+internal static class SpectralInitialization
 {
+    // The fit that follows needs only a rough direction.
     private const int LanczosSteps = 20;
+
+    // Near m = n the formula would let the darkest measurements weigh without bound.
+    private const double LeastShift = 0.5;
 
     /// <summary>Only the leader gets the estimate. For its peers it is empty.</summary>
     public static T[] Find<T>(
@@ -24,10 +31,10 @@ internal static class SpectralEstimate
         // bounded, or the few brightest measurements would decide alone.
         double power =
             peers.Sum(TensorPrimitives.Sum<double>(d)) / peers.Sum(TensorPrimitives.Sum<double>(map.OfIdentity));
-        double softening = Math.Max(0.5, Math.Sqrt(peers.Sum(map.Count) / map.Order) - 1);
+        double shift = Math.Max(LeastShift, Math.Sqrt(peers.Sum(map.Count) / map.Order) - 1);
         for (int i = 0; i < d.Length; i++)
         {
-            double u = d[i] / (power * map.OfIdentity[i]), weight = (1 - u) / (u + softening) / map.OfIdentity[i];
+            double u = d[i] / (power * map.OfIdentity[i]), weight = (1 - u) / (u + shift) / map.OfIdentity[i];
             d[i] = double.IsFinite(weight) ? weight : 0;
         }
 

@@ -4,10 +4,11 @@ using MegCore.Objectives.Maps;
 namespace MegCore.Problems;
 
 /// <summary>
-/// The coordinates s∘x in which every element gets the same light, since a·x = (a/s)·(s∘x). Uneven light misleads
-/// the spectral estimate and slows the fit. No scale is above 1, so a bound on the trace carries over.
+/// Column equilibration: the coordinates s∘x in which every element gets the same light, since a·x = (a/s)·(s∘x).
+/// Uneven light misleads the spectral estimate and slows the fit. No scale is above 1, so a bound on the trace holds.
 /// </summary>
-internal sealed class Whitening<T>(ReadOnlyMemory<T> design, double[] scales, Func<T[], MeasurementMap<T>> createMap)
+internal sealed class Equilibration<T>(
+    ReadOnlyMemory<T> design, double[] scales, Func<T[], MeasurementMap<T>> createMap)
     where T : unmanaged, INumberBase<T>
 {
     // Random masks differ this much in light by chance, which is not worth a copy of them.
@@ -17,7 +18,7 @@ internal sealed class Whitening<T>(ReadOnlyMemory<T> design, double[] scales, Fu
     private const double LeastScale = 1e-4;
 
     /// <summary>Null if the light, which is the squared norm of each column of the design, is nearly even.</summary>
-    public static Whitening<T>? IfUneven(
+    public static Equilibration<T>? IfUneven(
         ReadOnlyMemory<T> design, double[] light, Func<T[], MeasurementMap<T>> createMap)
     {
         double brightest = light.Max();

@@ -1,0 +1,18 @@
+namespace MegCore.Problems;
+
+/// <summary>The fit to all entries under a bound R on the nuclear norm, given or chosen.</summary>
+internal sealed class CompletionPlan(CompletionProblem problem, double radius)
+    : Plan<double>(objective: null, CompletionProblem.NuclearNormAtMost(radius))
+{
+    /// <summary>It is built at first use, so that the search's own objective can be freed before.</summary>
+    public override IObjective<double> Objective => problem.Objective;
+
+    /// <summary>R.</summary>
+    public double Radius => radius;
+
+    /// <summary>If R was chosen: the radii tried, ascending from 0, and the mean validation loss of each.</summary>
+    public (double[] Radii, double[] Losses)? Path { get; init; }
+
+    /// <summary>Whether a whole search found no low-rank part that helps, so that R is negligible.</summary>
+    public bool IsBaselineBest => Path is not null && Start is null && !WasCutShort;
+}
