@@ -18,7 +18,7 @@ internal sealed class ObservedCells
     public ObservedCells(ObservedEntries own, IPeers peers)
     {
         _counts = peers.Gather(own.Rows.Length);
-        _fetch = peers.Enlist(wish =>
+        _fetch = peers.RegisterRemoteCall(wish =>
         {
             (int axis, int holder, int first) = ((int)wish[0], (int)wish[1], (int)wish[2]);
             int[] indices = axis == 0 ? own.Rows : own.Columns;

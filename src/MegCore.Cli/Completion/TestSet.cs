@@ -17,7 +17,7 @@ internal sealed class TestSet
         int?[] columns = new LabelIndex(training.ColumnLabels).Find(test.ColumnLabels, test.Columns);
         double ErrorOf(CompletionModel model) => model.ErrorOn(rows, columns, test.Values, Cluster.Peers);
         _baselineError = Blame.On(path, () => ErrorOf(problem.BaselineAlone));
-        (_errorAt, _loss) = (Cluster.Peers.EnlistAtPoint(x => ErrorOf(problem.ModelOf(x))), problem.Loss);
+        (_errorAt, _loss) = (Cluster.Peers.RegisterAtPoint(x => ErrorOf(problem.ModelOf(x))), problem.Loss);
         Output.PrintNotes(
             test.Notes.Concat(LabelIndex.DescribeUnknown(rows, columns)).Select(note => $"{path}: {note}"));
     }

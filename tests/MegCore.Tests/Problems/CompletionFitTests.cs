@@ -123,8 +123,9 @@ public class CompletionFitTests
         CompletionProblem problem = ProblemOf(new Planted(30, 30, rank: 2, missing: 0.5));
         var cancelled = new CancellationToken(canceled: true);
 
-        Assert.That(problem.Solve(cancellation: cancelled).WasCutShort);
-        Assert.That(problem.Solve(cancellation: cancelled).Result.Status, Is.EqualTo(SolveStatus.Cancelled));
+        CompletionFit fit = problem.Solve(cancellation: cancelled);
+
+        Assert.That((fit.WasCutShort, fit.Result.Status), Is.EqualTo((true, SolveStatus.Cancelled)));
     }
 
     [Test]
