@@ -119,8 +119,8 @@ public sealed class MpiWorld
         Blas.OpenBlas.EnsureLoaded();
         ObjectiveBase<T>? term =
             share is null or MeasuredObjective<T> { Count: 0 } ? null : ObjectiveBase<T>.From(share);
-        var traits = Traits.Gather(this, term);
-        var exchange = new Exchange<T>(this, new(term, Rank), traits.Order);
+        var sum = SumOfShares.Gather(this, term);
+        var exchange = new Exchange<T>(this, new(term, Rank), sum.Order);
         if (Rank > 0)
         {
             exchange.Serve();
@@ -130,7 +130,7 @@ public sealed class MpiWorld
         try
         {
             _leadingSince = Stopwatch.GetTimestamp();
-            lead(new ShardedObjective<T>(exchange, traits));
+            lead(new ShardedObjective<T>(exchange, sum));
         }
         finally
         {

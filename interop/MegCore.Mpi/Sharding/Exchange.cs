@@ -32,7 +32,13 @@ internal sealed class Exchange<T>(MpiWorld world, Shard<T> shard, int order)
             throw new InvalidOperationException("The other ranks serve this objective only during the call to Lead.");
         }
 
-        request = request with { Columns = block.Columns, Rank = weights.Length, Threads = workers.Count };
+        request = request with
+        {
+            Columns = block.Columns,
+            ResultColumns = product.Columns,
+            Rank = weights.Length,
+            Threads = workers.Count,
+        };
         MakeRoom(request);
         if (request.Columns > 0)
         {
@@ -145,13 +151,10 @@ internal sealed class Exchange<T>(MpiWorld world, Shard<T> shard, int order)
     private void MakeRoom(in Request request)
     {
         Grow(_question, Reals(request.Columns) + request.Columns);
-        Grow(_answer, Tally.Length + Reals(ProductWidth(request)));
+        Grow(_answer, Tally.Length + Reals(request.ResultColumns));
     }
 
     private long Reals(int columns) => (long)order * columns * (Unsafe.SizeOf<T>() / sizeof(double));
-
-    private int ProductWidth(in Request request) =>
-        request.Verb switch { Verb.FormGradient => order, Verb.Evaluate => 0, _ => request.Columns };
 
     private Block<T> BlockOf(in Request request) =>
         new(MemoryMarshal.Cast<double, T>(_question.Span), order, request.Columns);
@@ -160,8 +163,8 @@ internal sealed class Exchange<T>(MpiWorld world, Shard<T> shard, int order)
         _question.Span.Slice((int)Reals(request.Columns), request.Rank);
 
     private Span<double> AnswerOf(in Request request) =>
-        _answer.First(Tally.Length + (int)Reals(ProductWidth(request)));
+        _answer.First(Tally.Length + (int)Reals(request.ResultColumns));
 
     private Block<T> ProductOf(in Request request) =>
-        new(MemoryMarshal.Cast<double, T>(_answer.Span[Tally.Length..]), order, ProductWidth(request));
+        new(MemoryMarshal.Cast<double, T>(_answer.Span[Tally.Length..]), order, request.ResultColumns);
 }

@@ -12,6 +12,7 @@ internal enum Verb
     Apply,
     EvaluateAndApply,
     FormGradient,
+    MeasureCurvature,
 }
 
 /// <summary>What rank 0 asks of every rank. A block and its weights follow it.</summary>
@@ -23,6 +24,9 @@ internal enum Verb
 internal record struct Request(Verb Verb, int Subject = 0, int Columns = 0, int Rank = 0, double Tail = 0)
 {
     public int Threads { get; init; }
+
+    /// <summary>The width of the block that comes back.</summary>
+    public int ResultColumns { get; init; }
 
     /// <summary>For a new estimator: the draws on each rank, or 0 for its default.</summary>
     public int BatchSize { get; init; }
@@ -44,8 +48,8 @@ internal struct Tally
 {
     public const int Length = 8;
 
-    public double Value, GradientTrace, BatchesPerPass;
+    public double Value, GradientTrace, RoundingScale, BatchesPerPass;
 
     // Each of these counts ranks.
-    public double UnknownTraces, Refusals, Failures, Cancellations;
+    public double Refusals, Failures, Cancellations;
 }

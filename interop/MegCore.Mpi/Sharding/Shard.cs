@@ -34,35 +34,27 @@ internal sealed class Shard<T>(ObjectiveBase<T>? share, int rank)
             case Verb.Evaluate:
                 return Report(term, term.Evaluate(new(block, weights, request.Tail), workers));
             case Verb.EvaluateAndApply:
-                return Report(
-                    term,
-                    term.TryEvaluateAndApply(block, weights, product, workers)
-                        ?? EvaluateThenApply(term, block, weights, product, workers));
+                return term.TryEvaluateAndApply(block, weights, product, workers) is { } value
+                    ? Report(term, value)
+                    : new() { Refusals = 1 };
+            case Verb.MeasureCurvature:
+                term.MeasureCurvature(block, product, workers);
+                return default;
             case Verb.Apply:
                 term.ApplyGradient(block, product, workers);
                 return default;
             default:
-                return new() { Refusals = term.TryFormGradient(product, workers) ? 0 : 1 };
+                return new() { Refusals = term.TryFormGradient(product, tolerance: 0, workers) ? 0 : 1 };
         }
     }
 
-    // tr ∇f rides along, which spares it a reduction of its own.
-    private static Tally Report(ObjectiveBase<T> term, double value) =>
-        double.IsFinite(value) && term.GradientTrace is { } trace
-            ? new() { Value = value, GradientTrace = trace }
-            : new() { Value = value, UnknownTraces = 1 };
-
-    private static double EvaluateThenApply(
-        ObjectiveBase<T> term, ReadOnlyBlock<T> block, ReadOnlySpan<double> weights, Block<T> product, Workers workers)
+    // tr ∇f and the rounding scale ride along, which spares each a reduction of its own.
+    private static Tally Report(ObjectiveBase<T> term, double value) => new()
     {
-        double value = term.Evaluate(new(block.SliceColumns(0, weights.Length), weights), workers);
-        if (double.IsFinite(value))
-        {
-            term.ApplyGradient(block, product, workers);
-        }
-
-        return value;
-    }
+        Value = value,
+        GradientTrace = double.IsFinite(value) && term.GradientTrace is { } trace ? trace : double.NaN,
+        RoundingScale = double.IsFinite(value) ? term.RoundingScale ?? 0 : 0,
+    };
 
     // A sum of unbiased estimates is unbiased, so each rank draws from its own share.
     private Tally AddEstimator(in Request request)

@@ -1,37 +1,31 @@
 using System.Numerics;
 using MegCore.Memory;
+using MegCore.Objectives;
 
 namespace MegCore.Mpi.Sharding;
 
 /// <summary>The sum of every rank's share, as rank 0 sees it. Or the sum of their estimators.</summary>
-internal sealed class ShardedObjective<T>(Exchange<T> exchange, Traits traits, int subject = 0, double batches = 1)
-    : ObjectiveBase<T>(traits.Order, exchange.Shard.Share)
+internal sealed class ShardedObjective<T>(Exchange<T> exchange, SumOfShares sum, int subject = 0, double batches = 1)
+    : ObjectiveBase<T>(sum.Order, exchange.Shard.Share)
     where T : unmanaged, INumberBase<T>
 {
     private double? _gradientTrace;
+    private double _roundingScale;
     private bool _canForm = true;
 
     public override double LowerBound =>
-        IsEstimate ? double.NegativeInfinity : traits.OthersLowerBound + (exchange.Shard.Share?.LowerBound ?? 0);
+        IsEstimate ? double.NegativeInfinity : sum.OthersLowerBound + (exchange.Shard.Share?.LowerBound ?? 0);
 
     public override double? Scale =>
-        IsEstimate ? null : traits.OthersScale + (exchange.Shard.Share is { } own ? own.Scale : 0);
+        IsEstimate ? null : sum.OthersScale + (exchange.Shard.Share is { } own ? own.Scale : 0);
 
     public override double? GradientTrace => _gradientTrace;
 
-    internal override bool HasUserCode => traits.HasUserCode;
+    public override double? RoundingScale => _roundingScale;
 
-    internal override bool IsLinear => traits.IsLinear;
+    public override ObjectiveTraits Traits => sum.Traits;
 
-    internal override int? Split => traits.Split;
-
-    internal override double MeasurementCount => traits.MeasurementCount;
-
-    internal override double Density => traits.Density;
-
-    internal override bool IsBarrier => traits.IsBarrier;
-
-    internal override bool IsStreamed => traits.IsStreamed;
+    internal override CurvatureKind Curvature => sum.Curvature;
 
     internal override double BatchesPerPass => batches;
 
@@ -42,13 +36,13 @@ internal sealed class ShardedObjective<T>(Exchange<T> exchange, Traits traits, i
         int next = exchange.Shard.NextSubject;
         var request = new Request(Verb.CreateEstimator)
         {
-            BatchSize = batchSize is { } size ? ((size - 1) / traits.Holders) + 1 : 0,
+            BatchSize = batchSize is { } size ? ((size - 1) / sum.Holders) + 1 : 0,
             Seed = random.Next(),
         };
         Tally sums = exchange.Ask(request, default, [], default, Workers.CallingThread);
         return sums.Refusals > 0
             ? null
-            : new ShardedObjective<T>(exchange, traits, next, sums.BatchesPerPass / traits.Holders);
+            : new ShardedObjective<T>(exchange, sum, next, sums.BatchesPerPass / sum.Holders);
     }
 
     // Each request says how many threads the solver has, and each shard then makes room.
@@ -62,15 +56,21 @@ internal sealed class ShardedObjective<T>(Exchange<T> exchange, Traits traits, i
 
     internal override double? TryEvaluateAndApply(
         ReadOnlyBlock<T> block, ReadOnlySpan<double> weights, Block<T> product, Workers workers) =>
-        Keep(exchange.Ask(new(Verb.EvaluateAndApply, subject), block, weights, product, workers));
+        exchange.Ask(new(Verb.EvaluateAndApply, subject), block, weights, product, workers) is { Refusals: 0 } sums
+            ? Keep(sums)
+            : null;
+
+    internal override void MeasureCurvature(ReadOnlyBlock<T> block, Block<T> result, Workers workers) =>
+        exchange.Ask(new(Verb.MeasureCurvature, subject), block, [], result, workers);
 
     // A share that has no fast way now will have none later, and to ask costs a sum of n×n.
-    internal override bool TryFormGradient(Block<T> gradient, Workers workers) => _canForm =
+    internal override bool TryFormGradient(Block<T> gradient, double tolerance, Workers workers) => _canForm =
         _canForm && exchange.Ask(new(Verb.FormGradient, subject), default, [], gradient, workers).Refusals == 0;
 
     private double Keep(in Tally sums)
     {
-        _gradientTrace = sums.UnknownTraces > 0 ? null : sums.GradientTrace;
+        _gradientTrace = double.IsNaN(sums.GradientTrace) ? null : sums.GradientTrace;
+        _roundingScale = sums.RoundingScale;
         return sums.Value;
     }
 }

@@ -71,7 +71,7 @@ internal sealed class PhaseCommand : ObjectiveCommand<PhaseCommand.Input, Comple
         PhaseLoss loss = session.Request.GetValue(_loss) ?? PhaseLoss.Squared;
         double? trace = session.Request.GetValue(_trace);
         Method method = session.SolverOptions.Method;
-        if (trace is null && method != Method.Adaptive)
+        if (trace is null && method.IsFromPaper())
         {
             throw new UsageException($"--method {OptionTypes.NameOf(method)} needs --trace.");
         }

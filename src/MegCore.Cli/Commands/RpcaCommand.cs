@@ -72,9 +72,9 @@ internal sealed class RpcaCommand : ObjectiveCommand<RpcaCommand.Files, double>
 
     protected override Problem<double> SetUp(Files input, Session session)
     {
-        if (session.SolverOptions.Method != Method.Adaptive)
+        if (session.SolverOptions.Method.IsFromPaper())
         {
-            throw new UsageException("rpca only bounds the trace, so it needs --method adaptive.");
+            throw new UsageException("rpca only bounds the trace, so it needs --method adaptive or mirror.");
         }
 
         (int height, int width, double[] cells) = input.Matrix;

@@ -57,7 +57,7 @@ internal sealed class PaperOptions
         bool Has(Option option) => IsGiven(option, request);
         bool hasFixedRank = method is Method.LowRank or Method.Stochastic;
         bool isStochastic = method == Method.Stochastic || (method == Method.Exact && Has(_batch));
-        return method == Method.Adaptive && FindGiven(request) is { } stray
+        return !method.IsFromPaper() && FindGiven(request) is { } stray
                 ? $"{stray.Name} needs --method low-rank, exact or stochastic."
             : hasFixedRank && !hasRank && !hasWarmStart
                 ? $"--method {OptionTypes.NameOf(method)} needs --rank or --warm-start."

@@ -65,7 +65,7 @@ internal sealed class Session : IDisposable
             Progress = AddCheckpoints(History?.Before(display) ?? display),
 
             // The paper's methods begin where the paper does.
-            HasStart = HasWarmStart || SolverOptions.Method != Method.Adaptive,
+            HasStart = HasWarmStart || SolverOptions.Method.IsFromPaper(),
         });
     }
 

@@ -25,7 +25,8 @@ internal sealed class SolvingOptions
     private readonly Option<long?> _maxRank = OptionTypes.Whole("--max-rank", "R", "A cap on the rank.", least: 1);
 
     private readonly Option<Method?> _method = OptionTypes.Choice<Method>(
-        "--method", "Default: adaptive, which needs no tuning. The others are from Garber and Kaplan's paper.");
+        "--method",
+        "Default: adaptive, which needs no tuning. mirror takes no factor steps. The rest are Garber and Kaplan's.");
 
     private readonly Option<long?> _threads = OptionTypes.Whole(
         "--threads", "N", $"Default: one per processor, up to {MostDefaultThreads}.", least: 1, most: 1024);
@@ -92,6 +93,8 @@ internal sealed class SolvingOptions
                 ? "--checkpoint-interval needs --checkpoint."
             : request.GetValue(Plot)?.EndsWith(".svg", StringComparison.OrdinalIgnoreCase) == false
                 ? "--plot writes SVG, so the name must end in .svg."
+            : _isForProgram && request.GetValue(_method) == Method.Mirror
+                ? "--method mirror takes no linear constraints. Leave it out."
             : _isForProgram && FindPaperOption(request) is { } name
                 ? $"{name} is for the paper's methods, which take no linear constraints. Leave it out."
             : Paper.FindConflict(

@@ -31,9 +31,9 @@ internal sealed record Summary(
         SolveStatus.IterationLimit => "not proven optimal: raise --max-iterations",
         SolveStatus.TimeLimit => "not proven optimal: raise --time-limit",
         SolveStatus.RankLimit =>
-            $"no step at this rank helps: raise --{(Method == Method.Adaptive ? "max-" : "")}rank",
+            $"no step at this rank helps: raise --{(Method.IsFromPaper() ? "" : "max-")}rank",
         SolveStatus.Stalled =>
-            $"the gap stopped falling: raise --tol{(Method == Method.Adaptive ? "" : ", or try another --step")}",
+            $"the gap stopped falling: raise --tol{(Method.IsFromPaper() ? ", or try another --step" : "")}",
         SolveStatus.Infeasible => Trace.IsBound
             ? "no X within --trace-bound meets the constraints: raise it, or check them"
             : "the multipliers prove that no X meets the constraints",

@@ -1,5 +1,3 @@
-using MegCore.Algebra;
-
 namespace MegCore.Problems;
 
 /// <summary>

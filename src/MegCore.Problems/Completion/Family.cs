@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using MegCore.Algebra;
 using MegCore.Objectives.Losses;
 
 namespace MegCore.Problems;

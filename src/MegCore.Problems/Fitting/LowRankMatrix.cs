@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using MegCore.Algebra;
 
 namespace MegCore.Problems;
 

@@ -24,6 +24,7 @@ internal sealed class DiffractionMap : MeasurementMap<Complex>
         // A single column is the same signal as a single row, which is transformed in one call.
         (_height, _width) = width == 1 ? (1, height) : (height, width);
         (_masks, _coefficients, _vector) = (masks, new double[Count], new(Order));
+        Traits = new() { ProductCost = 2 * CostOfPass };
         Reserve(1);
         for (int mask = 0; mask < GroupCount; mask++)
         {

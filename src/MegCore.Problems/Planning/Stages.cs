@@ -3,7 +3,9 @@ using MegCore.Memory;
 
 namespace MegCore.Problems;
 
-/// <summary>The solves that prepare a plan. They use the adaptive method, within the limits of a request.</summary>
+/// <summary>
+/// The solves that prepare a plan. They keep to the request's limits, and use none of the paper's methods.
+/// </summary>
 /// <param name="request">Its limit on iterations holds for each stage.</param>
 /// <param name="shareOfTime">The stages' part of the time that is left. The rest is kept for the final solve.</param>
 internal sealed class Stages(SolveRequest request, double shareOfTime)
@@ -11,7 +13,8 @@ internal sealed class Stages(SolveRequest request, double shareOfTime)
     private readonly StoppingRule _rule = request.Rule;
     private readonly SolverOptions? _options = request.Options is not { } given ? null : new()
     {
-        MaxRank = given.Method == Method.Adaptive ? given.MaxRank : given.Rank,
+        Method = given.IsPaperMethod ? Method.Adaptive : given.Method,
+        MaxRank = given.IsPaperMethod ? given.Rank : given.MaxRank,
         ReservedRank = given.ReservedRank,
         Threads = given.Threads,
         Seed = given.Seed,

@@ -1,4 +1,3 @@
-using MegCore.Algebra;
 using MegCore.Memory;
 using MegCore.Objectives.Losses;
 

@@ -115,10 +115,9 @@ public sealed class DensityMatrix
         using var arena = new Arena();
         var eigensolver = new DenseEigensolver<Complex>(arena, order => order);
         arena.Reserve(n);
-        eigensolver.FindPairs(matrix, n);
-        var vectors = new Complex[n * n];
-        Dense.CopyAdjoint(eigensolver.Vectors, new(vectors, n, n));
-        return (eigensolver.Values.ToArray(), vectors);
+        (double[] values, Complex[] vectors) = (new double[n], new Complex[n * n]);
+        eigensolver.FindPairsAsColumns(matrix, values, new(vectors, n, n));
+        return (values, vectors);
     }
 
     // A square root would magnify eigenvalues that are mere rounding to 1e-8.

@@ -118,6 +118,38 @@ internal static partial class Dense
         }
     }
 
+    /// <summary>B ← A·diag(factors).</summary>
+    public static void ScaleColumns<T>(ReadOnlyBlock<T> a, ReadOnlySpan<double> factors, Block<T> b)
+        where T : unmanaged, INumberBase<T>
+    {
+        for (int i = 0; i < a.Rows; i++)
+        {
+            ReadOnlySpan<T> source = a.Row(i);
+            Span<T> target = b.Row(i);
+            if (typeof(T) == typeof(double))
+            {
+                TensorPrimitives.Multiply(source.Reals(), factors, target.Reals());
+                continue;
+            }
+
+            for (int j = 0; j < target.Length; j++)
+            {
+                target[j] = Scalar.Scaled(source[j], factors[j]);
+            }
+        }
+    }
+
+    /// <summary>result ← Y*·diag(values)·Y − diag(less), with scratch for a copy of Y.</summary>
+    public static void Recompose<T>(
+        ReadOnlyBlock<T> y, ReadOnlySpan<double> values, ReadOnlySpan<double> less, Span<T> scratch, Block<T> result)
+        where T : unmanaged, INumberBase<T>
+    {
+        var weighted = new Block<T>(scratch, y.Rows, y.Columns);
+        ScaleRows(y, values, weighted);
+        AdjointTimes<T>(y, weighted, result);
+        SubtractDiagonal(result, less);
+    }
+
     /// <summary>B ← B + A.</summary>
     public static void Add<T>(ReadOnlyBlock<T> a, Block<T> b)
         where T : unmanaged

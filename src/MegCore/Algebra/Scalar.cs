@@ -23,6 +23,12 @@ internal static class Scalar
         ? Unsafe.BitCast<Complex, T>(Complex.Conjugate(Unsafe.BitCast<T, Complex>(value)))
         : value;
 
+    /// <summary>A real multiple, which takes half the work of a complex product.</summary>
+    public static T Scaled<T>(T value, double factor)
+        where T : unmanaged => typeof(T) == typeof(Complex)
+            ? Unsafe.BitCast<Complex, T>(Unsafe.BitCast<T, Complex>(value) * factor)
+            : Unsafe.BitCast<double, T>(Unsafe.BitCast<T, double>(value) * factor);
+
     public static double SquaredMagnitude<T>(T value)
         where T : unmanaged, INumberBase<T> => Real(value * Conjugate(value));
 

@@ -18,15 +18,14 @@ internal sealed class BlockEigensolver<T>(Workspace<T> work)
     // A tie with the last wanted eigenvalue can be neither proven nor refuted, and is harmless.
     public const int MaxCheckingSteps = 200;
 
-    private readonly Buffer<T> _rotated = work.DeclareBlock();
-    private readonly Buffer<double> _values = work.DeclareSpectrum();
-    private readonly Buffer<double> _squaredResiduals = work.DeclareSpectrum();
-    private int _width;
-    private int _count;
-    private double _norm;
+    // The images are carried along by rotations, which lets rounding errors build up in both blocks.
+    private const int IterationsBetweenPolishes = 32;
 
-    /// <summary>One value per column, ascending. Those past the wanted count are only upper bounds.</summary>
-    public ReadOnlySpan<double> Values => _values.First(_width);
+    private readonly SearchSpace<T> _space = work.CreateSearchSpace();
+    private readonly Buffer<T> _images = work.DeclareBlock(), _rotated = work.DeclareBlock();
+    private readonly Buffer<T> _ritzVectors = work.DeclareSmallMatrix();
+    private readonly Buffer<double> _squaredResiduals = work.DeclareSpectrum();
+    private double _norm;
 
     /// <summary>Turns the first columns of an orthonormal block into the lowest eigenvectors.</summary>
     /// <remarks>An iterative solve ends with a Lanczos run on the complement of those columns.</remarks>
@@ -34,14 +33,13 @@ internal sealed class BlockEigensolver<T>(Workspace<T> work)
     /// <param name="v">The start and the result. Unless it fills the space, it is wider than the count.</param>
     /// <param name="count">How many pairs must converge.</param>
     /// <param name="tolerance">The residual allowed, relative to the operator's norm.</param>
-    public void Solve(IOperator<T> a, Block<T> v, int count, double tolerance)
+    /// <param name="values">Receives one per column, ascending. Those past the count are only upper bounds.</param>
+    public void Solve(IOperator<T> a, Block<T> v, int count, double tolerance, Span<double> values)
     {
-        (_width, _count, _norm) = (v.Columns, count, 0);
+        _norm = 0;
         if (work.IsDense)
         {
-            work.DenseEigensolver.FindPairs(a.Form(), _width);
-            work.DenseEigensolver.Values.CopyTo(_values.Span);
-            Dense.CopyAdjoint(work.DenseEigensolver.Vectors, v);
+            work.DenseEigensolver.FindPairsAsColumns(a.Form(), values, v);
             return;
         }
 
@@ -49,14 +47,14 @@ internal sealed class BlockEigensolver<T>(Workspace<T> work)
         // Lanczos from a random vector finds such a one, and each round adds it to the block.
         for (int round = 0; ; round++)
         {
-            Converge(a, v, tolerance);
-            if (_width == work.Order)
+            Converge(a, v, count, tolerance, values);
+            if (v.Columns == work.Order)
             {
                 return;
             }
 
             ReadOnlyBlock<T> wanted = v.SliceColumns(0, count);
-            double threshold = Values[count - 1] - (10 * tolerance * _norm);
+            double threshold = values[count - 1] - (10 * tolerance * _norm);
             work.Lanczos.Start(wanted);
             if (work.Deadline.HasPassed || round > count
                 || work.Lanczos.TryProveAbove(a, wanted, threshold, MaxCheckingSteps) != false)
@@ -65,47 +63,44 @@ internal sealed class BlockEigensolver<T>(Workspace<T> work)
             }
 
             work.Lanczos.FindRitzVector(a, wanted, _rotated.First(work.Order));
-            work.ReplaceLastColumn(v, _rotated.First(work.Order));
+            work.ReplaceLastColumns(v, _rotated.AsBlock(work.Order, 1));
         }
     }
 
-    private void Converge(IOperator<T> a, Block<T> v, double tolerance)
+    private void Converge(IOperator<T> a, Block<T> v, int count, double tolerance, Span<double> values)
     {
-        (SearchSpace<T> space, DenseEigensolver<T> ritz) = (work.Space, work.DenseEigensolver);
-        Block<T> rotated = _rotated.AsBlock(work.Order, _width);
-        space.Multiply(a, v);
+        Block<T> images = _images.AsBlock(work.Order, v.Columns), rotated = _rotated.AsBlock(work.Order, v.Columns);
+        a.Apply(v, images);
         for (int iteration = 1; iteration <= MaxIterations; iteration++)
         {
-            space.Extend(a, v);
-            _norm = Math.Max(_norm, Scalar.LargestPart(space.Projection.Elements));
-            ritz.FindPairs(space.Projection, _width);
-            ritz.Values.CopyTo(_values.Span);
-            space.RotateImages(ritz.Vectors, scratch: rotated);
-            space.Rotate(v, ritz.Vectors, rotated, keepMove: iteration >= IterationsWithoutMomentum);
+            _space.Extend(a, v, images);
+            _norm = Math.Max(_norm, Scalar.LargestPart(_space.Projection.Elements));
+            Block<T> y = _ritzVectors.AsBlock(v.Columns, _space.Size);
+            work.DenseEigensolver.FindPairs(_space.Projection, values, y);
+            _space.RotateImages(images, y, rotated);
+            rotated.CopyTo(images);
+            _space.Rotate(v, y, rotated, keepMove: iteration >= IterationsWithoutMomentum);
             rotated.CopyTo(v);
-            if (LargestRelativeResidual(v) <= tolerance || work.Deadline.HasPassed)
+            if (LargestRelativeResidual(v, images, values[..count]) <= tolerance || work.Deadline.HasPassed)
             {
                 break;
             }
 
-            // The images are carried along by rotations, which lets rounding errors build up in both blocks.
-            if (iteration % 32 == 0)
+            if (iteration % IterationsBetweenPolishes == 0)
             {
                 work.Orthonormalizer.Polish(v);
-                space.Multiply(a, v);
+                a.Apply(v, images);
             }
         }
 
-        space.ForgetMove();
+        _space.ForgetMove();
         work.Orthonormalizer.Polish(v);
     }
 
-    /// <summary>max ‖A·vⱼ − θⱼ·vⱼ‖/‖A‖ over the wanted columns.</summary>
-    private double LargestRelativeResidual(ReadOnlyBlock<T> v)
+    /// <summary>max ‖A·vⱼ − θⱼ·vⱼ‖/‖A‖ over the columns that have a value.</summary>
+    private double LargestRelativeResidual(ReadOnlyBlock<T> v, ReadOnlyBlock<T> images, ReadOnlySpan<double> values)
     {
-        ReadOnlyBlock<T> images = work.Space.Images;
-        ReadOnlySpan<double> values = Values;
-        Span<double> sums = _squaredResiduals.First(_count);
+        Span<double> sums = _squaredResiduals.First(values.Length);
         T scale = Scalar.From<T>(_norm > 0 ? 1 / _norm : 1);
         sums.Clear();
         for (int i = 0; i < v.Rows; i++)

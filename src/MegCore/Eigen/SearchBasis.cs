@@ -1,6 +1,5 @@
 using System.Numerics;
 using MegCore.Algebra;
-using MegCore.Blas;
 using MegCore.Memory;
 
 namespace MegCore.Eigen;
@@ -12,11 +11,6 @@ namespace MegCore.Eigen;
 internal sealed class SearchBasis<T>(int order, Arena arena, TallProducts<T> tall, Orthonormalizer<T> orthonormalizer)
     where T : unmanaged, INumberBase<T>
 {
-    // Q*Q − I is about ε times the amplification. Up to the first value that is harmless; up to the second,
-    // forming Q and starting again from it mends it.
-    private const double HarmlessAmplification = 1e4;
-    private const double CurableAmplification = 1e14;
-
     private readonly Buffer<T> _transform = arena.Declare<T>(width => 9 * width * width);
     private readonly Buffer<T> _coefficients = arena.Declare<T>(width => 9 * width * width);
     private readonly Buffer<T> _products = arena.Declare<T>(width => 6 * width * width);
@@ -46,12 +40,12 @@ internal sealed class SearchBasis<T>(int order, Arena arena, TallProducts<T> tal
         for (int pass = 0; pass < 3 && Size < order; pass++)
         {
             double amplification = FactorGram(overlap, gram);
-            if (amplification <= HarmlessAmplification)
+            if (amplification <= Orthonormalizer<T>.HarmlessAmplification)
             {
                 return pass == 0;
             }
 
-            if (!(amplification <= CurableAmplification))
+            if (!(amplification <= Orthonormalizer<T>.CurableAmplification))
             {
                 break;
             }
@@ -88,23 +82,10 @@ internal sealed class SearchBasis<T>(int order, Arena arena, TallProducts<T> tal
 
         // With C = V*D, the lower triangular L has L·(D*D − C*C)·L* = I.
         Dense.AdjointTimes<T>(overlap, overlap, gram, -1, 1);
-        if (!Lapack.TryInvertCholeskyFactor(count, gram.Elements, count))
+        double amplification = Orthonormalizer<T>.InvertCholeskyFactor(gram, plainGram, gram);
+        if (double.IsInfinity(amplification))
         {
-            return double.PositiveInfinity;
-        }
-
-        double amplification = 0;
-        for (int i = 0; i < count; i++)
-        {
-            Span<T> row = gram.Row(i);
-            row[(i + 1)..].Clear();
-            double sum = 0;
-            for (int j = 0; j <= i; j++)
-            {
-                sum += Scalar.SquaredMagnitude(row[j]) * Scalar.Real(plainGram[j, j]);
-            }
-
-            amplification = Math.Max(amplification, sum);
+            return amplification;
         }
 
         // Z = [[I, −C·L*], [0, L*]]

@@ -17,8 +17,6 @@ internal sealed partial class SearchSpace<T>(
     private readonly Buffer<T> _directionImages = arena.Declare<T>(width => 2 * width * order);
     private readonly Buffer<T> _projection = arena.Declare<T>(width => 9 * width * width);
     private readonly Buffer<T> _scratch = arena.Declare<T>(width => 9 * width * width);
-    private readonly Buffer<T> _images = arena.Declare<T>(width => width * order);
-    private int _imageCount;
     private int _directionCount;
     private int _previousCount;
 
@@ -28,9 +26,6 @@ internal sealed partial class SearchSpace<T>(
     /// <summary>H = Q*·A·Q.</summary>
     public ReadOnlyBlock<T> Projection => _projection.AsBlock(Size, Size);
 
-    /// <summary>A·V.</summary>
-    public ReadOnlyBlock<T> Images => _images.AsBlock(order, _imageCount);
-
     private Block<T> Directions => _directions.AsBlock(order, _directionCount);
 
     private Block<T> DirectionImages => _directionImages.AsBlock(order, _directionCount);
@@ -38,17 +33,10 @@ internal sealed partial class SearchSpace<T>(
     // Once H is known, the images of the directions have served.
     private Block<T> Previous => _directionImages.AsBlock(order, _previousCount);
 
-    /// <summary>Computes <see cref="Images"/>. The basis and H stay as they were until <see cref="Extend"/>.</summary>
-    public void Multiply(IOperator<T> a, ReadOnlyBlock<T> v)
+    /// <summary>Builds Q and H from V and its images A·V. P is used if the last rotation kept it.</summary>
+    public void Extend(IOperator<T> a, ReadOnlyBlock<T> v, ReadOnlyBlock<T> images)
     {
-        _imageCount = v.Columns;
-        a.Apply(v, _images.AsBlock(order, _imageCount));
-    }
-
-    /// <summary>Builds Q and H from V and its images. P is used if the last rotation kept it.</summary>
-    public void Extend(IOperator<T> a, ReadOnlyBlock<T> v)
-    {
-        Block<T> h = BuildBasis(v, out bool isCoupled);
+        Block<T> h = BuildBasis(v, images, out bool isCoupled);
         (int k, int size) = (v.Columns, Size);
         a.Apply(Directions, DirectionImages);
 
@@ -66,21 +54,6 @@ internal sealed partial class SearchSpace<T>(
         Dense.MakeHermitian(h);
     }
 
-    /// <summary>
-    /// The same with no product. The images give all of H but its block beyond V, where A is taken to be a multiple
-    /// of I with the right trace.
-    /// </summary>
-    public void Sketch(ReadOnlyBlock<T> v, double trace)
-    {
-        Block<T> h = BuildBasis(v, out _);
-        (int k, int count) = (v.Columns, _directionCount);
-        Express(v, Images, h.SliceColumns(0, k));
-        Dense.MakeHermitian(h.Slice(0, k, 0, k));
-        Dense.CopyAdjoint(h.Slice(k, count, 0, k), h.Slice(0, k, k, count));
-        h.Slice(k, count, k, count).Clear();
-        Dense.AddToDiagonal(h.Slice(k, count, k, count), (trace - Dense.Trace<T>(h)) / (order - k));
-    }
-
     /// <summary>result ← Q·Y*. With <paramref name="keepMove"/>, its part outside V is the next P.</summary>
     public void Rotate(ReadOnlyBlock<T> v, ReadOnlyBlock<T> y, Block<T> result, bool keepMove)
     {
@@ -91,14 +64,9 @@ internal sealed partial class SearchSpace<T>(
     /// <summary>Leaves P out of the next space.</summary>
     public void ForgetMove() => _previousCount = 0;
 
-    /// <summary>
-    /// Images ← A·Q·Y*, with no product by A, for as many rows of Y as V has columns. It must come before the rotation.
-    /// </summary>
-    public void RotateImages(ReadOnlyBlock<T> y, Block<T> scratch)
-    {
-        Combine(Images, DirectionImages, y, scratch, moves: scratch.SliceColumns(0, 0));
-        scratch.CopyTo(_images.AsBlock(order, _imageCount));
-    }
+    /// <summary>result ← A·Q·Y*, from A·V and with no product by A. It must come before the rotation.</summary>
+    public void RotateImages(ReadOnlyBlock<T> images, ReadOnlyBlock<T> y, Block<T> result) =>
+        Combine(images, DirectionImages, y, result, moves: result.SliceColumns(0, 0));
 
     /// <summary>coordinates ← Q*·block.</summary>
     public void Express(ReadOnlyBlock<T> v, ReadOnlyBlock<T> block, Block<T> coordinates)
@@ -117,16 +85,16 @@ internal sealed partial class SearchSpace<T>(
     }
 
     /// <summary>Builds Q, and returns H with only V*·A·V written and, if it is coupled, V*·A·D.</summary>
-    private Block<T> BuildBasis(ReadOnlyBlock<T> v, out bool isCoupled)
+    private Block<T> BuildBasis(ReadOnlyBlock<T> v, ReadOnlyBlock<T> images, out bool isCoupled)
     {
         int k = v.Columns, count = _directionCount = Math.Min(order - k, k + Math.Min(k, _previousCount));
         Block<T> h = _projection.AsBlock(k + count, k + count), corner = h.Slice(0, k, 0, k);
-        tall.HermitianInner(v, Images, corner);
+        tall.HermitianInner(v, images, corner);
 
         // R is brought to order 1, so that R*·A·R stays in range at any scale of A.
-        double unit = Scalar.UnitOf(tall.Norm(Images.Elements));
+        double unit = Scalar.UnitOf(tall.Norm(images.Elements));
         Block<T> products = _basis.Products(k, count);
-        SetDirections(v, corner, 1 / unit, products);
+        SetDirections(v, images, corner, 1 / unit, products);
         isCoupled = _basis.Build(v, Directions, DirectionImages);
         if (isCoupled)
         {
@@ -138,13 +106,14 @@ internal sealed partial class SearchSpace<T>(
         return h;
     }
 
-    private void SetDirections(ReadOnlyBlock<T> v, ReadOnlyBlock<T> corner, double scale, Block<T> products)
+    private void SetDirections(
+        ReadOnlyBlock<T> v, ReadOnlyBlock<T> images, ReadOnlyBlock<T> corner, double scale, Block<T> products)
     {
         int residuals = Math.Min(v.Columns, _directionCount);
         var job = new DirectionsJob
         {
             V = v,
-            Images = Images.SliceColumns(0, residuals),
+            Images = images.SliceColumns(0, residuals),
             Moves = Previous.SliceColumns(0, _directionCount - residuals),
             Corner = tall.Prepare(corner.SliceRows(0, residuals)),
             Scale = scale,

@@ -21,8 +21,8 @@ internal sealed class Workspace<T>
         Arena = arena;
         Workers = workers;
         Tall = new(Arena, workers);
+        Vectors = new(workers);
         Orthonormalizer = new(order, Arena, Tall);
-        Space = new(order, Arena, Tall, Orthonormalizer);
 
         // Search spaces have up to three blocks, and the certificate joins two of up to n vectors each.
         DenseEigensolver = new(Arena, width => Math.Max(isDense ? order : 0, Math.Min(2L * order, 3 * width)));
@@ -41,9 +41,9 @@ internal sealed class Workspace<T>
 
     public TallProducts<T> Tall { get; }
 
-    public Orthonormalizer<T> Orthonormalizer { get; }
+    public LongVectors Vectors { get; }
 
-    public SearchSpace<T> Space { get; }
+    public Orthonormalizer<T> Orthonormalizer { get; }
 
     public DenseEigensolver<T> DenseEigensolver { get; }
 
@@ -57,8 +57,10 @@ internal sealed class Workspace<T>
     /// <summary>The width of a block: the rank and a few guard vectors, in whole SIMD vectors.</summary>
     public int WidthFor(int rank) => (int)Math.Min(Order, (rank + Math.Max(2L, rank / 8) + 3) / 4 * 4);
 
-    /// <summary>Room for one n×k block.</summary>
-    public Buffer<T> DeclareBlock(bool isNeeded = true) => Arena.Declare<T>(width => isNeeded ? width * Order : 0);
+    public SearchSpace<T> CreateSearchSpace() => new(Order, Arena, Tall, Orthonormalizer);
+
+    /// <summary>Room for some n×k blocks.</summary>
+    public Buffer<T> DeclareBlock(int count = 1) => Arena.Declare<T>(width => count * width * Order);
 
     /// <summary>Room for a square matrix of the order of the search space.</summary>
     public Buffer<T> DeclareSmallMatrix() => Arena.Declare<T>(width => 9 * width * width);
@@ -69,11 +71,11 @@ internal sealed class Workspace<T>
     /// <summary>Room for a real number per dimension of the search space.</summary>
     public Buffer<double> DeclareSpectrum() => Arena.Declare<double>(width => 3 * width);
 
-    /// <summary>Puts a direction in place of the last column, and makes the block orthonormal again.</summary>
-    public void ReplaceLastColumn(Block<T> block, ReadOnlySpan<T> direction)
+    /// <summary>Puts some directions in place of the last columns, and makes the block orthonormal again.</summary>
+    public void ReplaceLastColumns(Block<T> block, ReadOnlyBlock<T> directions)
     {
-        int last = block.Columns - 1;
-        new ReadOnlyBlock<T>(direction, Order, 1).CopyTo(block.SliceColumns(last, 1));
-        Orthonormalizer.Complete(block.SliceColumns(0, last), block.SliceColumns(last, 1));
+        int kept = block.Columns - directions.Columns;
+        directions.CopyTo(block.SliceColumns(kept, directions.Columns));
+        Orthonormalizer.Complete(block.SliceColumns(0, kept), block.SliceColumns(kept, directions.Columns));
     }
 }

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using MegCore.Algebra;
 
 namespace MegCore.Kernels;
 
@@ -43,9 +42,9 @@ internal static unsafe class ComplexVectors
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(y.Length, x.Length);
         ArgumentOutOfRangeException.ThrowIfNotEqual(result.Length, x.Length);
-        fixed (double* first = x.Reals(), second = y.Reals(), third = result.Reals())
+        fixed (void* first = x, second = y, third = result)
         {
-            Simd.Run(new Loop<TOperation>(operation, first, second, third, x.Length), path);
+            Simd.Run(new Loop<TOperation>(operation, (double*)first, (double*)second, (double*)third, x.Length), path);
         }
     }
 

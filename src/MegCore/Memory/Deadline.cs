@@ -40,6 +40,6 @@ internal readonly struct Deadline(TimeSpan? limit, CancellationToken cancellatio
     public bool Allows(double steps) =>
         !IsCancelled && (limit is not { } time || (time - Elapsed).Ticks > steps * TicksPerStep(StepsTaken));
 
-    // A call begins with a survey, which costs about a step.
+    // A call begins with an evaluation, which costs about a step.
     private double TicksPerStep(double stepsTaken) => Elapsed.Ticks / (stepsTaken + 1);
 }

@@ -18,6 +18,8 @@ internal sealed class GivenGradient(int order) : ObjectiveBase<double>(order)
 
     public override double? GradientTrace => null;
 
+    public override ObjectiveTraits Traits { get; } = new() { IsHermitian = true };
+
     public void Reserve(int entries, int rank)
     {
         _rows.Grow(entries);

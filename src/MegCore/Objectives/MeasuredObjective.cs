@@ -1,5 +1,5 @@
-using System.Diagnostics;
 using System.Numerics;
+using System.Numerics.Tensors;
 using MegCore.Algebra;
 using MegCore.Memory;
 using MegCore.Objectives;
@@ -20,6 +20,7 @@ public abstract class MeasuredObjective<T> : ObjectiveBase<T>
 
     // A(X), until the loss turns it into its derivative d. The gradient is A*(d).
     private readonly Buffer<double> _derivatives;
+    private AdjointCache<T>? _cache;
     private double _scale;
 
     internal MeasuredObjective(
@@ -29,6 +30,7 @@ public abstract class MeasuredObjective<T> : ObjectiveBase<T>
         _map = map;
         _loss = loss;
         _convert = convert;
+        Traits = map.Traits with { IsHermitian = true, IsBarrier = loss.IsBarrier, MeasurementCount = map.Count };
         _observations = new double[map.Count];
         _derivatives = new(map.Count);
         Derivatives.Clear();
@@ -50,18 +52,15 @@ public abstract class MeasuredObjective<T> : ObjectiveBase<T>
     /// <inheritdoc/>
     public sealed override double? GradientTrace => Scalar.Dot<double>(Derivatives, _map.OfIdentity);
 
-    internal sealed override int? Split => _map.Split;
+    /// <inheritdoc/>
+    public sealed override double? RoundingScale => _loss.RoundingScaleOf(Derivatives, _observations);
 
-    internal sealed override double MeasurementCount => Count;
+    /// <inheritdoc/>
+    public sealed override ObjectiveTraits Traits { get; }
 
-    internal sealed override double Density => _map.Density;
+    internal sealed override CurvatureKind Curvature => _loss.HasBoundedCurvature ? _map.Curvature : CurvatureKind.None;
 
-    internal sealed override bool IsBarrier => _loss.IsBarrier;
-
-    internal sealed override bool IsStreamed => _map.IsStreamed;
-
-    /// <summary>The d at which the gradient is A*(d).</summary>
-    internal ReadOnlySpan<double> Coefficients => Derivatives;
+    internal Gains? Gains => _map.Gains;
 
     private Span<double> Derivatives => _derivatives.Span;
 
@@ -83,6 +82,13 @@ public abstract class MeasuredObjective<T> : ObjectiveBase<T>
 
         _scale = _loss.ScaleOf(observations);
         _map.Arrange(observations, _observations);
+
+        // A loud measurement would lift f₀ until an X that fits it alone passed for optimal.
+        if (Gains is { } gains && gains.Largest > gains.Ceiling)
+        {
+            gains.Attenuate(_observations, gains.Ceiling, Derivatives);
+            _scale = _loss.ScaleOf(Derivatives);
+        }
     }
 
     internal sealed override ObjectiveBase<T> CreateEstimator(int? batchSize, Random random)
@@ -103,17 +109,26 @@ public abstract class MeasuredObjective<T> : ObjectiveBase<T>
 
     internal sealed override double? TryEvaluateAndApply(
         ReadOnlyBlock<T> block, ReadOnlySpan<double> weights, Block<T> product, Workers workers) =>
-        _map.TryFitAndApply(block, weights, new(_loss, _observations), Derivatives, product, workers);
+        _map.EvaluateAndApply(block, weights, new(_loss, _observations), Derivatives, product, workers);
 
-    internal sealed override bool TryFormGradient(Block<T> gradient, Workers workers) =>
-        _map.TryFormAdjoint(gradient, workers);
+    internal sealed override void ReserveForForming() => _cache ??= AdjointCache<T>.For(_map);
 
-    /// <summary>The same for other coefficients, on a map that can form its adjoint.</summary>
-    internal void FormAdjoint(ReadOnlySpan<double> coefficients, Block<T> matrix, Workers workers)
+    internal sealed override bool TryFormGradient(Block<T> gradient, double tolerance, Workers workers)
     {
-        _map.SetCoefficients(coefficients);
-        bool isFormed = _map.TryFormAdjoint(matrix, workers);
-        Debug.Assert(isFormed, "The map forms its adjoint.");
-        _map.SetCoefficients(Derivatives);
+        if (tolerance > 0 && _cache is not null)
+        {
+            _cache.Form(Derivatives, tolerance, gradient, workers);
+            return true;
+        }
+
+        // Every solve starts with an exact gradient, so none depends on what came before it.
+        _cache?.Forget();
+        return _map.TryFormAdjoint(gradient, workers);
+    }
+
+    internal sealed override void MeasureCurvature(ReadOnlyBlock<T> block, Block<T> result, Workers workers)
+    {
+        _map.MeasureCurvature(block, result, workers);
+        TensorPrimitives.Multiply(result.Elements.Reals(), _loss.MeanCurvature(Derivatives), result.Elements.Reals());
     }
 }

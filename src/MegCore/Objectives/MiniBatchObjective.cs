@@ -50,6 +50,6 @@ internal sealed class MiniBatchObjective<T>(
     internal override void ApplyGradient(ReadOnlyBlock<T> block, Block<T> product, Workers workers) =>
         batch.Map.ApplyAdjoint(block, product, workers);
 
-    internal override bool TryFormGradient(Block<T> gradient, Workers workers) =>
+    internal override bool TryFormGradient(Block<T> gradient, double tolerance, Workers workers) =>
         batch.Map.TryFormAdjoint(gradient, workers);
 }

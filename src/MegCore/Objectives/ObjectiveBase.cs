@@ -1,6 +1,7 @@
 using System.Numerics;
-using MegCore.Algebra;
+using MegCore.Eigen;
 using MegCore.Memory;
+using MegCore.Objectives;
 
 namespace MegCore;
 
@@ -35,27 +36,13 @@ public abstract class ObjectiveBase<T> : IObjective<T>
     /// <inheritdoc/>
     public abstract double? GradientTrace { get; }
 
-    /// <summary>Whether any of it is a user's code, whose gradient is then checked for symmetry.</summary>
-    internal virtual bool HasUserCode => false;
+    /// <inheritdoc/>
+    public virtual double? RoundingScale => null;
 
-    internal virtual bool IsLinear => false;
+    /// <inheritdoc/>
+    public virtual ObjectiveTraits Traits => ObjectiveTraits.None;
 
-    /// <summary>The order of P, if f sees only Z in X = [[P, Z], [Z*, Q]].</summary>
-    internal virtual int? Split => null;
-
-    /// <summary>m, or 0 if f is not known to be a sum over measurements.</summary>
-    internal virtual double MeasurementCount => 0;
-
-    /// <summary>The share of the cells that f sees, if it sees only single ones.</summary>
-    internal virtual double Density => 1;
-
-    /// <summary>Whether f rises to +∞ at some singular X, so that its curvature has no bound.</summary>
-    internal virtual bool IsBarrier => false;
-
-    /// <summary>
-    /// Whether a product's time goes to reading the data, so that what counts is the passes and not the vectors.
-    /// </summary>
-    internal virtual bool IsStreamed => false;
+    internal virtual CurvatureKind Curvature => CurvatureKind.None;
 
     /// <summary>For an estimator, how many of its evaluations cost as much as one of the objective.</summary>
     internal virtual double BatchesPerPass => 1;
@@ -71,15 +58,40 @@ public abstract class ObjectiveBase<T> : IObjective<T>
     /// <inheritdoc/>
     public void ApplyGradient(ReadOnlyBlock<T> block, Block<T> product)
     {
-        Require.Length(block.Rows, Order, nameof(block));
-        Require.Length(product.Rows, Order, nameof(product));
-        Require.Length(product.Columns, block.Columns, nameof(product));
+        RequireShapes(block, product);
         using ExclusiveUse.Scope scope = _custody.Use.Enter();
         ApplyGradient(block, product, Workers.CallingThread);
     }
 
+    /// <inheritdoc/>
+    public double? TryEvaluateAndApply(ReadOnlyBlock<T> block, ReadOnlySpan<double> weights, Block<T> product)
+    {
+        RequireShapes(block, product);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(weights.Length, block.Columns, nameof(weights));
+        using ExclusiveUse.Scope scope = Enter(Workers.CallingThread, out _);
+        return TryEvaluateAndApply(block, weights, product, Workers.CallingThread);
+    }
+
+    /// <inheritdoc/>
+    public bool TryFormGradient(Block<T> gradient, double tolerance)
+    {
+        Require.Length(gradient.Columns, Order, nameof(gradient));
+        RequireShapes(gradient, gradient);
+        using ExclusiveUse.Scope scope = _custody.Use.Enter();
+        if (tolerance > 0)
+        {
+            ReserveForForming();
+        }
+
+        return TryFormGradient(gradient, tolerance, Workers.CallingThread);
+    }
+
+    /// <inheritdoc/>
+    public IPreconditioner<T>? CreatePreconditioner(int reservedRank) =>
+        StandalonePreconditioner<T>.Of(this, reservedRank);
+
     internal static ObjectiveBase<T> From(IObjective<T> objective) =>
-        objective as ObjectiveBase<T> ?? new Objectives.UserObjective<T>(objective);
+        objective as ObjectiveBase<T> ?? new UserObjective<T>(objective);
 
     /// <summary>Claims the objective, and tells whether it is as this user left it.</summary>
     internal ExclusiveUse.Scope Enter(Workers user, out bool isUnchanged)
@@ -98,19 +110,42 @@ public abstract class ObjectiveBase<T> : IObjective<T>
     /// <summary>Makes room for this many threads.</summary>
     internal abstract void Reserve(int threads);
 
+    /// <summary>Makes room for whatever speeds up the forming of a gradient at every step.</summary>
+    internal virtual void ReserveForForming()
+    {
+    }
+
+    /// <summary>
+    /// What this objective's preconditioner is made from, in a form that adds up over the terms of a sum. It may spoil
+    /// the gradient.
+    /// </summary>
+    internal virtual void MeasureCurvature(ReadOnlyBlock<T> block, Block<T> result, Workers workers) =>
+        throw new NotSupportedException("This objective has no preconditioner of its own.");
+
+    // The rest are the public calls, on a solver's threads and under its claim.
     internal abstract double Evaluate(FactoredMatrix<T> x, Workers workers);
 
     internal abstract void ApplyGradient(ReadOnlyBlock<T> block, Block<T> product, Workers workers);
 
-    /// <summary>
-    /// Evaluates at the X of a block's first columns and these weights, and applies the gradient there to the whole
-    /// block, if one pass can do both.
-    /// </summary>
     internal virtual double? TryEvaluateAndApply(
         ReadOnlyBlock<T> block, ReadOnlySpan<double> weights, Block<T> product, Workers workers) => null;
 
-    /// <summary>Writes a matrix whose Hermitian part is ∇f, if there is a faster way than n products.</summary>
-    internal virtual bool TryFormGradient(Block<T> gradient, Workers workers) => false;
+    internal virtual bool TryFormGradient(Block<T> gradient, double tolerance, Workers workers) => false;
+
+    internal virtual IPreconditioner<T>? CreatePreconditioner(Workspace<T> work, int reservedRank) => Curvature switch
+    {
+        CurvatureKind.Diagonal => (IPreconditioner<T>)(object)new JacobiPreconditioner(
+            (ObjectiveBase<double>)(object)this, (Workspace<double>)(object)work),
+        CurvatureKind.Gram when Order <= GramPreconditioner<T>.LargestOrder => new GramPreconditioner<T>(this, work),
+        _ => null,
+    };
+
+    private void RequireShapes(ReadOnlyBlock<T> block, ReadOnlyBlock<T> product)
+    {
+        Require.Length(block.Rows, Order, nameof(block));
+        Require.Length(product.Rows, Order, nameof(product));
+        Require.Length(product.Columns, block.Columns, nameof(product));
+    }
 
     private sealed class Custody
     {

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using MegCore.Eigen;
 using MegCore.Memory;
 
 namespace MegCore.Objectives;
@@ -12,13 +13,9 @@ internal sealed class TracePenalty(ObjectiveBase<double> rest, double weight) : 
 
     public override double? GradientTrace => rest.GradientTrace + (weight * Order);
 
-    internal override bool HasUserCode => rest.HasUserCode;
+    public override double? RoundingScale => rest.RoundingScale;
 
-    internal override int? Split => rest.Split;
-
-    internal override double MeasurementCount => rest.MeasurementCount;
-
-    internal override double Density => rest.Density;
+    public override ObjectiveTraits Traits => rest.Traits;
 
     internal override double BatchesPerPass => rest.BatchesPerPass;
 
@@ -33,9 +30,33 @@ internal sealed class TracePenalty(ObjectiveBase<double> rest, double weight) : 
     internal override void ApplyGradient(ReadOnlyBlock<double> block, Block<double> product, Workers workers)
     {
         rest.ApplyGradient(block, product, workers);
+        AddWeighted(block, product, []);
+    }
+
+    internal override double? TryEvaluateAndApply(
+        ReadOnlyBlock<double> block, ReadOnlySpan<double> weights, Block<double> product, Workers workers) =>
+        rest.TryEvaluateAndApply(block, weights, product, workers) + (weight * AddWeighted(block, product, weights));
+
+    internal override IPreconditioner<double>? CreatePreconditioner(Workspace<double> work, int reservedRank) =>
+        rest.CreatePreconditioner(work, reservedRank);
+
+    /// <summary>Adds weight·block to the product, and returns Σ wⱼ·‖bⱼ‖² for the first columns b.</summary>
+    private double AddWeighted(ReadOnlyBlock<double> block, Block<double> product, ReadOnlySpan<double> weights)
+    {
+        double trace = 0;
         for (int i = 0; i < Order; i++)
         {
-            TensorPrimitives.MultiplyAdd(block.Row(i), weight, product.Row(i), product.Row(i));
+            ReadOnlySpan<double> row = block.Row(i);
+            TensorPrimitives.MultiplyAdd(row, weight, product.Row(i), product.Row(i));
+            double sum = 0;
+            for (int j = 0; j < weights.Length; j++)
+            {
+                sum += weights[j] * row[j] * row[j];
+            }
+
+            trace += sum;
         }
+
+        return trace;
     }
 }

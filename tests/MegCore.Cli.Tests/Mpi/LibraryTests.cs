@@ -95,7 +95,7 @@ public sealed class LibraryTests
             Assert.That(result.Objective, Is.EqualTo(12.5 * world.Count * (world.Count + 1) / 2).Within(1e-6));
             Assert.That(Complex.Abs(corner - new Complex(0, -2.0 / 6)), Is.LessThan(1e-4));
             Assert.That((whole.Scale, whole.GradientTrace), Is.EqualTo(((double?)null, (double?)null)));
-            Assert.That(((ObjectiveBase<Complex>)whole).HasUserCode);
+            Assert.That(((ObjectiveBase<Complex>)whole).Traits.IsHermitian, Is.False);
             Assert.That(() => world.Max(1), Throws.InvalidOperationException);
         });
         Assert.That(kept is null, Is.EqualTo(world.Rank > 0));
@@ -120,14 +120,14 @@ public sealed class LibraryTests
         }
 
         static object Traits(ObjectiveBase<double> f) =>
-            (f.Order, f.LowerBound, f.Split, f.MeasurementCount, f.IsStreamed, f.IsBarrier, f.IsLinear, f.HasUserCode);
+            (f.Order, f.LowerBound, f.Traits, f.Curvature);
 
         static double[] Figures(ObjectiveBase<double> f)
         {
             double[] v = [0.6, .. new double[f.Order - 2], 0.8], product = new double[f.Order];
             double value = f.Evaluate(new(new(v, f.Order, 1), [2], tail: 0.1));
             f.ApplyGradient(new(v, f.Order, 1), new(product, f.Order, 1));
-            return [value, f.Scale!.Value, f.Density, f.GradientTrace!.Value, .. product];
+            return [value, f.Scale!.Value, f.RoundingScale!.Value, f.GradientTrace!.Value, .. product];
         }
     }
 

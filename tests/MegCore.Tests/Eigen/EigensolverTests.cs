@@ -36,10 +36,10 @@ public class EigensolverTests<T>
         setting.Work.Random.Fill(v);
         setting.Work.Orthonormalizer.Orthonormalize(v);
 
-        setting.Eigensolver.Solve(setting, v, Wanted, tolerance: 1e-11);
+        double[] values = new double[8];
+        setting.Eigensolver.Solve(setting, v, Wanted, tolerance: 1e-11, values);
 
-        double[] values = setting.Eigensolver.Values[..Wanted].ToArray();
-        Assert.That(values, Is.EqualTo(setting.Spectrum[..Wanted]).Within(1e-9 * setting.Norm));
+        Assert.That(values[..Wanted], Is.EqualTo(setting.Spectrum[..Wanted]).Within(1e-9 * setting.Norm));
         Assert.That(setting.Work.Orthonormalizer.Defect(v), Is.LessThan(1e-13));
         var images = new Block<T>(new T[Order * 8], Order, 8);
         setting.Apply(v, images);

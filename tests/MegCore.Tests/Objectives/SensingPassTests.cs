@@ -47,7 +47,7 @@ public class SensingPassTests
     }
 
     [Test]
-    public void AStepMultipliesOneBlock()
+    public void ASolveTakesFewProducts()
     {
         Instance<double> instance = Instances.Sensing(40, 2, oversampling: 20);
         using Solver<double> solver = instance.CreateSolver(new() { MaxRank = 2 });
@@ -56,6 +56,6 @@ public class SensingPassTests
 
         Assert.That(result.Status, Is.EqualTo(SolveStatus.Optimal));
         instance.AssertHonest(solver.Solution, result);
-        Assert.That(result.GradientProducts, Is.LessThan(1.5 * 4 * result.Iterations), "A block has 4 vectors.");
+        Assert.That(result.GradientProducts, Is.LessThan(160));
     }
 }

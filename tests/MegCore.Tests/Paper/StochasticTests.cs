@@ -63,13 +63,13 @@ public class StochasticTests
     [TestCase(1.0 / 8, 1.0 / 16)]
     public void TheStepGrowsUntilItRaisesTheObjective(double harmful, double expected)
     {
-        var boldness = new MegCore.Solvers.Methods.Boldness();
+        var warmUp = new Methods.WarmUp();
         foreach (double noise in new Random(1).Gaussian(400))
         {
-            boldness.Observe(100 + noise + (boldness.Value >= harmful ? 5 : 0));
+            warmUp.Observe(100 + noise + (warmUp.Value >= harmful ? 5 : 0));
         }
 
-        Assert.That(boldness.Value, Is.EqualTo(expected));
+        Assert.That(warmUp.Value, Is.EqualTo(expected));
     }
 
     [Test]

@@ -1,5 +1,5 @@
 using MegCore.Memory;
-using MegCore.Semidefinite;
+using MegCore.Programs;
 using static MegCore.Tests.Semidefinite.ProgramMatrices;
 
 namespace MegCore.Tests.Semidefinite;

@@ -1,5 +1,5 @@
 using MegCore.Memory;
-using MegCore.Semidefinite;
+using MegCore.Programs;
 
 namespace MegCore.Tests.Semidefinite;
 

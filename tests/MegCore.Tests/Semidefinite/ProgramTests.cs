@@ -1,4 +1,4 @@
-using MegCore.Semidefinite;
+using MegCore.Programs;
 using static MegCore.Tests.Semidefinite.ProgramMatrices;
 
 namespace MegCore.Tests.Semidefinite;

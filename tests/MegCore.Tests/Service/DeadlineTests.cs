@@ -44,11 +44,11 @@ public class DeadlineTests(EigenPath path, bool hasLowerBound)
 
         foreach (long deadline in Deadlines(whole))
         {
-            // A step that is cut short is taken back, for the price of a survey.
-            long survey = Solve(path.LowRank(3), ending, 0).End;
+            // A step that is cut short is taken back, for the price of an evaluation.
+            long evaluation = Solve(path.LowRank(3), ending, 0).End;
             long overshoot = Solve(path.LowRank(3), ending, deadline).End - deadline;
 
-            Assert.That(overshoot, Is.LessThanOrEqualTo(longestStep + survey), $"Tick {deadline} of {whole}");
+            Assert.That(overshoot, Is.LessThanOrEqualTo(longestStep + evaluation), $"Tick {deadline} of {whole}");
         }
     }
 

@@ -128,7 +128,7 @@ public class AdaptiveTests(EigenPath path)
     }
 
     [Test]
-    public void FaintComponentsThatAreNeededOutlastPruning()
+    public void FaintComponentsThatAreNeededOutlastTrimming()
     {
         // Every entry of a matrix whose second component is faint. One row weighs more, which slows the solve.
         const int Side = 30;

@@ -10,6 +10,7 @@ namespace MegCore.Tests.Solvers;
 [TestFixture(Method.Adaptive, EigenPath.Dense, 1)]
 [TestFixture(Method.Adaptive, EigenPath.Iterative, 1)]
 [TestFixture(Method.Adaptive, EigenPath.Iterative, 2)]
+[TestFixture(Method.Mirror, EigenPath.Iterative, 1)]
 [TestFixture(Method.LowRank, EigenPath.Dense, 1)]
 [TestFixture(Method.LowRank, EigenPath.Iterative, 1)]
 [TestFixture(Method.LowRank, EigenPath.Iterative, 2)]
@@ -64,6 +65,7 @@ public class AllocationTests(Method method, EigenPath path, int threads)
     private SolverOptions[] Variants() => method switch
     {
         Method.Adaptive => [path.Options() with { MaxRank = 40 }],
+        Method.Mirror => [path.Options() with { Method = method, MaxRank = 40 }],
         Method.LowRank => [path.LowRank(4), path.LowRank(4) with { CertificateEigenvalues = 9 }],
         Method.Exact => [new() { Method = method }, new() { Method = method, BatchSize = 20 }],
         _ => [path.Stochastic(4), path.Stochastic(4) with { Answer = Answer.Uniform, EstimateCertificateTrace = true }],

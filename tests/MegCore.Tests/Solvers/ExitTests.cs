@@ -82,10 +82,7 @@ public class ExitTests(EigenPath path, Method method)
 
             Assert.That((report.Iteration, report.Rank), Is.EqualTo((step, solver.Solution.Rank)));
             Assert.That(report.Objective, Is.EqualTo(value).Within(100 * rounding));
-
-            // The adaptive method sketches its surveys of sensing, and a sketch is no bound.
-            double slack = method == Method.Adaptive ? 1.1 : 1;
-            Assert.That(report.GapEstimate, Is.LessThanOrEqualTo((slack * gap) + rounding));
+            Assert.That(report.GapEstimate, Is.LessThanOrEqualTo(gap + rounding));
             Assert.That(proven, Is.InRange(gap - rounding, 1.25 * gap));
         }
     }

@@ -1,6 +1,5 @@
 using System.Numerics.Tensors;
-using MegCore.Memory;
-using MegCore.Solvers;
+using System.Runtime.InteropServices;
 using MegCore.Tests.References;
 
 namespace MegCore.Tests.Solvers;
@@ -86,18 +85,15 @@ public class FaultTests
     public void VectorsThatHaveDriftedAreMendedBeforeTheProof(
         [Values(1e-9, 6e-3)] double drift, [Values] EigenPath path)
     {
-        using var arena = new Arena();
-        var objective = (ObjectiveBase<double>)_instance.Objective;
-        var engine = new Engine<double>(
-            objective, _instance.Constraint, path.Options(), strategy: null, arena, Workers.CallingThread);
-        SolveResult Solve(int steps) => new SolveLoop<double>(engine, new() { MaxIterations = steps }, null).Run();
-        Solve(100);
-        Span<double> block = engine.Position.Current.Block.Elements;
+        using Solver<double> solver = _instance.CreateSolver(path.Options());
+        solver.Solve();
+        ReadOnlySpan<double> vectors = solver.Solution.Vectors.Elements;
+        Span<double> block = MemoryMarshal.CreateSpan(ref MemoryMarshal.GetReference(vectors), vectors.Length);
         TensorPrimitives.Multiply(block, 1 + drift, block);
 
-        SolveResult result = Solve(0);
+        SolveResult result = solver.Solve(new() { MaxIterations = 0 });
 
-        _instance.AssertHonest(engine.Position.Current.Matrix, result);
+        _instance.AssertHonest(solver.Solution, result);
     }
 
     [Test]

@@ -1,4 +1,4 @@
-using MegCore.Solvers;
+using MegCore.Certificates;
 
 namespace MegCore.Tests.Solvers;
 

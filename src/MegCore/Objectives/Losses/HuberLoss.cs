@@ -18,6 +18,24 @@ internal sealed class HuberLoss : ILoss
 
     public double LowerBound => 0;
 
+    public bool HasBoundedCurvature => true;
+
+    public double MeanCurvature(ReadOnlySpan<double> derivatives) =>
+        (1.0 + derivatives.Length - derivatives.Count(_threshold) - derivatives.Count(-_threshold))
+        / (1.0 + derivatives.Length);
+
+    /// <summary>A residual within δ carries the rounding of its observation, however small δ is.</summary>
+    public double? RoundingScaleOf(ReadOnlySpan<double> derivatives, ReadOnlySpan<double> observations)
+    {
+        double sum = 0;
+        for (int i = 0; i < derivatives.Length; i++)
+        {
+            sum += Math.Abs(derivatives[i]) < _threshold ? observations[i] * observations[i] : 0;
+        }
+
+        return 0.5 * sum;
+    }
+
     public double ScaleOf(ReadOnlySpan<double> observations)
     {
         SquaredLoss.RequireSquaresInRange(observations);

@@ -12,6 +12,13 @@ internal sealed class LogisticLoss : ILoss
 
     public double LowerBound => 0;
 
+    public bool HasBoundedCurvature => true;
+
+    /// <summary>The second derivative is |d|·(1 − |d|).</summary>
+    public double MeanCurvature(ReadOnlySpan<double> derivatives) =>
+        (TensorPrimitives.SumOfMagnitudes(derivatives) - TensorPrimitives.SumOfSquares(derivatives))
+        / derivatives.Length;
+
     public double ScaleOf(ReadOnlySpan<double> observations)
     {
         double sum = 0;

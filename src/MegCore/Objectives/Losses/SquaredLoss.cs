@@ -8,6 +8,8 @@ internal sealed class SquaredLoss : ILoss
 {
     public double LowerBound => 0;
 
+    public bool HasBoundedCurvature => true;
+
     /// <summary>Squares that vanish would make any X look optimal.</summary>
     public static void RequireSquaresInRange(ReadOnlySpan<double> observations)
     {
@@ -24,6 +26,9 @@ internal sealed class SquaredLoss : ILoss
         RequireSquaresInRange(observations);
         return 0.5 * Scalar.Dot(observations, observations);
     }
+
+    public double? RoundingScaleOf(ReadOnlySpan<double> derivatives, ReadOnlySpan<double> observations) =>
+        0.5 * Scalar.Dot(observations, observations);
 
     public double Differentiate(Span<double> measurements, ReadOnlySpan<double> observations)
     {

@@ -7,14 +7,16 @@ namespace MegCore.Objectives.Maps;
 // memory and the arithmetic are busy at the same time.
 internal sealed partial class BilinearMap<T>
 {
-    private readonly ref struct FormingJob(BilinearMap<T> map, Block<T> matrix) : IJob
+    /// <summary>Adds a*·diag(d)·b to a matrix.</summary>
+    private readonly ref struct FormingJob(
+        BilinearMap<T> map, ReadOnlyMemory<T> a, ReadOnlyMemory<T> b, Block<T> matrix)
+        : IJob
     {
         private readonly Block<T> _matrix = matrix;
 
         public void Run(int part, int parts)
         {
             (int firstRow, int rowCount) = Workers.Share(map.Order, part, parts);
-            _matrix.SliceRows(firstRow, rowCount).Clear();
             for (int first = 0; first < map._halves.Length; first += FormingRows)
             {
                 int count = Math.Min(FormingRows, map._halves.Length - first);
@@ -23,10 +25,10 @@ internal sealed partial class BilinearMap<T>
                     int width = Math.Min(map._chunkWidth, firstRow + rowCount - row);
                     Block<T> scaled = map._scratch[part].Left.AsBlock(count, width);
                     Dense.ScaleRows(
-                        map.Panel(map._a, first, count).SliceColumns(row, width), map._halves.AsSpan(first), scaled);
+                        map.Panel(a, first, count).SliceColumns(row, width), map._halves.AsSpan(first), scaled);
                     Dense.AdjointTimes(
-                        scaled, map.Panel(map._b, first, count), _matrix.SliceRows(row, width), 2, 1,
-                        ahead: map.Panel(map._b, first + count, count).Elements);
+                        scaled, map.Panel(b, first, count), _matrix.SliceRows(row, width), 2, 1,
+                        ahead: map.Panel(b, first + count, count).Elements);
                 }
             }
         }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using MegCore.Algebra;
 using MegCore.Memory;
@@ -24,6 +25,9 @@ internal sealed partial class BilinearMap<T> : MeasurementMap<T>
 
     // dᵢ/2 for each row.
     private readonly double[] _halves;
+
+    // The diagonal of the Gram matrix, split between the real and the imaginary parts.
+    private readonly T[] _gramDiagonal;
     private readonly Buffer<T> _transposed;
     private Scratch[] _scratch = [];
 
@@ -38,15 +42,15 @@ internal sealed partial class BilinearMap<T> : MeasurementMap<T>
         _transposed = new((long)_chunkWidth * order);
         Reserve(1);
 
-        int length = _pairs * order;
-        for (int i = 0; i < count; i++)
-        {
-            OfIdentity[i] = Scalar.Dot(a.Span.Slice(i * length, length), b.Span.Slice(i * length, length));
-        }
+        // Complex products are left to BLAS, where the arithmetic takes longer than the reading.
+        Traits =
+            new() { IsMemoryBound = typeof(T) == typeof(double), ProductCost = (IsQuadratic ? 2.0 : 4.0) * a.Length };
+
+        _gramDiagonal = new T[order];
+        Gains = new(Inspect());
     }
 
-    // Complex products are left to BLAS, where the arithmetic takes longer than the reading.
-    public override bool IsStreamed => typeof(T) == typeof(double);
+    public override CurvatureKind Curvature => CurvatureKind.Gram;
 
     private bool IsQuadratic => _a.Equals(_b);
 
@@ -85,14 +89,14 @@ internal sealed partial class BilinearMap<T> : MeasurementMap<T>
         }
     }
 
-    public override double? TryFitAndApply(
+    public override double EvaluateAndApply(
         ReadOnlyBlock<T> block, ReadOnlySpan<double> weights, Fit fit, Span<double> derivatives, Block<T> product,
         Workers workers)
     {
         // The loss needs whole measurements while their panel is at hand.
         if (block.Columns > _chunkWidth || _pairs > _panelRows)
         {
-            return null;
+            return base.EvaluateAndApply(block, weights, fit, derivatives, product, workers);
         }
 
         derivatives.Clear();
@@ -109,8 +113,34 @@ internal sealed partial class BilinearMap<T> : MeasurementMap<T>
     public override bool TryFormAdjoint(Block<T> matrix, Workers workers)
     {
         // A*(d) is the Hermitian part of a*·diag(d)·b. Each worker forms some of its rows, so none needs an n×n sum.
-        workers.Run(new FormingJob(this, matrix), (double)_a.Length * Order);
+        matrix.Clear();
+        workers.Run(new FormingJob(this, _a, _b, matrix), (double)_a.Length * Order);
         return true;
+    }
+
+    /// <summary>Σ ‖b‖²·a*·a + ‖a‖²·b*·b over the rows, or its diagonal if the result has one column.</summary>
+    public override void MeasureCurvature(ReadOnlyBlock<T> block, Block<T> result, Workers workers)
+    {
+        result.Clear();
+        if (result.Columns < Order)
+        {
+            ReadOnlySpan<T> diagonal = _gramDiagonal;
+            for (int i = 0; i < Order; i++)
+            {
+                result[i, 0] = Scalar.From<T>(TensorPrimitives.Sum(diagonal.Slice(i, 1).Reals()));
+            }
+        }
+        else
+        {
+            AddGram(_a, _b, result, workers);
+            if (!IsQuadratic)
+            {
+                AddGram(_b, _a, result, workers);
+            }
+        }
+
+        // If a is b, the two terms are one, and they move together, which doubles the curvature of each.
+        TensorPrimitives.Multiply(result.Elements.Reals(), IsQuadratic ? 4 : 1, result.Elements.Reals());
     }
 
     protected override void MeasureLowRank(
@@ -128,6 +158,41 @@ internal sealed partial class BilinearMap<T> : MeasurementMap<T>
     /// <summary>Some rows, or as many of them as there are.</summary>
     private ReadOnlyBlock<T> Panel(ReadOnlyMemory<T> matrix, int first, int rows) =>
         new(matrix.Span[(first * Order)..], Math.Min(rows, _halves.Length - first), Order);
+
+    /// <summary>Finds A(I) and the diagonal of the Gram matrix, and returns the gains, all in one pass.</summary>
+    private double[] Inspect()
+    {
+        double[] gains = new double[Count];
+        Span<double> diagonal = _gramDiagonal.AsSpan().Reals(), scaled = _transposed.First(Order).Reals();
+        for (int row = 0; row < _halves.Length; row++)
+        {
+            ReadOnlySpan<double> a = Panel(_a, row, 1).Elements.Reals(), b = Panel(_b, row, 1).Elements.Reals();
+            double left = Scalar.Norm(a), right = IsQuadratic ? left : Scalar.Norm(b);
+            OfIdentity[row / _pairs] += Scalar.Dot(a, b);
+            gains[row / _pairs] = double.Hypot(gains[row / _pairs], left * right);
+            AddSquares(a, right, scaled, diagonal);
+            AddSquares(IsQuadratic ? [] : b, left, scaled, diagonal);
+        }
+
+        return gains;
+
+        static void AddSquares(ReadOnlySpan<double> values, double scale, Span<double> scaled, Span<double> sum)
+        {
+            TensorPrimitives.Multiply(values, scale, scaled = scaled[..values.Length]);
+            TensorPrimitives.MultiplyAdd(scaled, scaled, sum[..values.Length], sum);
+        }
+    }
+
+    private void AddGram(ReadOnlyMemory<T> vectors, ReadOnlyMemory<T> partners, Block<T> result, Workers workers)
+    {
+        for (int row = 0; row < _halves.Length; row++)
+        {
+            ReadOnlySpan<T> partner = Panel(partners, row, 1).Elements;
+            _halves[row] = 0.5 * Scalar.Dot(partner, partner);
+        }
+
+        workers.Run(new FormingJob(this, vectors, vectors, result), (double)_a.Length * Order);
+    }
 
     private void SetHalves(ReadOnlySpan<double> coefficients, int firstRow)
     {

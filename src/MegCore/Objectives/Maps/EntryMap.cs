@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using MegCore.Algebra;
 using MegCore.Kernels;
 using MegCore.Memory;
 
@@ -26,9 +25,9 @@ internal sealed partial class EntryMap : MeasurementMap<double>
         Require.Length(columns.Length, rows.Length, nameof(columns));
         Require.Indices(rows, order);
         int firstColumn = Count > 0 ? TensorPrimitives.Min(columns) : 0;
-        Split = Count > 0 && TensorPrimitives.Max(rows) < firstColumn ? firstColumn : null;
-        Density = Split is { } split ? Math.Min(1, (double)Count / split / (order - split)) : 1;
-        _panels = new(order, Math.Max(Split ?? 0, order - (Split ?? 0)), 2 * Count, panelWidth);
+        int? height = Count > 0 && TensorPrimitives.Max(rows) < firstColumn ? firstColumn : null;
+        Traits = new() { BlockHeight = height, ProductCost = 2.0 * Count };
+        _panels = new(order, Math.Max(height ?? 0, order - (height ?? 0)), 2 * Count, panelWidth);
         _entries = SparsePattern.FromCoordinates(
             _panels.StackedRowCount, order, _panels.StackedRows(rows, columns), columns, out _callersIndices);
         _mirrored = Mirror(out _measurementIndices, out _diagonal);
@@ -39,6 +38,8 @@ internal sealed partial class EntryMap : MeasurementMap<double>
             OfIdentity[_measurementIndices[entry]] = 1;
         }
     }
+
+    public override CurvatureKind Curvature => CurvatureKind.Diagonal;
 
     public override void Reserve(int threads) => _partialLosses.Grow(threads);
 
@@ -118,6 +119,13 @@ internal sealed partial class EntryMap : MeasurementMap<double>
             job.RunOn(workers);
             job = job with { Factor = default, Coefficients = default, Accumulate = true };
         }
+    }
+
+    /// <summary>Given the squares of U, for each row i: their sum over the rows that i is observed with.</summary>
+    public override void MeasureCurvature(ReadOnlyBlock<double> block, Block<double> result, Workers workers)
+    {
+        Array.Fill(_mirroredValues, 1);
+        ApplyAdjoint(block, result, workers);
     }
 
     /// <summary>matrix ← A*(d).</summary>

@@ -37,14 +37,13 @@ internal abstract class MeasurementMap<T>(int order, int count)
 
     public int GroupCount => Count / GroupSize;
 
-    /// <summary>The order of P, if only Z is measured in X = [[P, Z], [Z*, Q]].</summary>
-    public int? Split { get; protected init; }
+    /// <summary>Those that follow from the map.</summary>
+    public ObjectiveTraits Traits { get; protected init; } = ObjectiveTraits.None;
 
-    /// <inheritdoc cref="ObjectiveBase{T}.Density"/>
-    public double Density { get; protected init; } = 1;
+    public virtual CurvatureKind Curvature => CurvatureKind.None;
 
-    /// <inheritdoc cref="ObjectiveBase{T}.IsStreamed"/>
-    public virtual bool IsStreamed => false;
+    /// <summary>Null if all measurements are of one size.</summary>
+    public Gains? Gains { get; protected init; }
 
     /// <summary>A(I).</summary>
     public double[] OfIdentity { get; } = new double[count];
@@ -90,12 +89,25 @@ internal abstract class MeasurementMap<T>(int order, int count)
     public abstract void ApplyAdjoint(ReadOnlyBlock<T> block, Block<T> product, Workers workers);
 
     /// <summary>
-    /// In one pass, or not at all: returns the loss at the X of a block's first columns and these weights, sets d to
-    /// its derivatives, and applies the adjoint to the whole block.
+    /// Returns the loss at the X of a block's first columns and these weights, sets d to its derivatives, and applies
+    /// the adjoint to the whole block. A map overrides it if one pass can do both.
     /// </summary>
-    public virtual double? TryFitAndApply(
+    public virtual double EvaluateAndApply(
         ReadOnlyBlock<T> block, ReadOnlySpan<double> weights, Fit fit, Span<double> derivatives, Block<T> product,
-        Workers workers) => null;
+        Workers workers)
+    {
+        double value = Evaluate(new(block.SliceColumns(0, weights.Length), weights), fit, derivatives, workers);
+        if (double.IsFinite(value))
+        {
+            ApplyAdjoint(block, product, workers);
+        }
+
+        return value;
+    }
+
+    /// <summary>What the preconditioner of its <see cref="Curvature"/> asks for. It may spoil d.</summary>
+    public virtual void MeasureCurvature(ReadOnlyBlock<T> block, Block<T> result, Workers workers) =>
+        throw new NotSupportedException("This map has no preconditioner of its own.");
 
     /// <summary>Writes a matrix whose Hermitian part is A*(d), if there is a faster way than n products.</summary>
     public virtual bool TryFormAdjoint(Block<T> matrix, Workers workers) => false;

@@ -27,6 +27,7 @@ internal sealed class PauliMap : MeasurementMap<Complex>
         _settings = settings;
         (_table, _adjoint, _subsets) = (new(Order), new((long)Order * Order), new(Order));
         Array.Fill(OfIdentity, 1);
+        Traits = new() { ProductCost = 4.0 * Order * Order };
         Reserve(1);
     }
 

@@ -1,0 +1,220 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using MegCore.Algebra;
+using MegCore.Eigen;
+using MegCore.Memory;
+using MegCore.State;
+
+namespace MegCore.Methods;
+
+/// <summary>
+/// The factor step: preconditioned L-BFGS on U in X = U·U*. Like an inexact Newton step, it iterates until the gradient
+/// has shrunk by a forcing term. The guards ride along as columns too faint to count, so the iteration filters them
+/// towards the lowest eigenvectors of G outside X, which the next mirror step needs to raise the rank.
+/// </summary>
+internal sealed class FactorMethod<T>
+    where T : unmanaged, INumberBase<T>
+{
+    // Armijo's share of the decrease. Each trial at least halves the step, and most often cuts it far more.
+    private const double SufficientDecrease = 1e-4;
+    private const int MaxTrials = 12;
+
+    // The gradient is to shrink to this share of what the tolerance, or else the next rise in rank, calls for.
+    private const double Forcing = 0.3;
+
+    // Starting and ending a step costs about as much as this many iterations.
+    private const int IterationsToRepay = 6;
+
+    // Nothing could do better than an iteration that gains the first share of f's distance from its lower bound, or the
+    // second share of the gap at the start. The gradient says little then, as it shrinks near a saddle point too.
+    private const double Brisk = 0.3, Steady = 0.01;
+
+    // The length of a guard's column, beside the longest. Its square is lost in rounding.
+    private const double GuardLength = 1e-9;
+
+    // At a lower rank guards would be most of the work, and in fewer passes they could not be filtered.
+    private const int LeastRankForGuards = 4, LeastPassesForGuards = 10;
+
+    private readonly Workspace<T> _work;
+    private readonly FactorFunction<T> _function;
+    private readonly Factorization<T> _factorization;
+    private readonly IPreconditioner<T> _preconditioner;
+    private readonly FaintCorrection<T> _faint;
+    private readonly Lbfgs _lbfgs;
+    private readonly Buffer<T> _factor, _gradient, _preconditioned, _normal, _rotation;
+    private readonly Buffer<double> _lengths;
+    private int _columns;
+    private double _value, _squaredNorm, _normalLength;
+
+    public FactorMethod(Oracle<T> oracle, TraceConstraint constraint, Factorization<T> factorization, int reservedRank)
+    {
+        (_work, _factorization) = (oracle.Work, factorization);
+        _function = new(oracle, constraint, factorization);
+        _preconditioner = oracle.Objective.CreatePreconditioner(_work, reservedRank)
+            ?? new ProbedPreconditioner<T>(_work, _function);
+        _faint = new(_work);
+        _lbfgs = new(_work.Arena, _work.Vectors, width => (typeof(T) == typeof(Complex) ? 2 : 1) * width * _work.Order);
+        (_factor, _gradient) = (_work.DeclareBlock(), _work.DeclareBlock());
+        (_preconditioned, _normal) = (_work.DeclareBlock(), _work.DeclareBlock());
+        (_rotation, _lengths) = (_work.DeclareSmallMatrix(), _work.DeclareSpectrum());
+    }
+
+    /// <summary>The evaluations in the last step.</summary>
+    public int Passes => _function.Passes;
+
+    private Block<T> Factor => _factor.AsBlock(_work.Order, _columns);
+
+    private Block<T> Gradient => _gradient.AsBlock(_work.Order, _columns);
+
+    /// <summary>M·U₀ on the sphere, along which z is projected onto the tangent plane at the start U₀.</summary>
+    private Block<T> Normal => _normal.AsBlock(_work.Order, _function.IsOnSphere ? _columns : 0);
+
+    /// <summary>As <see cref="IMethod{T}.Propose"/>, in about so many passes, given the curvature of f in X.</summary>
+    public double? Propose(RayleighRitz<T> at, StepRequest request, int passes, double curvature, Iterate<T> next)
+    {
+        int rank = at.X.Rank;
+        _columns = rank >= LeastRankForGuards && passes >= LeastPassesForGuards ? at.X.Width : rank;
+        if (!TryStart(at, curvature) || Descend(at, request, passes) == 0)
+        {
+            return null;
+        }
+
+        ReadOnlyBlock<T> guards = _columns > rank ? Factor.SliceColumns(rank, _columns - rank) : at.X.Guards;
+        double trace = _function.TraceAt(_squaredNorm), ceiling = at.Value + at.Noise;
+        _factorization.Store(Factor.SliceColumns(0, rank), trace, negligible: Scalar.Epsilon, guards, next);
+        return next.Evaluation.Update() is var value && value <= ceiling ? value : null;
+    }
+
+    /// <summary>Iterates for as long as that is the best use of a pass, and returns how often.</summary>
+    private int Descend(RayleighRitz<T> at, StepRequest request, int passes)
+    {
+        // Converging much further than the tolerance would be wasted. So would much further than the descent outside V.
+        double forcing = Forcing * Math.Min(1, request.Reduction), first = _lbfgs.Decrement;
+        double rankForcing = Forcing * Math.Min(1, at.DualInfeasibility() / at.StationarityResidual(isWeighted: false));
+        double bound = at.Value - at.TrivialGap, enough = bound + (0.5 * request.Reduction * at.GapEstimate);
+        int iterations = 0;
+        for (bool goesOn = true; goesOn && !_work.Deadline.IsNear(request.PassesSoFar + Passes);)
+        {
+            double before = _value;
+            if (!TryIterate(at.Noise))
+            {
+                break;
+            }
+
+            double left = Math.Sqrt(_lbfgs.Decrement / first);
+            bool isOver = (++iterations >= IterationsToRepay && left < rankForcing) || Passes >= passes;
+            bool hasHitSphere = !_function.IsOnSphere && _squaredNorm >= at.Constraint.Trace;
+            bool isGaining = before - _value > Math.Min(Brisk * (before - bound), Steady * at.GapEstimate);
+            goesOn = _value > enough && left > forcing && !hasHitSphere && (isGaining || !isOver);
+        }
+
+        return iterations;
+    }
+
+    private bool TryStart(RayleighRitz<T> at, double curvature)
+    {
+        // A step cannot leave the sphere, so it takes to it only if X presses outwards.
+        _function.Restart(isOnSphere: !at.Constraint.IsBound || at.Multiplier < 0);
+
+        // Beyond the Gauss–Newton matrix the Hessian has 2·(G − θ·I), whose mean is about G's spread. Of that only θ·I
+        // is the same for every row.
+        double whole = Math.Max(at.Spread, 2 * (at.Multiplier - at.Lowest));
+        double shift = Math.Clamp(2 * Math.Abs(at.Multiplier), Scalar.Epsilon * whole, whole), damping = whole - shift;
+        if (!(shift > 0))
+        {
+            return false;
+        }
+
+        Load(at);
+        (_preconditioner as ProbedPreconditioner<T>)?.Fit(Factor, Gradient, shift, damping);
+        _preconditioner.Update(Factor, shift, damping);
+        _faint.Update(at, curvature, shift + damping);
+        if (_function.IsOnSphere)
+        {
+            Precondition(Factor, Normal);
+            _normalLength = _work.Vectors.Dot(Factor.Elements.Reals(), Normal.Elements.Reals());
+        }
+
+        double size = Math.Sqrt(_squaredNorm);
+        _lbfgs.Restart(Factor.Elements.Reals().Length, size, size * at.Norm);
+        AddGradient(_work.Vectors.Dot(Normal.Elements.Reals(), Gradient.Elements.Reals()));
+        return true;
+    }
+
+    /// <summary>
+    /// U = V·√w, and then the lowest Ritz vectors outside V as guards. The gradient there takes no product.
+    /// </summary>
+    private void Load(RayleighRitz<T> at)
+    {
+        int rank = at.X.Rank, outer = at.Space.Size - rank, guards = _columns - rank;
+        Span<double> lengths = _lengths.First(_columns);
+        TensorPrimitives.Sqrt(at.X.Matrix.Weights, lengths);
+        Dense.ScaleColumns(at.X.Matrix.Vectors, lengths[..rank], Factor.SliceColumns(0, rank));
+        Dense.ScaleColumns(
+            at.X.Evaluation.Images.SliceColumns(0, rank), lengths[..rank], Gradient.SliceColumns(0, rank));
+        (_value, _squaredNorm) = (at.Value, at.X.Matrix.Trace);
+        if (guards > 0)
+        {
+            Block<T> y = _rotation.AsBlock(guards, rank + outer);
+            y.Clear();
+            _work.DenseEigensolver.FindPairs(
+                at.Space.Projection.SliceRows(rank, outer).SliceColumns(rank, outer),
+                lengths[rank..], y.SliceColumns(rank, outer));
+            TensorPrimitives.Multiply(y.Elements.Reals(), GuardLength * lengths[0], y.Elements.Reals());
+            at.Space.RotateImages(at.X.Evaluation.Images, y, Gradient.SliceColumns(rank, guards));
+            at.Space.Rotate(at.X.Basis, y, Factor.SliceColumns(rank, guards), keepMove: false);
+        }
+
+        _function.FinishGradient(Factor, _squaredNorm, Gradient, probe: []);
+    }
+
+    private void Precondition(ReadOnlyBlock<T> block, Block<T> result)
+    {
+        _preconditioner.Apply(block, result);
+        _faint.AddTo(block, result);
+    }
+
+    private void AddGradient(double alongNormal)
+    {
+        Block<T> z = _preconditioned.AsBlock(_work.Order, _columns);
+        Precondition(Gradient, z);
+        double share = _function.IsOnSphere ? -alongNormal / _normalLength : 0;
+        _lbfgs.Add(Gradient.Elements.Reals(), z.Elements.Reals(), share, Normal.Elements.Reals());
+    }
+
+    /// <summary>One backtracking line search. If it fails, U stays.</summary>
+    private bool TryIterate(double noise)
+    {
+        (double slope, double norm) = _lbfgs.FindDirection();
+        if (!(slope < 0 && double.IsFinite(slope + norm)))
+        {
+            return false;
+        }
+
+        // A move of more than half of U would leave the region that the preconditioner describes.
+        double length = Math.Min(1, 0.5 * Math.Sqrt(_squaredNorm) / norm);
+        for (int trial = 0; trial < MaxTrials && (trial == 0 || !_work.Deadline.HasPassed); trial++)
+        {
+            double squaredNorm = _lbfgs.Move(Factor.Elements.Reals(), length);
+            (double value, double alongNormal) =
+                _function.Evaluate(Factor, squaredNorm, Gradient, Normal.Elements.Reals());
+
+            // Once rounding drowns the values, the slopes give the decrease, as in Hager and Zhang (2005).
+            double change = Math.Abs(value - _value) > noise
+                ? value - _value
+                : length * (slope + _lbfgs.SlopeAt(Gradient.Elements.Reals())) / 2;
+            if (change <= SufficientDecrease * length * slope)
+            {
+                (_value, _squaredNorm) = (value, squaredNorm);
+                AddGradient(alongNormal);
+                return true;
+            }
+
+            // Towards the lowest point of the parabola through both values.
+            length *= Math.Clamp(-slope * length / (2 * (change - (slope * length))), 0.05, 0.5);
+        }
+
+        _lbfgs.Move(Factor.Elements.Reals(), 0);
+        return false;
+    }
+}
