@@ -1,4 +1,5 @@
 using MegCore.CApi.Abi;
+using MegCore.Problems;
 
 namespace MegCore.CApi.Sessions;
 
@@ -17,37 +18,46 @@ internal unsafe struct Sensing : IProblem
         int pairs = Caller.Positive(Caller.IfGiven(Pairs) ?? 1, "pairs");
         ReadOnlyMemory<double> a = Caller.Borrow(A, "a", count, pairs, order);
         ReadOnlyMemory<double> b = B == A ? a : Caller.Borrow(B, "b", count, pairs, order);
-        var objective = new SensingObjective(order, a, b, Caller.Array(Observations, "observations", count));
-        return new SensingSession(objective, Trace, TraceIsBound != 0, options);
+        double[] y = Caller.Array(Observations, "observations", count).ToArray();
+        return new SensingSession(order, a, b, y, Trace, TraceIsBound != 0, options);
     }
 }
 
 internal sealed class SensingSession : TraceSession<double>
 {
-    private readonly SensingObjective _objective;
-    private readonly bool _isBound;
+    private readonly SensingProblem _problem;
+    private readonly double[] _observations;
 
-    public SensingSession(SensingObjective objective, double trace, bool isBound, SolverOptions options)
+    public SensingSession(
+        int order, ReadOnlyMemory<double> a, ReadOnlyMemory<double> b, double[] observations,
+        double trace, bool isBound,
+        SolverOptions options)
         : base(options)
     {
-        (_objective, _isBound) = (objective, isBound);
-        Open(objective, Constrain(trace, isBound));
+        (_problem, _observations) = (new(order, a, b, observations, Constrain(trace, isBound)), observations);
+        Open(_problem.Objective, _problem.Constraint);
+        MustPrepare = _problem.HasLoudMeasurements;
     }
 
-    protected override int Order => _objective.Order;
+    protected override int Order => _problem.Objective.Order;
 
     public override bool TryUpdate(ReadOnlySpan<char> name, ReadOnlySpan<double> values)
     {
         switch (name)
         {
             case "observations":
-                _objective.ReplaceObservations(values);
+                _problem.Objective.ReplaceObservations(values);
+                values.CopyTo(_observations);
                 return true;
             case "trace":
-                Open(_objective, Constrain(Single(values), _isBound));
+                bool mustPrepare = MustPrepare;
+                Open(_problem.Objective, Constrain(Single(values), _problem.Constraint.IsBound));
+                (_problem.Constraint, MustPrepare) = (Plan!.Constraint, mustPrepare);
                 return true;
             default:
                 return false;
         }
     }
+
+    protected override Plan<double> Prepare(SolveRequest request) => _problem.Plan(request);
 }

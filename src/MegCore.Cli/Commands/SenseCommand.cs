@@ -42,9 +42,11 @@ internal sealed class SenseCommand : ObjectiveCommand<SenseCommand.Measurements,
                 path, "array 'y'", $"there are {count} values, but 'a' has {a.Shape[0]} rows");
     }
 
-    protected override Problem<double> SetUp(Measurements input, Session session) => new(new Plan<double>(
-        input.Y is [] ? null : new SensingObjective(input.Order, input.A, input.B, input.Y),
-        TraceConstraint.EqualTo(session.Request.GetValue(_trace)!.Value)));
+    protected override Problem<double> SetUp(Measurements input, Session session)
+    {
+        var trace = TraceConstraint.EqualTo(session.Request.GetValue(_trace)!.Value);
+        return new(session.Run(new SensingProblem(input.Order, input.A, input.B, input.Y, trace, Cluster.Peers).Plan));
+    }
 
     /// <summary>Turns m×n×p into m×p×n, in place.</summary>
     private static double[] MakeVectorsContiguous(NpyArray<double> array)
