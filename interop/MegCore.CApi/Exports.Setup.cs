@@ -65,7 +65,7 @@ internal static unsafe partial class Exports
         try
         {
             Span<nint> handle = Caller.Array(solver, "solver");
-            TProblem given = Caller.Read(problem, "problem");
+            TProblem given = Caller.Read(problem, "problem", TProblem.FirstSize);
             SolverOptions chosen = Caller.ReadOptional(options, "options").ForSolver();
 
             // Some problems build no solver until the first solve, which is too late to refuse the options.

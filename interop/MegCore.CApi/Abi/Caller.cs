@@ -10,10 +10,22 @@ internal static unsafe class Caller
     // No struct will ever be this large, so such a size was never set.
     private const ulong LargestStruct = 4096;
 
-    /// <summary>A struct from this header or a later one, if it leaves the fields that came later at 0.</summary>
-    public static T Read<T>(T* pointer, string name)
+    /// <summary>A struct from any header. Fields that only one side knows must be 0, or are taken to be.</summary>
+    /// <param name="pointer">The caller's struct.</param>
+    /// <param name="name">What the header calls it.</param>
+    /// <param name="firstSize">Its size when it was first released, if it has grown since.</param>
+    public static T Read<T>(T* pointer, string name, ulong? firstSize = null)
         where T : unmanaged
     {
+        // Every header's size is a multiple of 8, and any other could cut a field in two.
+        ulong size = pointer is null ? throw Null(name) : *(ulong*)pointer;
+        if (size >= firstSize && size < (ulong)sizeof(T) && size % sizeof(ulong) == 0)
+        {
+            T padded = default;
+            new Span<byte>(pointer, (int)size).CopyTo(new(&padded, sizeof(T)));
+            return padded;
+        }
+
         Span<byte> bytes = Struct(pointer, name);
         return !bytes[sizeof(T)..].ContainsAnyExcept((byte)0)
             ? *pointer
@@ -24,7 +36,7 @@ internal static unsafe class Caller
         where T : unmanaged => pointer is null ? default : Read(pointer, name);
 
     /// <summary>The bytes of a struct, as far as its first field says that they go.</summary>
-    /// <remarks>When a struct gains a field, its earlier sizes must be let through here.</remarks>
+    /// <remarks>When a struct that is written to gains a field, its earlier sizes must be let through here.</remarks>
     public static Span<byte> Struct<T>(T* pointer, string name)
         where T : unmanaged
     {

@@ -1,4 +1,3 @@
-using MegCore.Algebra;
 using MegCore.CApi.Abi;
 using MegCore.Problems;
 

@@ -6,6 +6,9 @@ namespace MegCore.CApi.Sessions;
 /// <summary>A problem's struct in megcore.h.</summary>
 internal interface IProblem
 {
+    /// <summary>The struct's size when it was first released, if it has grown since.</summary>
+    static virtual ulong? FirstSize => null;
+
     Session SetUp(SolverOptions options);
 }
 

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
-using MegCore.Algebra;
 using MegCore.CApi.Abi;
 using MegCore.Problems;
 

@@ -219,7 +219,8 @@ megcore_error megcore_setup_maxcut(
     const megcore_maxcut *problem, const megcore_options *options, megcore_solver **solver);
 
 // Your own smooth convex f. The callbacks run on the thread that solves, and their arrays last for the call only. Each
-// returns 0, or else ends the solve with MEGCORE_ERROR_CALLBACK. Neither may throw or jump out.
+// returns 0, or else ends the solve with MEGCORE_ERROR_CALLBACK. None may throw or jump out. An array that a
+// callback is to write starts as zeros.
 // Update: "trace", and "objective", with no values, to tell megcore_step that f has changed.
 typedef struct megcore_callbacks {
     uint64_t size;
@@ -234,7 +235,38 @@ typedef struct megcore_callbacks {
     double scale;            // A typical size of f, which lets a solve end where f* = 0. Default: it is measured.
     double lower_bound;      // A value that f never falls below. The gap relies on it.
     int32_t has_lower_bound; // Whether lower_bound counts.
-    int32_t is_complex;      // Whether X is Hermitian, and V, block and product are complex.
+    int32_t is_complex;      // Whether X is Hermitian, and every array but the weights is complex.
+
+    // The rest is optional. First come facts about f, which help the solver to choose its steps.
+    int32_t is_linear;        // Whether f = <C, X> for a fixed C.
+    int32_t is_barrier;       // Whether f rises to infinity like a logarithm at some singular X, as a likelihood does.
+    int32_t is_hermitian;     // Whether G is so by construction. A solve then skips its check, on which the gap relies.
+    int32_t is_memory_bound;  // Whether a product with six vectors costs little more than one with a single vector.
+    int64_t block_height;     // The height of Z, from 1 to n - 1, if f sees only Z and tr X in X = [[P, Z], [Z*, Q]].
+    double measurement_count; // The number of terms, if f is a sum over measurements.
+    double product_cost;      // The multiply-adds in a product of G with one vector, roughly.
+    // Sets *value to the size of the terms that cancel in f at the point evaluated last: |y|^2 / 2 for least squares.
+    // The proof's margin for rounding is in proportion to the larger of this and the scale.
+    int32_t (*rounding_scale)(void *context, double *value);
+    // Sets *value to tr G.
+    int32_t (*gradient_trace)(void *context, double *value);
+    // Does the work of evaluate and apply_gradient in one pass, at X = B diag(w) B* for the first `rank` columns B of
+    // the block, which need not be orthonormal. That X becomes the point evaluated last. If f is infinite there, the
+    // product is ignored.
+    int32_t (*evaluate_and_apply)(
+        void *context, int64_t columns, const double *block, int64_t rank, const double *weights, double *value,
+        double *product);
+    // Writes G, n x n, if that is faster than n products. The tolerance is the relative error that is allowed, and is
+    // 0 wherever a proof depends on G.
+    int32_t (*form_gradient)(void *context, double tolerance, double *gradient);
+    // A preconditioner needs both of these. The first prepares for a factor U, n x columns with orthogonal columns,
+    // where U U* is near the point evaluated last. The second sets result to about (H + shift I)^-1 block, where H is
+    // the curvature of f(U U*) in U and both arrays have the shape of U. That map must be linear, symmetric and
+    // positive definite. Add the damping to the shift, scaled down for rows in smaller units than the largest. A poor
+    // preconditioner can slow a solve, but no proof rests on it.
+    int32_t (*update_preconditioner)(void *context, int64_t columns, const double *factor, double shift,
+                                     double damping);
+    int32_t (*apply_preconditioner)(void *context, int64_t columns, const double *block, double *result);
 } megcore_callbacks;
 
 megcore_error megcore_setup_callbacks(

@@ -85,12 +85,21 @@ class Maxcut(Struct):
 
 Evaluate = CFUNCTYPE(c_int32, c_void_p, c_int64, c_void_p, c_void_p, POINTER(c_double))
 ApplyGradient = CFUNCTYPE(c_int32, c_void_p, c_int64, c_void_p, c_void_p)
+GiveNumber = CFUNCTYPE(c_int32, c_void_p, POINTER(c_double))
+EvaluateAndApply = CFUNCTYPE(c_int32, c_void_p, c_int64, c_void_p, c_int64, c_void_p, POINTER(c_double), c_void_p)
+FormGradient = CFUNCTYPE(c_int32, c_void_p, c_double, c_void_p)
+UpdatePreconditioner = CFUNCTYPE(c_int32, c_void_p, c_int64, c_void_p, c_double, c_double)
+ApplyPreconditioner = CFUNCTYPE(c_int32, c_void_p, c_int64, c_void_p, c_void_p)
 
 
 class Callbacks(Struct):
     _fields_ = fields(
         order=c_int64, context=c_void_p, evaluate=Evaluate, apply_gradient=ApplyGradient, trace=c_double,
-        trace_is_bound=c_int64, scale=c_double, lower_bound=c_double, has_lower_bound=c_int32, is_complex=c_int32)
+        trace_is_bound=c_int64, scale=c_double, lower_bound=c_double, has_lower_bound=c_int32, is_complex=c_int32,
+        is_linear=c_int32, is_barrier=c_int32, is_hermitian=c_int32, is_memory_bound=c_int32, block_height=c_int64,
+        measurement_count=c_double, product_cost=c_double, rounding_scale=GiveNumber, gradient_trace=GiveNumber,
+        evaluate_and_apply=EvaluateAndApply, form_gradient=FormGradient, update_preconditioner=UpdatePreconditioner,
+        apply_preconditioner=ApplyPreconditioner)
 
 
 class Start(Struct):

@@ -4,13 +4,14 @@
 
 #include "check.h"
 
-#define CHECK_SETUP(kind) \
+#define CHECK_SETUP(kind) CHECK_GROWN_SETUP(kind, sizeof(megcore_##kind))
+#define CHECK_GROWN_SETUP(kind, first_size) \
     do { \
         megcore_##kind problem = {0}; \
         megcore_solver *solver = NULL; \
         FAILS(megcore_setup_##kind(NULL, NULL, &solver), ARGUMENT, "'problem' is null"); \
         FAILS(megcore_setup_##kind(&problem, NULL, &solver), ARGUMENT, "size"); \
-        problem.size = sizeof problem - 8; \
+        problem.size = first_size - 8; \
         FAILS(megcore_setup_##kind(&problem, NULL, &solver), ARGUMENT, "size"); \
         problem.size = sizeof problem; \
         FAILS(megcore_setup_##kind(&problem, NULL, NULL), ARGUMENT, "'solver' is null"); \
@@ -35,7 +36,7 @@ static void test_setup(megcore_sensing problem) {
     CHECK_SETUP(tomography);
     CHECK_SETUP(sdp);
     CHECK_SETUP(maxcut);
-    CHECK_SETUP(callbacks);
+    CHECK_GROWN_SETUP(callbacks, 80);
 
     megcore_solver *solver;
     REFUSES(a, NULL, "'a' is null");

@@ -21,3 +21,7 @@ FROZEN(report, gap_estimate, 32);
 FROZEN(rule, context, 40);
 FROZEN(result, seconds, 40);
 FROZEN(shape, is_complex, 24);
+
+// The first and the last of the fields that came later.
+FROZEN(callbacks, is_linear, 80);
+FROZEN(callbacks, apply_preconditioner, 160);

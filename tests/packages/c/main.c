@@ -64,6 +64,7 @@ int main(int count, char **arguments) {
 
     note_host();
     test_solving();
+    test_own_objective();
     test_bad_calls();
     test_host();
     printf("%d checks of the C ABI, of which %d failed\n", checks, failures);
