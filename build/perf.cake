@@ -1,5 +1,5 @@
 // Benchmarks and experiments.
-string[] comparisons = ["compare", "sensing", "completion", "tomography", "phase", "sdp", "peers", "mpi"];
+string[] comparisons = ["compare", "sensing", "completion", "video", "tomography", "phase", "sdp", "peers", "mpi"];
 string[] reports = ["corpus", "kernels", "dense", "latency", "abi", "scale"];
 
 Task("bench")
