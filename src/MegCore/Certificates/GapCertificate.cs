@@ -179,9 +179,12 @@ internal sealed class GapCertificate<T>(RayleighRitz<T> at, ObjectiveTraits trai
     {
         double margin = norm * ((4 * Scalar.Epsilon * (16 + Math.Sqrt(_work.Order))) + (2 * _defect));
 
-        // A small G is a difference of terms of size (scale − f)/tr X, whose rounding a loose bound τ magnifies.
-        double trace = at.X.Matrix.Trace, explained = Math.Abs(_scale - Math.Abs(at.Value));
-        margin += trace > 0 ? 8 * Scalar.Epsilon * explained / trace : 0;
+        // A small G is a difference of terms of size (scale − f)/‖X‖, whose rounding a loose bound τ magnifies. The
+        // norm is Frobenius's: the trace would shrink the margin as the rank grows, and the rounding does not shrink.
+        FactoredMatrix<T> x = at.X.Matrix;
+        double trace = x.Trace, explained = Math.Abs(_scale - Math.Abs(at.Value));
+        double size = double.Hypot(Scalar.Norm(x.Weights), x.Tail * Math.Sqrt(x.Order - x.Rank));
+        margin += size > 0 ? 8 * Scalar.Epsilon * explained / size : 0;
         double gap = GapAt(lowest - margin) + (margin * trace) + (4 * Scalar.Epsilon * _scale);
         return Math.Min(at.TrivialGap, Math.Max(0, gap));
     }

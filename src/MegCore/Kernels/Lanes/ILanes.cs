@@ -28,6 +28,11 @@ internal unsafe interface ILanes<TSelf>
     /// <summary>left &lt; right ? then : otherwise. A NaN on either side selects the latter.</summary>
     static abstract TSelf IfLess(TSelf left, TSelf right, TSelf then, TSelf otherwise);
 
+    /// <summary>The nearest number from low to high. A NaN stays one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    static virtual TSelf Clamp(TSelf value, TSelf low, TSelf high) =>
+        TSelf.IfLess(high, value, high, TSelf.IfLess(value, low, low, value));
+
     /// <summary>Whether left &lt; right in every lane. A NaN on either side makes it false.</summary>
     static abstract bool AllLess(TSelf left, TSelf right);
 

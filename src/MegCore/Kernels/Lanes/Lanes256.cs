@@ -39,6 +39,10 @@ internal readonly unsafe struct Lanes256(Vector256<double> lanes) : ILanes<Lanes
         new(Avx.BlendVariable(otherwise._value, then._value, Avx.CompareLessThan(left._value, right._value)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 Clamp(Lanes256 value, Lanes256 low, Lanes256 high) =>
+        new(Avx.Min(high._value, Avx.Max(low._value, value._value)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool AllLess(Lanes256 left, Lanes256 right) =>
         Avx.MoveMask(Avx.CompareLessThan(left._value, right._value)) == 0b1111;
 

@@ -41,6 +41,10 @@ internal readonly unsafe struct Lanes512(Vector512<double> lanes) : ILanes<Lanes
         new(Avx512F.BlendVariable(otherwise._value, then._value, Avx512F.CompareLessThan(left._value, right._value)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes512 Clamp(Lanes512 value, Lanes512 low, Lanes512 high) =>
+        new(Avx512F.Min(high._value, Avx512F.Max(low._value, value._value)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool AllLess(Lanes512 left, Lanes512 right) =>
         Avx512DQ.MoveMask(Avx512F.CompareLessThan(left._value, right._value)) == 0xFF;
 
