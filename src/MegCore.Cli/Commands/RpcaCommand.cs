@@ -91,7 +91,7 @@ internal sealed class RpcaCommand : ObjectiveCommand<RpcaCommand.Files, double>
         RobustPcaFit Split(FactoredMatrix<double> solution) => fit ??= plan.Split(solution);
         return new(plan)
         {
-            Describe = solution => [.. Describe(Split(solution), cells), .. warning],
+            Describe = solution => [.. Describe(Split(solution), plan.ObservedCount), .. warning],
             SaveOwnArrays = (file, solution) =>
             {
                 ModelFile.WriteFactors(file, Split(solution).LowRank);
@@ -107,16 +107,12 @@ internal sealed class RpcaCommand : ObjectiveCommand<RpcaCommand.Files, double>
         };
     }
 
-    private static Figure[] Describe(RobustPcaFit fit, double[] cells)
-    {
-        int observed = cells.Count(cell => !double.IsNaN(cell));
-        return
-        [
-            Figure.Of("delta", fit.Threshold, "g4"),
-            Figure.Of("mu", fit.Penalty, "g4"),
-            new("outliers", fit.Outliers, "outliers", $"{fit.Outliers} of {observed} cells"),
-        ];
-    }
+    private static Figure[] Describe(RobustPcaFit fit, int observed) =>
+    [
+        Figure.Of("delta", fit.Threshold, "g4"),
+        Figure.Of("mu", fit.Penalty, "g4"),
+        new("outliers", fit.Outliers, "outliers", $"{fit.Outliers} of {observed} cells"),
+    ];
 
     private static Option<string> PartOption(string name, string part) => new(name)
     {

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using MegCore.Algebra;
 
 namespace MegCore.Problems;
 
@@ -58,9 +59,10 @@ public sealed class LowRankMatrix
     public double[] ToArray()
     {
         double[] cells = new double[checked(RowCount * ColumnCount)];
-        for (int k = 0; k < cells.Length; k++)
+        if (Rank > 0 && cells.Length > 0)
         {
-            cells[k] = this[k / ColumnCount, k % ColumnCount];
+            Dense.TimesAdjoint<double>(
+                new(_left, RowCount, Rank), new(_right, ColumnCount, Rank), new(cells, RowCount, ColumnCount));
         }
 
         return cells;

@@ -1,3 +1,6 @@
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+
 namespace MegCore.Problems;
 
 /// <summary>Statistics that a minority of wild values cannot move far. Given peers, they cover all shares.</summary>
@@ -22,6 +25,17 @@ internal static class Robust
     /// <summary>The standard deviation of normal values around 0, by the median absolute deviation.</summary>
     public static double Deviation(IEnumerable<double> values, IPeers? peers = null) =>
         Median(values.Select(Math.Abs), peers) / NormalQuartile;
+
+    /// <summary>The same for values that are all at hand.</summary>
+    public static double Deviation(ReadOnlySpan<double> values)
+    {
+        // The bits of numbers that are not negative are already in their order.
+        double[] sizes = GC.AllocateUninitializedArray<double>(values.Length);
+        TensorPrimitives.Abs(values, sizes);
+        Span<ulong> keys = MemoryMarshal.Cast<double, ulong>(sizes.AsSpan());
+        ulong key = keys.IsEmpty ? 0 : Peers.Alone.Select(keys, keys.Length / 2);
+        return BitConverter.UInt64BitsToDouble(key) / NormalQuartile;
+    }
 
     /// <summary>The same without the zeros, which may be most values. It is 1 if nothing else is left.</summary>
     public static double PositiveDeviation(IEnumerable<double> values, IPeers? peers = null) =>

@@ -1,7 +1,7 @@
 namespace MegCore.Problems;
 
 /// <summary>The δ and μ that keep dense noise out of both parts, for a matrix of one shape.</summary>
-internal sealed class NoiseRule(Entries cells)
+internal sealed class NoiseRule(ObservedMatrix cells)
 {
     // How far μ stays above the spectral norm that noise is expected to reach.
     private const double Margin = 1.25;
@@ -23,14 +23,23 @@ internal sealed class NoiseRule(Entries cells)
     /// <summary>μ/δ: the standard one, unless outliers are so many that their signs alone would pass it.</summary>
     public double RatioFor(double threshold, double[] noise)
     {
-        double meanSquare = noise.Average(value => Math.Pow(Math.Min(Math.Abs(value) / threshold, 1), 2));
-        return Math.Max(StandardRatio, Margin * Math.Sqrt(meanSquare) * NoiseNorm);
+        double sum = 0;
+        foreach (double value in noise)
+        {
+            double slope = Math.Min(Math.Abs(value) / threshold, 1);
+            sum += slope * slope;
+        }
+
+        return Math.Max(StandardRatio, Margin * Math.Sqrt(sum / noise.Length) * NoiseNorm);
     }
+
+    /// <summary>The degrees of freedom of a matrix of this rank, for each observed cell.</summary>
+    public double ShareFittedAt(int rank) => (double)rank * (cells.RowCount + cells.ColumnCount - rank) / cells.Count;
 
     /// <summary>The deviation of the noise, corrected for the degrees of freedom of a fit of this rank.</summary>
     public double DeviationOf(double[] noise, int rank)
     {
-        double spare = 1 - ((double)rank * (cells.RowCount + cells.ColumnCount - rank) / cells.Count);
-        return spare > 0 ? Robust.Deviation(noise) / Math.Sqrt(spare) : double.PositiveInfinity;
+        double spare = 1 - ShareFittedAt(rank);
+        return spare > 0 ? Robust.Deviation(noise.AsSpan()) / Math.Sqrt(spare) : double.PositiveInfinity;
     }
 }

@@ -9,7 +9,13 @@ public sealed class RobustPcaFit
         (Threshold, Penalty, WasCutShort) = (plan.Threshold, plan.Penalty, plan.StagesEndedEarly);
 
         // The tail of the noise reaches past δ, but not to 2δ.
-        Outliers = sparse.Count(cell => Math.Abs(cell) > Threshold);
+        (int outliers, double threshold) = (0, Threshold);
+        foreach (double cell in sparse)
+        {
+            outliers += Math.Abs(cell) > threshold ? 1 : 0;
+        }
+
+        Outliers = outliers;
     }
 
     /// <summary>The low-rank part, which also fills the missing cells.</summary>

@@ -1,6 +1,4 @@
 using MegCore.Objectives;
-using MegCore.Objectives.Losses;
-using MegCore.Objectives.Maps;
 
 namespace MegCore.Problems;
 
@@ -9,9 +7,9 @@ namespace MegCore.Problems;
 /// f = Σ Huber_δ(Zᵢⱼ − yᵢⱼ) + μ·tr X/2 over X = [[P, Z], [Zᵀ, Q]]. The certificate needs some bound on the trace, so
 /// there is one that is too large to matter.
 /// </summary>
-internal sealed class RobustPcaPlan(Entries cells, EntryMap map, double threshold, double penalty, double traceBound)
-    : Plan<double>(
-        new TracePenalty(new Misfit(map, threshold, cells.Values), penalty / 2), TraceConstraint.AtMost(traceBound))
+internal sealed class RobustPcaPlan(
+    ObservedMatrix cells, ObjectiveBase<double> misfit, double threshold, double penalty, double traceBound)
+    : Plan<double>(new TracePenalty(misfit, penalty / 2), TraceConstraint.AtMost(traceBound))
 {
     /// <summary>δ. The sparse part is what lies further than this from the low-rank part.</summary>
     public double Threshold { get; } = threshold;
@@ -22,26 +20,14 @@ internal sealed class RobustPcaPlan(Entries cells, EntryMap map, double threshol
     /// <summary>Whether the stages ended early. If δ or μ was given, that costs only a good start.</summary>
     public bool StagesEndedEarly { get; init; }
 
-    private Entries Cells { get; } = cells;
+    public int ObservedCount => cells.Count;
 
-    public LowRankMatrix LowRankOf(FactoredMatrix<double> solution) => new(solution, Cells.RowCount);
+    public LowRankMatrix LowRankOf(FactoredMatrix<double> solution) => new(solution, cells.RowCount);
 
     /// <summary>The two parts that a solver's X stands for.</summary>
     public RobustPcaFit Split(FactoredMatrix<double> solution, SolveResult result = default)
     {
         LowRankMatrix lowRank = LowRankOf(solution);
-        double[] sparse = new double[Cells.RowCount * Cells.ColumnCount];
-        for (int k = 0; k < Cells.Count; k++)
-        {
-            // Soft thresholding: Huber_δ(r) is the least value of (r − s)²/2 + δ·|s|, which this s attains.
-            (int row, int column) = (Cells.Rows[k], Cells.Columns[k]);
-            double residual = Cells.Values[k] - lowRank[row, column];
-            sparse[(row * Cells.ColumnCount) + column] = residual - Math.Clamp(residual, -Threshold, Threshold);
-        }
-
-        return new(this, lowRank, sparse, result);
+        return new(this, lowRank, cells.Shrink(lowRank, Threshold), result);
     }
-
-    private sealed class Misfit(EntryMap map, double threshold, double[] values)
-        : MeasuredObjective<double>(map, new HuberLoss(threshold), values);
 }

@@ -1,18 +1,12 @@
-using MegCore.Memory;
-using MegCore.Objectives.Losses;
-
 namespace MegCore.Problems;
 
 /// <summary>Splits a matrix into a low-rank part and a sparse part of gross errors.</summary>
 public sealed class RobustPcaProblem
 {
-    // The entries and their indices, in the several orders that the objective and the stages keep.
-    private const long BytesPerCell = 200;
-
     // The last stage leaves little for the final solve to do.
     private const double ShareOfTime = 0.9;
 
-    private readonly Entries _cells;
+    private readonly ObservedMatrix _cells;
 
     /// <summary>Copies the matrix.</summary>
     /// <param name="rowCount">Its height.</param>
@@ -24,27 +18,7 @@ public sealed class RobustPcaProblem
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(rowCount);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(columnCount);
         ArgumentOutOfRangeException.ThrowIfNotEqual(cells.Length, (long)rowCount * columnCount, nameof(cells));
-        int count = cells.Length - cells.Count(double.NaN);
-        if (count == 0)
-        {
-            throw new ArgumentException("Every cell is missing.", nameof(cells));
-        }
-
-        // The sparse part has the missing cells too.
-        MemoryBudget.Require(
-            (count * BytesPerCell) + (sizeof(double) * (long)(cells.Length - count)), $"The {count} cells");
-        _cells = new(rowCount, columnCount, new int[count], new int[count], new double[count]);
-        for (int cell = 0, k = 0; cell < cells.Length; cell++)
-        {
-            if (!double.IsNaN(cells[cell]))
-            {
-                (_cells.Rows[k], _cells.Columns[k]) = Math.DivRem(cell, columnCount);
-                _cells.Values[k++] = cells[cell];
-            }
-        }
-
-        Require.Finite(_cells.Values, nameof(cells));
-        SquaredLoss.RequireSquaresInRange(_cells.Values);
+        _cells = new(rowCount, columnCount, cells);
     }
 
     /// <summary>δ. By default it is lowered in stages until it meets the noise.</summary>

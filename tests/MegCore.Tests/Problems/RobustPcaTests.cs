@@ -16,6 +16,9 @@ public class RobustPcaTests
         ["singular values over three decades"] = (new(90, 90, 4, outliers: 0.05, decay: 0.1), 4, 1e-5),
         ["noise"] = (new(100, 100, 3, noise: 0.1, outliers: 0.05), 3, 0.07),
         ["faint noise and missing cells"] = (new(100, 100, 2, noise: 1e-3, missing: 0.2, outliers: 0.05), 2, 7e-4),
+        ["wide, and more cells than are sampled"] = (new(300, 600, 3, noise: 0.01, outliers: 0.05), 3, 3e-3),
+        ["so few cells that they are listed"] = (new(400, 400, 1, missing: 0.91, outliers: 0.01), 1, 1e-2),
+        ["a rank at which the derivatives are kept"] = (new(200, 200, 14, outliers: 0.02), 14, 1e-4),
         ["too narrow to recover exactly"] = (new(300, 14, 2, outliers: 0.05), 2, 0.3),
     };
 
@@ -46,6 +49,7 @@ public class RobustPcaTests
     }
 
     [TestCase(50, 4, 0.15)]
+    [TestCase(40, 2, 0.15)]
     [TestCase(30, 2, 0.2)]
     public void ManyOutliersAreNotTakenForNoise(int order, int rank, double outliers)
     {
@@ -66,6 +70,32 @@ public class RobustPcaTests
 
         Assert.That(scaled.Result.Status, Is.EqualTo(SolveStatus.Optimal));
         Assert.That(scaled.Threshold / scale, Is.EqualTo(Solve(planted).Threshold).Within(0.1).Percent);
+    }
+
+    [Test]
+    public void AFewHugeRowsStillEndWithAProof()
+    {
+        double[] cells = new Planted(60, 50, 1).Cells;
+        cells = [.. cells.Select((y, cell) => cell < 20 * 50 ? 1e4 * y : y)];
+
+        RobustPcaFit fit = new RobustPcaProblem(60, 50, cells).Solve();
+
+        Assert.That((fit.Result.Status, fit.WasCutShort), Is.EqualTo((SolveStatus.Optimal, false)));
+    }
+
+    [Test]
+    public void ThePredictorFollowsALineOfOneRange()
+    {
+        double[] vectors = [0.6, 0.8, 0.8, -0.6, 0, 0], axes = [1, 0, 0, 1, 0, 0];
+        var earlier = new StoredMatrix<double>(3, axes, [2, 1]);
+        var later = new StoredMatrix<double>(3, vectors, [3, 2]);
+
+        StoredMatrix<double>? predicted = SecantPredictor.Predict(earlier.View, later.View, 0.5);
+
+        Matrix change = Matrix.From(later.View).Plus(-1, Matrix.From(earlier.View));
+        Matrix expected = Matrix.From(later.View).Plus(0.5, change);
+        Assert.That(Matrix.From(predicted!.View).DistanceTo(expected), Is.LessThan(1e-14));
+        Assert.That(SecantPredictor.Predict(later.View, earlier.View, 5), Is.Null);
     }
 
     // With δ above every residual, the singular values 5 and 2 are soft-thresholded by μ.
