@@ -56,7 +56,7 @@ public class CheckpointTests
     public void RunsTooShortForAStageAddUp()
     {
         using var folder = new TemporaryFolder();
-        string[] brief = ["--max-iterations", "10", "--checkpoint", folder.PathOf("work.npz")];
+        string[] brief = ["--max-iterations", "3", "--checkpoint", folder.PathOf("work.npz")];
         Run run = Solve("phase samples/diffraction.npz", brief);
         Assert.That(run.Status, Is.EqualTo("iteration-limit"));
 

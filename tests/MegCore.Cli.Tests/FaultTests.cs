@@ -62,7 +62,7 @@ public class FaultTests
     [Test]
     public void TheSolverMustFitBesideTheData()
     {
-        // 80 MB of data, and a solver of about 90 MB: either fits in 128 MiB alone.
+        // 80 MB of data, and a solver of about 85 MB: either fits in 128 MiB alone.
         using var folder = new TemporaryFolder();
         using (FileStream stream = File.Create(folder.PathOf("data.npz")))
         using (var file = new NpzWriter(stream))
@@ -74,7 +74,7 @@ public class FaultTests
         }
 
         Run run = Run.Of(
-            ["sense", folder.PathOf("data.npz"), "--trace", "1", "--rank", "25", "--max-iterations", "0"],
+            ["sense", folder.PathOf("data.npz"), "--trace", "1", "--rank", "10", "--max-iterations", "0"],
             _ => { },
             ("DOTNET_GCHeapHardLimit", "8000000"));
 

@@ -23,7 +23,8 @@ internal sealed class RankPolicy<T>
     // work.
     private const double GrowthRatio = 0.1, DenseGrowthRatio = 16;
 
-    // From the first rank on a descent uses a rank for some passes before it raises it, and from the second it doubles it.
+    // From the first rank on a descent uses a rank for some passes before it raises it, and from the second it doubles
+    // it.
     private const int PatientRank = 8, PassesAtRank = 4, WideRank = 16;
 
     // Past this ratio of them, nothing is left to gain at this rank.

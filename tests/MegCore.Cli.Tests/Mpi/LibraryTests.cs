@@ -147,10 +147,11 @@ public sealed class LibraryTests
         Assert.That(counter.Counts, Has.Count.AtLeast(2 * Steps));
         Assert.That(counter.Counts[^1] - counter.Counts[^Steps], Is.Zero);
 
-        // Dense sensing gets its value, gradient product and trace from one pass, so a step takes one reduction.
+        // Dense sensing gets its value, gradient product and trace from one pass, so a pass takes one reduction.
         world.Lead(Sensing(UnevenShare(world)), whole =>
         {
-            using var solver = new Solver<double>(whole, TraceConstraint.EqualTo(1), new() { Rank = 2, MaxRank = 2 });
+            var options = new SolverOptions { Method = Method.Mirror, Rank = 2, MaxRank = 2 };
+            using var solver = new Solver<double>(whole, TraceConstraint.EqualTo(1), options);
             solver.Solve(new() { MaxIterations = 3 });
             long before = world.Traffic.Reductions;
             for (int step = 0; step < Steps; step++)
@@ -158,7 +159,8 @@ public sealed class LibraryTests
                 solver.Step();
             }
 
-            Assert.That(world.Traffic.Reductions - before, Is.InRange(Steps, (2 * Steps) - 1));
+            // A mirror step makes two passes, and one more for each refused trial.
+            Assert.That(world.Traffic.Reductions - before, Is.InRange(2 * Steps, (3 * Steps) - 1));
         });
     }
 

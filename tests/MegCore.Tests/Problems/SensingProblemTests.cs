@@ -19,7 +19,8 @@ public class SensingProblemTests
     }
 
     [Test]
-    public void WithoutTheStagesAWrongAnswerIsNeverOptimal([Values(1e6, 1e9, 1e12)] double gain, [Values(1, 2)] int seed)
+    public void WithoutTheStagesAWrongAnswerIsNeverOptimal(
+        [Values(1e6, 1e9, 1e12)] double gain, [Values(1, 2)] int seed)
     {
         (SensingProblem problem, Matrix truth) = Plant(gain, seed);
         using var solver = new Solver<double>(problem.Objective, problem.Constraint);

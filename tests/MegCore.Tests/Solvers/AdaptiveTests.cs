@@ -179,6 +179,7 @@ public class AdaptiveTests(EigenPath path)
         SolveResult result = solver.Solve(new() { Tolerance = 0, MaxIterations = 1000 });
 
         Assert.That((result.Rank, result.Objective), Is.EqualTo((14, 1.0)).Within(1e-12));
+        Assert.That(result.GradientProducts, Is.LessThan(4 * 16 * 1000), "Steps at the optimum are short.");
         instance.AssertHonest(solver.Solution, result);
     }
 

@@ -2,7 +2,9 @@ using MegCore.Tests.References;
 
 namespace MegCore.Tests.Solvers;
 
-/// <summary>Data on which the mirror step alone crawls. The budgets are a few times what the factor step takes.</summary>
+/// <summary>
+/// Data on which the mirror step alone crawls. The budgets are a few times what the factor step takes.
+/// </summary>
 [TestFixture(EigenPath.Dense, 1)]
 [TestFixture(EigenPath.Iterative, 2)]
 public class IllConditionedTests(EigenPath path, int threads)

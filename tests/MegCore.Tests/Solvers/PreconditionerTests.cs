@@ -57,7 +57,8 @@ public class PreconditionerTests
         double[] u = OrthogonalFactor<double>(n), result = new double[u.Length];
 
         Assert.That(() => preconditioner.Apply(new(u, n, Rank), new(result, n, Rank)), Throws.ArgumentException);
-        Assert.That(() => preconditioner.Update(new(u, n, Rank), 0, damping: 0), Throws.InstanceOf<ArgumentException>());
+        Assert.That(
+            () => preconditioner.Update(new(u, n, Rank), 0, damping: 0), Throws.InstanceOf<ArgumentException>());
         Prepare(objective, preconditioner, u, 1);
         Assert.That(() => preconditioner.Apply(new(u, n, 1), new(result, n, 1)), Throws.ArgumentException);
     }

@@ -29,6 +29,9 @@ internal sealed class FactorMethod<T>
     // second share of the gap at the start. The gradient says little then, as it shrinks near a saddle point too.
     private const double Brisk = 0.3, Steady = 0.01;
 
+    // The decrement goes with the square of the gradient, which is mere rounding below this share of the noise in f.
+    private const double Rounding = 1e-14;
+
     // The length of a guard's column, beside the longest. Its square is lost in rounding.
     private const double GuardLength = 1e-9;
 
@@ -96,7 +99,7 @@ internal sealed class FactorMethod<T>
         for (bool goesOn = true; goesOn && !_work.Deadline.IsNear(request.PassesSoFar + Passes);)
         {
             double before = _value;
-            if (!TryIterate(at.Noise))
+            if (_lbfgs.Decrement < Rounding * at.Noise || !TryIterate(at.Noise))
             {
                 break;
             }

@@ -17,8 +17,9 @@ internal sealed class FaintCorrection<T>(Workspace<T> work)
     // Shares of the shift: below the first a component is worth its cost, and the second suits single precision.
     private const double Faint = 0.25, Flattest = 1e-6;
 
-    private readonly Buffer<T> _basis = work.DeclareBlock(), _coefficients = work.DeclareSmallMatrix();
+    private readonly Buffer<T> _coefficients = work.DeclareSmallMatrix();
     private readonly Buffer<double> _own = work.DeclareSpectrum(), _outer = work.DeclareSpectrum();
+    private IReadOnlyIterate<T> _start = null!;
     private int _first, _count, _size;
 
     /// <summary>Chooses the components whose curvature is well below the shift, and joins the guards to them.</summary>
@@ -32,7 +33,7 @@ internal sealed class FaintCorrection<T>(Workspace<T> work)
         }
 
         (_count, _size) = (weights.Length - _first, _first < weights.Length ? at.X.Width - _first : 0);
-        at.X.Basis.SliceColumns(_first, _size).CopyTo(_basis.AsBlock(work.Order, _size));
+        _start = at.X;
         double multiplier = at.Multiplier;
         for (int i = 0, index = _first; i < _size; i++, index++)
         {
@@ -52,7 +53,8 @@ internal sealed class FaintCorrection<T>(Workspace<T> work)
             return;
         }
 
-        Block<T> basis = _basis.AsBlock(work.Order, _size), coefficients = _coefficients.AsBlock(_count, _size);
+        ReadOnlyBlock<T> basis = _start.Basis.SliceColumns(_first, _size);
+        Block<T> coefficients = _coefficients.AsBlock(_count, _size);
         work.Tall.Inner(block.SliceColumns(_first, _count), basis, coefficients);
         for (int j = 0; j < _count; j++)
         {

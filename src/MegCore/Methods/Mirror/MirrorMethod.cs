@@ -16,6 +16,9 @@ internal sealed class MirrorMethod<T>(Workspace<T> work, ObjectiveTraits traits)
     private const int Memory = 10, MaxTrials = 60;
     private const double SufficientDecrease = 1e-4;
 
+    // The most that a refused trial shortens the stride. Near the optimum the first guess is far too long.
+    private const double CutOfKnownStride = 0.1, CutOfGuess = 1e-3;
+
     // With η times the gradient's spread above this, a step is mostly an eigenproblem, which the last move speeds up.
     private const double SpreadForMove = 10;
 
@@ -46,6 +49,7 @@ internal sealed class MirrorMethod<T>(Workspace<T> work, ObjectiveTraits traits)
         // The first step changes the weights by a factor of about e. No step need resolve more than rounding can.
         double reach =
             (at.X.Rank == 0 ? at.Constraint.Trace : at.X.Matrix.Trace / at.X.Rank) / (at.Norm > 0 ? at.Norm : 1);
+        double deepestCut = _stride > 0 ? CutOfKnownStride : CutOfGuess;
         _stride = _stride > 0 ? Math.Min(_stride, 1e14 * reach) : reach;
         for (int trial = 0; trial < MaxTrials && (trial == 0 || !work.Deadline.HasPassed); trial++)
         {
@@ -66,7 +70,7 @@ internal sealed class MirrorMethod<T>(Workspace<T> work, ObjectiveTraits traits)
             }
 
             double fitted = floor * (_step.Distance / curvature);
-            _stride = fitted >= 0 ? Math.Clamp(fitted, 0.1 * _stride, 0.5 * _stride) : 0.5 * _stride;
+            _stride = fitted >= 0 ? Math.Clamp(fitted, deepestCut * _stride, 0.5 * _stride) : 0.5 * _stride;
         }
 
         at.Space.ForgetMove();

@@ -19,11 +19,11 @@ internal sealed class GaugePreconditioner(
     private readonly Buffer<double> _upper = work.DeclareSmallMatrix(), _lower = work.DeclareSmallMatrix();
     private double _shift;
 
-    public void Update(ReadOnlyBlock<double> factor, double shift)
+    public void Update(ReadOnlyBlock<double> factor, double shift, double damping)
     {
         // Outside the span of U the penalty curves by μ as well.
-        _shift = Math.Max(shift, penalty);
-        inner.Update(factor, _shift);
+        _shift = Math.Max(shift + damping, penalty);
+        inner.Update(factor, _shift, damping: 0);
         int r = factor.Columns;
         factor.CopyTo(_factor.AsBlock(factor.Rows, r));
         Block<double> gram = _upper.AsBlock(r, r);
