@@ -12,6 +12,9 @@ public sealed class Baseline
     private const double Tolerance = 1e-6;
     private const int MaxSweeps = 100;
 
+    // So many slopes are still in the cache when they are added up.
+    private const int SlopesAtOnce = 4096;
+
     private readonly double[] _rowBiases, _columnBiases;
 
     /// <summary>Copies a baseline that was fitted before.</summary>
@@ -23,13 +26,17 @@ public sealed class Baseline
     {
         (_rowBiases, _columnBiases) = (new double[observations.RowCount], new double[observations.ColumnCount]);
         Mean = centering == Centering.None ? 0 : family.Center(observations.Values);
+        if (centering != Centering.Biases)
+        {
+            return;
+        }
 
         // Backfitting: the rows and the columns in turn.
         double firstChange = 0;
-        double[] slopes = new double[observations.Count];
+        double[] slopes = new double[SlopesAtOnce];
         double[] rowCounts = observations.CountEach(observations.Rows, observations.RowCount);
         double[] columnCounts = observations.CountEach(observations.Columns, observations.ColumnCount);
-        for (int sweep = 0; centering == Centering.Biases && sweep < MaxSweeps; sweep++)
+        for (int sweep = 0; sweep < MaxSweeps; sweep++)
         {
             double change = Refit(_rowBiases, observations.Rows, rowCounts, observations, family, slopes)
                 + Refit(_columnBiases, observations.Columns, columnCounts, observations, family, slopes);
@@ -65,12 +72,16 @@ public sealed class Baseline
         double[] biases, int[] indices, double[] counts, Entries entries, Family family, double[] slopes)
     {
         double[] observations = entries.Values;
-        Array.Clear(slopes);
-        family.Differentiate(slopes, observations);
         double[] changes = new double[biases.Length];
-        for (int k = 0; k < indices.Length; k++)
+        for (int first = 0, count; first < indices.Length; first += count)
         {
-            changes[indices[k]] -= slopes[k] / family.Curvature;
+            count = Math.Min(slopes.Length, indices.Length - first);
+            Array.Clear(slopes, 0, count);
+            family.Differentiate(slopes.AsSpan(0, count), observations.AsSpan(first, count));
+            for (int k = 0; k < count; k++)
+            {
+                changes[indices[first + k]] -= slopes[k] / family.Curvature;
+            }
         }
 
         entries.Peers.Sum(changes);
