@@ -1,10 +1,12 @@
+using MegCore.Memory;
+
 namespace MegCore.Kernels;
 
 /// <summary>
 /// Where the entries of a sparse matrix lie, row by row. A position may occur more than once. The indices are checked
 /// here, once, and the kernels trust them.
 /// </summary>
-internal sealed class SparsePattern
+internal sealed partial class SparsePattern
 {
     private readonly int[] _rowStarts;
     private readonly int[] _columns;
@@ -62,11 +64,12 @@ internal sealed class SparsePattern
     public ReadOnlySpan<int> Columns => _columns;
 
     /// <summary>
-    /// Sorts positions by row and then by column, in linear time, keeping repeated ones in their order. Stored entry e
-    /// is position <c>sources[e]</c> of the input.
+    /// Sorts positions by row and then by column, keeping repeated ones in their order. Stored entry e is position
+    /// <c>sources[e]</c> of the input.
     /// </summary>
     public static SparsePattern FromCoordinates(
-        int rowCount, int columnCount, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, out int[] sources)
+        int rowCount, int columnCount, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, out int[] sources,
+        Workers? workers = null)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(rowCount);
         ArgumentOutOfRangeException.ThrowIfNegative(columnCount);
@@ -74,30 +77,13 @@ internal sealed class SparsePattern
         Require.Indices(rows, rowCount);
         Require.Indices(columns, columnCount);
 
-        // Two stable counting sorts, the minor key first. Each fills its buckets from the back.
-        int[] columnCursors = BucketEnds(columns, columnCount);
-        int[] byColumn = new int[columns.Length];
-        for (int source = columns.Length - 1; source >= 0; source--)
-        {
-            byColumn[--columnCursors[columns[source]]] = source;
-        }
-
-        int[] rowCursors = BucketEnds(rows, rowCount);
-        sources = new int[rows.Length];
-        for (int place = rows.Length - 1; place >= 0; place--)
-        {
-            int source = byColumn[place];
-            sources[--rowCursors[rows[source]]] = source;
-        }
-
-        // The first order is spent, so its array can hold the result.
-        int[] sortedColumns = byColumn;
-        for (int entry = 0; entry < sources.Length; entry++)
-        {
-            sortedColumns[entry] = columns[sources[entry]];
-        }
-
-        return new SparsePattern(columnCount, rowStarts: rowCursors, sortedColumns);
+        // A row fits in the cache, so sorting each is cheaper than a second counting sort of them all.
+        workers ??= Workers.CallingThread;
+        int[] starts = CountingSort.Sort(
+            new Coordinates(rows, columns), rows.Length, rowCount, workers, out int[] placed, out sources);
+        var pattern = new SparsePattern(columnCount, starts, placed);
+        workers.Run(new RowSortingJob(pattern, sources), CountingSort.CostPerItem * rows.Length);
+        return pattern;
     }
 
     /// <summary>Views of equally many rows each. They keep the whole pattern's numbering of the entries.</summary>

@@ -14,6 +14,21 @@ internal static unsafe class HugePages
     private static readonly nint Advise = OperatingSystem.IsLinux()
         && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "madvise", out nint address) ? address : 0;
 
+    /// <summary>Zeros. A large array is pinned, or a collection would move it off its pages.</summary>
+    public static T[] NewArray<T>(int length)
+        where T : unmanaged
+    {
+        long bytes = (long)length * sizeof(T);
+        if (bytes < SmallestRange)
+        {
+            return new T[length];
+        }
+
+        T[] array = GC.AllocateArray<T>(length, pinned: true);
+        Request(Marshal.UnsafeAddrOfPinnedArrayElement(array, 0), bytes);
+        return array;
+    }
+
     /// <summary>It works best before the memory is first written. A refusal does no harm.</summary>
     public static void Request(nint start, long bytes)
     {

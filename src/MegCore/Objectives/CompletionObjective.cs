@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using MegCore.Memory;
 using MegCore.Objectives.Losses;
 using MegCore.Objectives.Maps;
@@ -28,7 +29,25 @@ public sealed class CompletionObjective : MeasuredObjective<double>
         ReadOnlySpan<double> observations,
         CompletionLoss loss = CompletionLoss.Squared,
         double threshold = 1)
-        : base(CreateMap(rowCount, columnCount, rows, columns), CreateLoss(loss, threshold), observations)
+        : this(rowCount, columnCount, rows, columns, observations, loss, threshold, Workers.CallingThread)
+    {
+    }
+
+    /// <summary>The workers only sort the entries, and are not kept.</summary>
+    internal CompletionObjective(
+        int rowCount,
+        int columnCount,
+        ReadOnlySpan<int> rows,
+        ReadOnlySpan<int> columns,
+        ReadOnlySpan<double> observations,
+        CompletionLoss loss,
+        double threshold,
+        Workers workers)
+        : base(
+            CreateMap(rowCount, columnCount, rows, columns, workers),
+            CreateLoss(loss, threshold),
+            observations,
+            workers: workers)
     {
     }
 
@@ -52,15 +71,11 @@ public sealed class CompletionObjective : MeasuredObjective<double>
     }
 
     internal static EntryMap CreateMap(
-        int rowCount, int columnCount, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns)
+        int rowCount, int columnCount, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, Workers? workers = null)
     {
         Validate(rowCount, columnCount, rows, columns);
-        int[] columnsOfX = new int[columns.Length];
-        for (int i = 0; i < columns.Length; i++)
-        {
-            columnsOfX[i] = rowCount + columns[i];
-        }
-
-        return new EntryMap(rowCount + columnCount, rows, columnsOfX);
+        int[] columnsOfX = HugePages.NewArray<int>(columns.Length);
+        TensorPrimitives.Add(columns, rowCount, columnsOfX);
+        return new EntryMap(rowCount + columnCount, rows, columnsOfX, workers: workers);
     }
 }

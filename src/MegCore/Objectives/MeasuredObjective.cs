@@ -24,17 +24,18 @@ public abstract class MeasuredObjective<T> : ObjectiveBase<T>
     private double _scale;
 
     internal MeasuredObjective(
-        MeasurementMap<T> map, ILoss loss, ReadOnlySpan<double> observations, Conversion? convert = null)
+        MeasurementMap<T> map, ILoss loss, ReadOnlySpan<double> observations, Conversion? convert = null,
+        Workers? workers = null)
         : base(map.Order)
     {
         _map = map;
         _loss = loss;
         _convert = convert;
         Traits = map.Traits with { IsHermitian = true, IsBarrier = loss.IsBarrier, MeasurementCount = map.Count };
-        _observations = new double[map.Count];
+        _observations = HugePages.NewArray<double>(map.Count);
         _derivatives = new(map.Count);
         Derivatives.Clear();
-        ReplaceObservations(observations);
+        Observe(observations, workers ?? Workers.CallingThread);
     }
 
     /// <summary>Turns what the caller has, such as counts, into what the loss compares, such as frequencies.</summary>
@@ -68,28 +69,7 @@ public abstract class MeasuredObjective<T> : ObjectiveBase<T>
     /// Copies new values of y, in the order of the first ones, without allocating. A solver keeps its X, so its next
     /// solve starts warm. If the values are refused, the old ones stay.
     /// </summary>
-    public void ReplaceObservations(ReadOnlySpan<double> observations)
-    {
-        Require.Length(observations.Length, Count, nameof(observations));
-        Require.Finite(observations);
-        using ExclusiveUse.Scope scope = Enter(Workers.CallingThread, out _);
-        if (_convert is not null)
-        {
-            // The derivatives are stale from here on, so their storage is free.
-            _convert(observations, Derivatives);
-            observations = Derivatives;
-        }
-
-        _scale = _loss.ScaleOf(observations);
-        _map.Arrange(observations, _observations);
-
-        // A loud measurement would lift f₀ until an X that fits it alone passed for optimal.
-        if (Gains is { } gains && gains.Largest > gains.Ceiling)
-        {
-            gains.Attenuate(_observations, gains.Ceiling, Derivatives);
-            _scale = _loss.ScaleOf(Derivatives);
-        }
-    }
+    public void ReplaceObservations(ReadOnlySpan<double> observations) => Observe(observations, Workers.CallingThread);
 
     internal sealed override ObjectiveBase<T> CreateEstimator(int? batchSize, Random random)
     {
@@ -130,5 +110,28 @@ public abstract class MeasuredObjective<T> : ObjectiveBase<T>
     {
         _map.MeasureCurvature(block, result, workers);
         TensorPrimitives.Multiply(result.Elements.Reals(), _loss.MeanCurvature(Derivatives), result.Elements.Reals());
+    }
+
+    private void Observe(ReadOnlySpan<double> observations, Workers workers)
+    {
+        Require.Length(observations.Length, Count, nameof(observations));
+        Require.Finite(observations);
+        using ExclusiveUse.Scope scope = Enter(Workers.CallingThread, out _);
+        if (_convert is not null)
+        {
+            // The derivatives are stale from here on, so their storage is free.
+            _convert(observations, Derivatives);
+            observations = Derivatives;
+        }
+
+        _scale = _loss.ScaleOf(observations);
+        _map.Arrange(observations, _observations, workers);
+
+        // A loud measurement would lift f₀ until an X that fits it alone passed for optimal.
+        if (Gains is { } gains && gains.Largest > gains.Ceiling)
+        {
+            gains.Attenuate(_observations, gains.Ceiling, Derivatives);
+            _scale = _loss.ScaleOf(Derivatives);
+        }
     }
 }

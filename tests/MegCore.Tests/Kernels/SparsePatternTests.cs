@@ -1,17 +1,20 @@
 using MegCore.Kernels;
+using MegCore.Memory;
 
 namespace MegCore.Tests.Kernels;
 
 public sealed class SparsePatternTests
 {
     [Test]
-    public void SortsCoordinatesLikeAStableSort([Values(0, 1, 7, 300)] int count, [Values(1, 12)] int rowCount)
+    public void SortsCoordinatesLikeAStableSort(
+        [Values(0, 1, 7, 300)] int count, [Values(1, 12, 100)] int rowCount, [Values(1, 2, 5)] int threads)
     {
         var random = new Random(count);
         int[] rows = [.. Enumerable.Range(0, count).Select(_ => random.Next(rowCount))];
         int[] columns = [.. Enumerable.Range(0, count).Select(_ => random.Next(9))];
+        using var workers = new Workers(threads, smallestPart: 1000);
 
-        var pattern = SparsePattern.FromCoordinates(rowCount, 9, rows, columns, out int[] sources);
+        var pattern = SparsePattern.FromCoordinates(rowCount, 9, rows, columns, out int[] sources, workers);
 
         int[] order = [.. Enumerable.Range(0, count).OrderBy(source => (rows[source], columns[source]))];
         int[] starts = [.. Enumerable.Range(0, rowCount + 1).Select(row => rows.Count(other => other < row))];

@@ -29,11 +29,11 @@ public class PanelTests
         }
 
         Matrix.From(Order, (i, j) => gradient[(i * Order) + j]).Multiply(x.Vectors, new(product, Order, Rank));
-        var map = new EntryMap(Order, rows, columns, width);
         using var workers = new Workers(threads, smallestPart: 5e4);
+        var map = new EntryMap(Order, rows, columns, width, workers);
         double[] arranged = new double[Count], formed = new double[gradient.Length], applied = new double[v.Length];
         map.Reserve(threads);
-        map.Arrange(y, arranged);
+        map.Arrange(y, arranged, workers);
 
         double value = map.Evaluate(x, new(new SquaredLoss(), arranged), new double[Count], workers);
         map.FormAdjoint(new(formed, Order, Order));
@@ -42,5 +42,27 @@ public class PanelTests
         Assert.That(value, Is.EqualTo(loss).Within(1e-9).Percent);
         Assert.That(formed, Is.EqualTo(gradient).Within(1e-9));
         Assert.That(applied, Is.EqualTo(product).Within(1e-8));
+    }
+
+    [Test]
+    public void TheThreadsOfTheSetUpChangeNoBit([Values(7, 1000)] int width, [Values(2, 7)] int threads)
+    {
+        var random = new Random(width);
+        int[] rows = [.. Enumerable.Range(0, Count).Select(_ => random.Next(Order))];
+        int[] columns = [.. rows.Select(_ => random.Next(Order))];
+        double[] v = random.Gaussian(Order * Rank), y = random.Gaussian(Count);
+        using var team = new Workers(threads, smallestPart: 5e4);
+
+        Assert.That(Apply(team), Is.EqualTo(Apply(Workers.CallingThread)));
+
+        double[] Apply(Workers workers)
+        {
+            var map = new EntryMap(Order, rows, columns, width, workers);
+            double[] arranged = new double[Count], product = new double[v.Length];
+            map.Arrange(y, arranged, workers);
+            map.SetCoefficients(arranged);
+            map.ApplyAdjoint(new(v, Order, Rank), new(product, Order, Rank), Workers.CallingThread);
+            return [.. arranged, .. map.OfIdentity, .. product];
+        }
     }
 }

@@ -18,7 +18,9 @@ internal sealed partial class EntryMap : MeasurementMap<double>
     private readonly SparsePattern[] _entryPanels, _mirroredPanels;
     private readonly Buffer<double> _partialLosses = new(1);
 
-    public EntryMap(int order, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, int panelWidth = Panels.UsualWidth)
+    public EntryMap(
+        int order, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, int panelWidth = Panels.UsualWidth,
+        Workers? workers = null)
         : base(order, rows.Length)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(rows.Length, Array.MaxLength / 2);
@@ -28,11 +30,13 @@ internal sealed partial class EntryMap : MeasurementMap<double>
         int? height = Count > 0 && TensorPrimitives.Max(rows) < firstColumn ? firstColumn : null;
         Traits = new() { BlockHeight = height, ProductCost = 2.0 * Count };
         _panels = new(order, Math.Max(height ?? 0, order - (height ?? 0)), 2 * Count, panelWidth);
+        workers ??= Workers.CallingThread;
+        ReadOnlySpan<int> stackedRows = _panels.StackedRows(rows, columns, workers);
         _entries = SparsePattern.FromCoordinates(
-            _panels.StackedRowCount, order, _panels.StackedRows(rows, columns), columns, out _callersIndices);
-        _mirrored = Mirror(out _measurementIndices, out _diagonal);
+            _panels.StackedRowCount, order, stackedRows, columns, out _callersIndices, workers);
+        _mirrored = Mirror(workers, out _measurementIndices, out _diagonal);
         (_entryPanels, _mirroredPanels) = (_entries.Unstack(_panels.Count), _mirrored.Unstack(_panels.Count));
-        _mirroredValues = new double[_mirrored.EntryCount];
+        _mirroredValues = HugePages.NewArray<double>(_mirrored.EntryCount);
         foreach (int entry in _diagonal)
         {
             OfIdentity[_measurementIndices[entry]] = 1;
@@ -44,7 +48,10 @@ internal sealed partial class EntryMap : MeasurementMap<double>
     public override void Reserve(int threads) => _partialLosses.Grow(threads);
 
     public override void Arrange(ReadOnlySpan<double> values, Span<double> arranged) =>
-        new GatherJob(values, _callersIndices, 1, arranged).Run(0, 1);
+        Arrange(values, arranged, Workers.CallingThread);
+
+    public override void Arrange(ReadOnlySpan<double> values, Span<double> arranged, Workers workers) =>
+        workers.Run(new GatherJob(values, _callersIndices, 1, arranged), CountingSort.CostPerItem * Count);
 
     public override Batch<double> CreateBatch(int groupCount)
     {
@@ -155,44 +162,5 @@ internal sealed partial class EntryMap : MeasurementMap<double>
                 new SamplingJob { Entries = panel, Vectors = vectors, Weights = weights, Samples = measurements },
                 (double)Count / _panels.Count * weights.Length);
         }
-    }
-
-    /// <summary>The entries and their mirror images, with the measurement of each and those on the diagonal.</summary>
-    private SparsePattern Mirror(out int[] measurements, out int[] diagonal)
-    {
-        ReadOnlySpan<int> starts = _entries.RowStarts, columns = _entries.Columns;
-        int[] cursors = new int[starts.Length];
-        for (int stacked = 0, i = 0; stacked < _entries.RowCount; stacked++)
-        {
-            cursors[stacked] += starts[stacked + 1] - starts[stacked];
-            for (int row = stacked % Order; i < starts[stacked + 1]; i++)
-            {
-                cursors[_panels.StackedRow(columns[i], row)] += columns[i] == row ? 0 : 1;
-            }
-        }
-
-        for (int stacked = 1; stacked < cursors.Length; stacked++)
-        {
-            cursors[stacked] += cursors[stacked - 1];
-        }
-
-        // Each row fills from its end, which leaves its cursor at its start.
-        int[] mirrored = new int[cursors[^1]];
-        (measurements, diagonal) = (new int[mirrored.Length], new int[(2 * Count) - mirrored.Length]);
-        for (int stacked = _entries.RowCount - 1, i = Count - 1, found = 0; stacked >= 0; stacked--)
-        {
-            for (int row = stacked % Order; i >= starts[stacked]; i--)
-            {
-                int entry = --cursors[stacked];
-                int image = columns[i] == row ? entry : --cursors[_panels.StackedRow(columns[i], row)];
-                (mirrored[entry], mirrored[image], measurements[entry], measurements[image]) = (columns[i], row, i, i);
-                if (image == entry)
-                {
-                    diagonal[found++] = entry;
-                }
-            }
-        }
-
-        return new(Order, rowStarts: cursors, mirrored);
     }
 }

@@ -51,6 +51,10 @@ internal abstract class MeasurementMap<T>(int order, int count)
     /// <summary>Copies one value per measurement from the caller's order into the map's.</summary>
     public virtual void Arrange(ReadOnlySpan<double> values, Span<double> arranged) => values.CopyTo(arranged);
 
+    /// <summary>The same, on threads if the map can use them.</summary>
+    public virtual void Arrange(ReadOnlySpan<double> values, Span<double> arranged, Workers workers) =>
+        Arrange(values, arranged);
+
     public virtual void Reserve(int threads)
     {
     }

@@ -1,3 +1,5 @@
+using MegCore.Memory;
+
 namespace MegCore.Objectives.Maps;
 
 /// <summary>
@@ -30,19 +32,30 @@ internal readonly struct Panels
 
     public int StackedRow(int row, int column) => Count == 1 ? row : row + (column / _width % Count * _order);
 
-    public ReadOnlySpan<int> StackedRows(ReadOnlySpan<int> rows, ReadOnlySpan<int> columns)
+    public ReadOnlySpan<int> StackedRows(ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, Workers workers)
     {
         if (Count == 1)
         {
             return rows;
         }
 
-        int[] stacked = new int[rows.Length];
-        for (int i = 0; i < stacked.Length; i++)
-        {
-            stacked[i] = StackedRow(rows[i], columns[i]);
-        }
-
+        int[] stacked = HugePages.NewArray<int>(rows.Length);
+        workers.Run(new StackingJob(this, rows, columns, stacked), 8.0 * rows.Length);
         return stacked;
+    }
+
+    private readonly ref struct StackingJob(
+        Panels panels, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, int[] stacked) : IJob
+    {
+        private readonly ReadOnlySpan<int> _rows = rows, _columns = columns;
+
+        public void Run(int part, int parts)
+        {
+            (int first, int count) = Workers.Share(stacked.Length, part, parts);
+            for (int i = first; i < first + count; i++)
+            {
+                stacked[i] = panels.StackedRow(_rows[i], _columns[i]);
+            }
+        }
     }
 }
