@@ -44,18 +44,19 @@ internal unsafe struct Completion : IProblem
 internal sealed class CompletionSession : TraceSession<double>
 {
     private readonly CompletionProblem _problem;
+    private readonly SolverOptions _options;
 
     public CompletionSession(CompletionProblem problem, double? radius, SolverOptions options)
         : base(options)
     {
-        _problem = problem;
+        (_problem, _options) = (problem, options);
         if (radius is { } given)
         {
             Open(given);
         }
     }
 
-    protected override int Order => _problem.Objective.Order;
+    protected override int Order => _problem.Order;
 
     public override bool TryUpdate(ReadOnlySpan<char> name, ReadOnlySpan<double> values)
     {
@@ -107,6 +108,6 @@ internal sealed class CompletionSession : TraceSession<double>
     private void Open(double radius)
     {
         Require.PositiveAndFinite(radius, "nuclear_norm");
-        Open(_problem.Plan(radius));
+        Open(_problem.Plan(radius, new(rule: default, _options, progress: null, CancellationToken.None)));
     }
 }

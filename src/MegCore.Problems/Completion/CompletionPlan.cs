@@ -1,11 +1,11 @@
 namespace MegCore.Problems;
 
 /// <summary>The fit to all entries under a bound R on the nuclear norm, given or chosen.</summary>
-internal sealed class CompletionPlan(CompletionProblem problem, double radius)
+internal sealed class CompletionPlan(CompletionProblem problem, double radius, int threads)
     : Plan<double>(objective: null, CompletionProblem.NuclearNormAtMost(radius))
 {
     /// <summary>It is built at first use, so that the search's own objective can be freed before.</summary>
-    public override IObjective<double> Objective => problem.Objective;
+    public override IObjective<double> Objective => problem.BuildObjective(threads);
 
     /// <summary>R.</summary>
     public double Radius => radius;

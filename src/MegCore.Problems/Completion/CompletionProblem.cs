@@ -1,3 +1,5 @@
+using MegCore.Memory;
+
 namespace MegCore.Problems;
 
 /// <summary>
@@ -56,18 +58,7 @@ public sealed class CompletionProblem
     }
 
     /// <summary>The fit to the centred values, as a function of X = [[P, Z], [Zᵀ, Q]].</summary>
-    public CompletionObjective Objective
-    {
-        get
-        {
-            lock (_creation)
-            {
-                _objective ??= (_observations with { Values = _centredValues }).CreateObjective(Loss, Threshold ?? 1);
-                _centredValues = [];
-                return _objective;
-            }
-        }
-    }
+    public CompletionObjective Objective => BuildObjective(threads: 1);
 
     /// <summary>What was subtracted from the values or, under the logistic loss, added to the logit.</summary>
     public Baseline Baseline { get; private set; }
@@ -84,7 +75,7 @@ public sealed class CompletionProblem
     /// <summary>δ, given or chosen, if the loss is Huber's.</summary>
     public double? Threshold => _family.Threshold;
 
-    private int Order => _observations.RowCount + _observations.ColumnCount;
+    internal int Order => _observations.RowCount + _observations.ColumnCount;
 
     /// <summary>The constraint under which the nuclear norm of Z is at most <paramref name="bound"/>.</summary>
     public static TraceConstraint NuclearNormAtMost(double bound) => TraceConstraint.EqualTo(2 * bound);
@@ -124,14 +115,27 @@ public sealed class CompletionProblem
     /// <summary>Unless a bound is given, chooses it by hold-out validation.</summary>
     internal CompletionPlan Plan(double? nuclearNorm, SolveRequest request = default)
     {
+        int threads = request.Options?.Threads ?? 1;
         if (nuclearNorm is { } radius)
         {
-            return new(this, radius);
+            return new(this, radius, threads);
         }
 
         var stages = new Stages(request, ShareOfTime);
         var split = new ValidationSplit(_observations, _family, Centering, request.Options?.Seed ?? 0);
-        return new RegularizationPath(this, split, _family, stages).Follow();
+        return new RegularizationPath(this, split, _family, stages, threads).Follow();
+    }
+
+    /// <summary>The one <see cref="Objective"/>. The first call builds it, on at most so many threads.</summary>
+    internal CompletionObjective BuildObjective(int threads)
+    {
+        lock (_creation)
+        {
+            Entries centred = _observations with { Values = _centredValues };
+            _objective ??= centred.CreateObjective(Loss, Threshold ?? 1, threads);
+            _centredValues = [];
+            return _objective;
+        }
     }
 
     /// <summary>The completed matrix that a solver's X stands for.</summary>
@@ -152,7 +156,9 @@ public sealed class CompletionProblem
     /// <summary>Fits a baseline, and gives the objective what that leaves.</summary>
     private Baseline Center(Entries observations)
     {
-        Entries centred = observations with { Values = [.. observations.Values] };
+        // The objective reads these in its own order, from far apart.
+        Entries centred = observations with { Values = HugePages.NewArray<double>(observations.Count) };
+        observations.Values.CopyTo(centred.Values, 0);
         var baseline = new Baseline(centred, _family, Centering);
         _family.Validate(centred.Values);
         _objective?.ReplaceObservations(centred.Values);

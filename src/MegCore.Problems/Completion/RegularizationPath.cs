@@ -6,7 +6,8 @@ namespace MegCore.Problems;
 /// Chooses R by hold-out validation: fits the training entries at growing radii, each from the fit before, until the
 /// fit to the others stops improving.
 /// </summary>
-internal sealed class RegularizationPath(CompletionProblem problem, ValidationSplit split, Family family, Stages stages)
+internal sealed class RegularizationPath(
+    CompletionProblem problem, ValidationSplit split, Family family, Stages stages, int threads)
 {
     // A safeguard: at the fastest growth, this many points span ten orders of magnitude.
     private const int MaxPoints = 60;
@@ -64,8 +65,8 @@ internal sealed class RegularizationPath(CompletionProblem problem, ValidationSp
             var fit = new LowRankMatrix(x, split.Training.RowCount);
             return (Measure(split.Training, fit), Measure(split.Validation, fit));
         }).Invoke;
-        CompletionObjective share = split.Training.CreateObjective(family.Kind, family.Threshold ?? 1);
-        return _peers.LeadFor(share, whole => Search(whole, score, radius)) ?? new(problem, radius);
+        CompletionObjective share = split.Training.CreateObjective(family.Kind, family.Threshold ?? 1, threads);
+        return _peers.LeadFor(share, whole => Search(whole, score, radius)) ?? new(problem, radius, threads);
     }
 
     private CompletionPlan Search(IObjective<double> objective, Scorer score, double radius)
@@ -84,7 +85,7 @@ internal sealed class RegularizationPath(CompletionProblem problem, ValidationSp
         }
 
         PathPoint[] path = [.. _path.OrderBy(point => point.Radius)];
-        return new(problem, _best.Radius > 0 ? _best.Radius : negligible)
+        return new(problem, _best.Radius > 0 ? _best.Radius : negligible, threads)
         {
             Start = _bestFit,
             WasCutShort = stages.WasCutShort,

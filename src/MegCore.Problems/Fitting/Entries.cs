@@ -1,8 +1,13 @@
+using MegCore.Memory;
+
 namespace MegCore.Problems;
 
 /// <summary>Some entries of a matrix. Entry k is Values[k], at Rows[k] and Columns[k].</summary>
 internal sealed record Entries(int RowCount, int ColumnCount, int[] Rows, int[] Columns, double[] Values)
 {
+    // Fewer are sorted in a millisecond or two, which would not repay starting a thread.
+    private const int FewestPerThread = 100_000;
+
     /// <summary>Those among whom the entries are shared out, if these are not all.</summary>
     public IPeers Peers { get; init; } = Problems.Peers.Alone;
 
@@ -32,14 +37,22 @@ internal sealed record Entries(int RowCount, int ColumnCount, int[] Rows, int[] 
         return samples;
     }
 
-    public CompletionObjective CreateObjective(CompletionLoss loss, double threshold) =>
-        new(RowCount, ColumnCount, Rows, Columns, Values, loss, threshold);
+    /// <summary>Sorts the entries on at most so many threads, which end before it returns.</summary>
+    public CompletionObjective CreateObjective(CompletionLoss loss, double threshold, int threads)
+    {
+        using var workers = new Workers(Math.Max(1, Math.Min(threads, Count / FewestPerThread)));
+        return new(RowCount, ColumnCount, Rows, Columns, Values, loss, threshold, workers);
+    }
 
     /// <summary>How often each row, or each column, occurs among the entries of all peers.</summary>
     public double[] CountEach(int[] indices, int length)
     {
         double[] counts = new double[length];
-        Array.ForEach(indices, index => counts[index]++);
+        foreach (int index in indices)
+        {
+            counts[index]++;
+        }
+
         Peers.Sum(counts);
         return counts;
     }
