@@ -1,5 +1,6 @@
 // Benchmarks and experiments.
-string[] comparisons = ["compare", "sensing", "completion", "video", "tomography", "phase", "sdp", "peers", "mpi"];
+string[] comparisons =
+    ["compare", "ratings", "sensing", "completion", "video", "tomography", "phase", "sdp", "peers", "mpi"];
 string[] reports = ["corpus", "kernels", "dense", "latency", "abi", "scale"];
 
 Task("bench")

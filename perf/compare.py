@@ -13,7 +13,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from harness import RATINGS, ROOT, print_header, run_megcore, skip, spread
 
@@ -21,9 +21,18 @@ if TYPE_CHECKING:
     from problems import Completion, Problem
 
 COLUMNS = ("Problem", "Objective", "Rank", "MegCore")
+ACCURACY = 1e-9
 
-# It takes the problem, the rank and the objective to reach, and returns its seconds and its passes over the data.
-Rival = Callable[[Any, int, float], tuple[float, int]]
+
+class Timing(NamedTuple):
+    """A rival's seconds and passes over the data, until it reached the objective or else its time limit."""
+    seconds: float
+    passes: int
+    has_arrived: bool = True
+
+
+# It takes the problem, the rank and the objective to reach.
+Rival = Callable[[Any, int, float], Timing]
 
 
 def check(problem: "Problem", summary: dict[str, Any], solution: Path) -> float:
@@ -38,25 +47,29 @@ def check(problem: "Problem", summary: dict[str, Any], solution: Path) -> float:
     return value
 
 
-def time_burer_monteiro(problem: "Problem", rank: int, target: float) -> tuple[float, int]:
+def time_burer_monteiro(problem: "Problem", rank: int, target: float) -> Timing:
     from baselines import burer_monteiro
 
     start = time.perf_counter()
     passes = burer_monteiro(problem, rank, target)
     if passes is None:
         sys.exit("Burer-Monteiro did not reach MegCore's objective.")
-    return time.perf_counter() - start, passes
+    return Timing(time.perf_counter() - start, passes)
 
 
-def compile_factor_baseline(folder: Path) -> Rival:
+def factor_baseline(folder: Path) -> dict[str, Rival]:
     """It gets the OpenBLAS that MegCore's build has bundled, or else the system's."""
+    if not shutil.which("cc"):
+        print("factor_baseline.c is skipped: there is no C compiler.")
+        return {}
+
     program, entries = folder / "factor_baseline", folder / "entries"
     bundle = ROOT / "artifacts" / "native" / ("linux-x64" if platform.machine() == "x86_64" else "linux-arm64")
     blas = [f"-L{bundle}", f"-Wl,-rpath,{bundle}", "-lmegcore_openblas"] if bundle.exists() else ["-lopenblas"]
     source = ROOT / "perf" / "factor_baseline.c"
     subprocess.run(["cc", "-O3", "-march=native", "-ffast-math", source, *blas, "-lm", "-o", program], check=True)
 
-    def run(problem: "Completion", rank: int, target: float) -> tuple[float, int]:
+    def run(problem: "Completion", rank: int, target: float) -> Timing:
         import numpy as np
 
         table = np.c_[problem.rows, problem.height + problem.columns, problem.y]
@@ -65,29 +78,36 @@ def compile_factor_baseline(folder: Path) -> Rival:
         if process.returncode != 0:
             sys.exit("factor_baseline.c did not reach MegCore's objective.")
         passes, seconds, _ = process.stdout.split()
-        return float(seconds), int(passes)
-    return run
+        return Timing(float(seconds), int(passes))
+    return {"Preconditioned L-BFGS in C": run}
 
 
-def race(name: str, problem: "Problem", arguments: list[str], rivals: list[Rival], rounds: int, solution: Path) -> None:
+def race(
+    name: str, problem: "Problem", arguments: list[str], rivals: list[Rival], rounds: int, solution: Path,
+    accuracy: float = ACCURACY,
+) -> None:
     ours: list[float] = []
-    theirs: list[list[tuple[float, int]]] = [[] for _ in rivals]
+    theirs: list[list[Timing]] = [[] for _ in rivals]
     for _ in range(rounds):
         summary = run_megcore(arguments, solution).summary
         ours.append(summary["solve_seconds"])
         value = check(problem, summary, solution)
         for rival, runs in zip(rivals, theirs):
-            runs.append(rival(problem, summary["rank"], value * (1 + 1e-9)))
+            runs.append(rival(problem, summary["rank"], value * (1 + accuracy)))
 
     cells = [name, f"{value:.4f}", str(summary["rank"]), f"{spread(ours, '.2f')} s, {summary['iterations']} steps"]
     for runs in theirs:
-        times = [seconds for seconds, _ in runs]
+        times = [run.seconds for run in runs]
         ratios = [seconds / own for seconds, own in zip(times, ours)]
-        cells += [f"{spread(times, '.2f')} s, {runs[-1][1]} passes", spread(ratios, ".2f")]
+        bound = "" if all(run.has_arrived for run in runs) else "more than "
+        cells += [f"{bound}{spread(times, '.2f')} s, {runs[-1].passes} passes", bound + spread(ratios, ".2f")]
     print(f"| {' | '.join(cells)} |", flush=True)
 
 
-def compare_on_ratings(ratings: Path, solution: Path) -> None:
+def race_on_ratings(
+    ratings: Path, rivals: dict[str, Rival], rounds: dict[int, int], solution: Path, accuracy: float = ACCURACY,
+) -> None:
+    """The rounds are given for each nuclear norm."""
     import numpy as np
     from problems import read_ratings
 
@@ -96,15 +116,16 @@ def compare_on_ratings(ratings: Path, solution: Path) -> None:
     run_megcore([*arguments, "1"], solution)
     saved = dict(np.load(solution))
 
-    rivals: dict[str, Rival] = {"Burer–Monteiro": time_burer_monteiro}
-    if shutil.which("cc"):
-        rivals["Preconditioned L-BFGS in C"] = compile_factor_baseline(solution.parent)
-    else:
-        print("factor_baseline.c is skipped: there is no C compiler.")
     print_header(*COLUMNS, *(title for name in rivals for title in (name, "Ratio")))
-    for radius, rounds in ((500, 5), (1500, 3)):
+    for radius, count in rounds.items():
         problem = read_ratings(ratings, radius, saved["row_ids"], saved["column_ids"])
-        race(f"Ratings, R = {radius}", problem, [*arguments, str(radius)], [*rivals.values()], rounds, solution)
+        race(f"Ratings, R = {radius}", problem, [*arguments, str(radius)], [*rivals.values()], count, solution,
+             accuracy)
+
+
+def compare_on_ratings(ratings: Path, solution: Path) -> None:
+    rivals: dict[str, Rival] = {"Burer–Monteiro": time_burer_monteiro}
+    race_on_ratings(ratings, rivals | factor_baseline(solution.parent), {500: 5, 1500: 3}, solution)
 
 
 def run_beside_baselines(*comparisons: Callable[[Path], None]) -> None:
