@@ -36,7 +36,6 @@ internal sealed class SensingSession : TraceSession<double>
     {
         (_problem, _observations) = (new(order, a, b, observations, Constrain(trace, isBound)), observations);
         Open(_problem.Objective, _problem.Constraint);
-        MustPrepare = _problem.HasLoudMeasurements;
     }
 
     protected override int Order => _problem.Objective.Order;
@@ -50,14 +49,14 @@ internal sealed class SensingSession : TraceSession<double>
                 values.CopyTo(_observations);
                 return true;
             case "trace":
-                bool mustPrepare = MustPrepare;
                 Open(_problem.Objective, Constrain(Single(values), _problem.Constraint.IsBound));
-                (_problem.Constraint, MustPrepare) = (Plan!.Constraint, mustPrepare);
+                _problem.Constraint = Plan!.Constraint;
                 return true;
             default:
                 return false;
         }
     }
 
-    protected override Plan<double> Prepare(SolveRequest request) => _problem.Plan(request);
+    protected override StoredMatrix<double>? FindStart(SolveRequest request) =>
+        _problem.HasLoudMeasurements ? _problem.Plan(request).Start : null;
 }

@@ -54,7 +54,9 @@ internal abstract class TraceSession<T>(SolverOptions options) : Session
 
     public sealed override Result Solve(SolveRequest request)
     {
-        SolveResult result = request.Solve(Prepared(request));
+        Solver<T> solver = Prepared(request);
+        (_hasPoint ? null : FindStart(request with { Options = options }))?.ApplyTo(solver);
+        SolveResult result = request.Solve(solver);
         _hasPoint = true;
         return Answer(request, result.Status, result.Rank, result.Iterations, result.Objective, result.Gap);
     }
@@ -65,6 +67,9 @@ internal abstract class TraceSession<T>(SolverOptions options) : Session
 
     /// <summary>Makes the choices that were left open. A problem that opens its solver at set-up has none.</summary>
     protected virtual Plan<T> Prepare(SolveRequest request) => Plan!;
+
+    /// <summary>For a solver that is open but has no X yet: a better start for a solve than a random one.</summary>
+    protected virtual StoredMatrix<T>? FindStart(SolveRequest request) => null;
 
     protected void Open(IObjective<T> objective, TraceConstraint constraint) => Open(new(objective, constraint));
 

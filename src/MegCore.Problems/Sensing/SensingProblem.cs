@@ -19,6 +19,7 @@ public sealed class SensingProblem
     private readonly ReadOnlyMemory<double> _a, _b, _observations;
     private readonly SensingObjective? _share;
     private readonly IPeers _peers;
+    private readonly double _ceiling;
 
     /// <summary>Borrows the data, which is as for a <see cref="SensingObjective"/>.</summary>
     /// <param name="order">n.</param>
@@ -39,6 +40,14 @@ public sealed class SensingProblem
     {
         (_order, _a, _b, _observations, Constraint, _peers) = (order, a, b, observations, constraint, peers);
         _share = observations.IsEmpty && peers.Count > 1 ? null : new(order, a, b, observations.Span);
+
+        // All of one share may be loud, so the lowest ceiling counts, in f₀ too.
+        _ceiling = -peers.Max(-Gains?.Ceiling ?? double.MinValue);
+        if (Gains?.Ceiling > _ceiling)
+        {
+            Gains.Ceiling = _ceiling;
+            Objective.ReplaceObservations(observations.Span);
+        }
     }
 
     /// <summary>f, with every measurement at its own gain.</summary>
@@ -47,8 +56,8 @@ public sealed class SensingProblem
     /// <summary>The constraint on the trace.</summary>
     public TraceConstraint Constraint { get; internal set; }
 
-    /// <summary>Whether there are stages to solve first.</summary>
-    internal bool HasLoudMeasurements => _peers.Max(Gains?.Largest ?? 0) > _peers.Max(Gains?.Ceiling ?? 0);
+    /// <summary>Whether there are stages to solve first, where one process holds all the data.</summary>
+    internal bool HasLoudMeasurements => Gains?.Largest > _ceiling;
 
     private Gains? Gains => _share?.Gains;
 
@@ -70,26 +79,27 @@ public sealed class SensingProblem
     {
         var stages = new Stages(request, ShareOfTime);
         double tolerance = request.Rule.Tolerance > 0 ? request.Rule.Tolerance : StoppingRule.DefaultTolerance;
-        double ceiling = _peers.Max(Gains?.Ceiling ?? 0), largest = _peers.Max(Gains?.Largest ?? 0);
+        double ceiling = _ceiling, largest = _peers.Max(Gains?.Largest ?? 0);
         bool wantsStart = !request.HasStart && request.Options is not { IsPaperMethod: true };
         StoredMatrix<double>? start = null;
+        double[]? scaled = null;
         for (; wantsStart && ceiling < largest && !_peers.Any(stages.WasCutShort); ceiling *= Rise)
         {
-            start = _peers.LeadFor(CappedAt(ceiling), whole => stages.Solve(
+            start = _peers.LeadFor(CappedAt(ceiling, scaled ??= new double[_a.Length]), whole => stages.Solve(
                 new Plan<double>(whole, Constraint) { Start = start }, ShareOfTolerance * tolerance).Solution);
         }
 
         return new(_share, Constraint) { Start = start };
     }
 
-    private SensingObjective? CappedAt(double ceiling)
+    private SensingObjective? CappedAt(double ceiling, double[] a)
     {
         if (Gains is not { } gains)
         {
             return null;
         }
 
-        double[] a = new double[_a.Length], observations = new double[_observations.Length];
+        double[] observations = new double[_observations.Length];
         gains.Attenuate(_a.Span, ceiling, a);
         gains.Attenuate(_observations.Span, ceiling, observations);
         return new(_order, a, _b, observations);

@@ -10,7 +10,7 @@ internal sealed partial class Driver<T>
     private readonly Iterate<T> _best;
     private Iterate<T> _current, _spare;
     private double _bestValue;
-    private bool _hasStart, _isAtAnswer;
+    private bool _hasStart, _isAtAnswer, _mayBeAsymmetric;
 
     public IReadOnlyIterate<T> X => _current;
 
@@ -47,9 +47,17 @@ internal sealed partial class Driver<T>
         _method.ForgetValues(hasChanged: before is { } value && value != _ritz.Value);
         _ranks.ForgetValues();
         Work.Lanczos.RenewRiskBudget();
-        if (!_oracle.Traits.IsHermitian)
+        _mayBeAsymmetric = !_oracle.Traits.IsHermitian;
+        CheckGradient();
+    }
+
+    /// <summary>At X = 0 a faulty gradient can look Hermitian, so it is then checked again before a proof.</summary>
+    private void CheckGradient()
+    {
+        if (_mayBeAsymmetric)
         {
             _current.Evaluation.Gradient.RequireHermitian(typicalNorm: _scale.Value / Constraint.Trace);
+            _mayBeAsymmetric = _current.Rank == 0;
         }
     }
 
@@ -134,6 +142,8 @@ internal sealed partial class Driver<T>
             Work.Orthonormalizer.Polish(_current.EditBasis());
             Refresh();
         }
+
+        CheckGradient();
     }
 
     /// <summary>

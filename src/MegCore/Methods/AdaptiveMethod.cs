@@ -4,8 +4,8 @@ using MegCore.State;
 namespace MegCore.Methods;
 
 /// <summary>
-/// Takes some mirror steps and a factor step in turns. After each round, whichever lowered f more for its cost gets a
-/// longer turn, and the other a shorter one. Costs come from a model, as a clock would make the steps unrepeatable.
+/// Takes some mirror steps and a factor step in turns. The mirror steps' turn doubles if they lowered f more for their
+/// cost, and otherwise halves. Costs come from a model, as a clock would make the steps unrepeatable.
 /// </summary>
 internal sealed class AdaptiveMethod<T> : IMethod<T>
     where T : unmanaged, INumberBase<T>
@@ -26,6 +26,7 @@ internal sealed class AdaptiveMethod<T> : IMethod<T>
     private readonly Balancing<T>? _balancing;
     private int _mirrorSteps, _mirrorStepsLeft, _factorPasses;
     private double _lowest, _lastGain, _factorRate, _mirrorGain, _mirrorCost, _passesSinceBalancing;
+    private bool _hasFactorStep;
 
     public AdaptiveMethod(Oracle<T> oracle, TraceConstraint constraint, bool takesFactorSteps, int reservedRank)
     {
@@ -42,7 +43,7 @@ internal sealed class AdaptiveMethod<T> : IMethod<T>
     public void Start(Iterate<T> x, bool isRandom)
     {
         _mirror.Restart();
-        (_mirrorSteps, _factorPasses, _factorRate) = (1, FirstFactorPasses, 0);
+        (_mirrorSteps, _factorPasses, _factorRate, _hasFactorStep) = (1, FirstFactorPasses, 0, false);
         (_mirrorStepsLeft, _passesSinceBalancing) = (isRandom ? ColdOpening : WarmOpening, 0);
     }
 
@@ -54,6 +55,12 @@ internal sealed class AdaptiveMethod<T> : IMethod<T>
 
     public double? Propose(RayleighRitz<T> at, StepRequest request, Iterate<T> next)
     {
+        // A later solve begins where an earlier one has found the rank and the curvature.
+        if (request is { PassesSoFar: 0, Reduction: > 0 } && _hasFactorStep)
+        {
+            (_mirrorSteps, _mirrorStepsLeft) = (1, 0);
+        }
+
         (Passes, _lowest) = (1, Math.Min(_lowest, at.Value));
         double? value = TryBalancing(at, next) ?? TryFactorStep(at, request, next) ?? TakeMirrorStep(at, request, next);
         (_lastGain, _passesSinceBalancing) = (GainAt(value), _passesSinceBalancing + Passes);
@@ -83,7 +90,7 @@ internal sealed class AdaptiveMethod<T> : IMethod<T>
         }
 
         double? value = _factor.Propose(at, request, _factorPasses, _mirror.Curvature, next);
-        Passes += _factor.Passes;
+        (Passes, _hasFactorStep) = (Passes + _factor.Passes, true);
         double rate = GainAt(value) / (MirrorCost(at) + (_factor.Passes * PassCost(at)));
         bool hasLost =
             value is null || (_mirrorGain > at.Noise && _mirrorGain / _mirrorCost > Math.Max(rate, _factorRate));

@@ -57,6 +57,19 @@ public class FaultTests
     }
 
     [Test]
+    public void AGradientThatIsHermitianOnlyAtZeroIsRefused()
+    {
+        Matrix target = Matrix.WithSpectrum([3, 2, 1, 0, 0, 0], new(1));
+        Instance<double> instance = Instances.Own<double>(6, 100, x =>
+            (0.5 * Math.Pow(x.DistanceTo(target), 2), Matrix.From(6, (i, j) => ((1 + i) * x[i, j]) - target[i, j])));
+        using Solver<double> solver = instance.Bounded().CreateSolver();
+
+        Assert.That(
+            () => solver.Solve(new() { MaxIterations = 20 }),
+            Throws.TypeOf<ObjectiveException>().With.Message.Contains("not Hermitian"));
+    }
+
+    [Test]
     public void AnObjectiveThatIsHugeAtMostFeasiblePointsDoesNotLoosenTheTolerance([Values(100, 2000)] double trace)
     {
         // Σ exp(Z) − 3·Z over an off-diagonal block is least where every entry is log 3.

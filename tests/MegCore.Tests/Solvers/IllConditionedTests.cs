@@ -81,6 +81,29 @@ public class IllConditionedTests(EigenPath path, int threads)
         Assert.That(slow.Iterations, Is.GreaterThan(quick.Iterations));
     }
 
+    [Test]
+    public void ACancellationEndsAFactorStepAtItsNextPass([Values(30, 45, 60)] int evaluation)
+    {
+        Instance<double> plain = Instances.Completion(30, 40, 4);
+        using var source = new CancellationTokenSource();
+        int count = 0;
+        Instance<double> instance = Instances.Own<double>(70, plain.Constraint.Trace, x =>
+        {
+            if (++count == evaluation)
+            {
+                source.Cancel();
+            }
+
+            return plain.Formula(x);
+        });
+        using Solver<double> solver = instance.CreateSolver(Options);
+
+        SolveResult result = solver.Solve(new() { Tolerance = 1e-12 }, cancellation: source.Token);
+
+        Assert.That(result.Status, Is.EqualTo(SolveStatus.Cancelled));
+        Assert.That(count, Is.InRange(evaluation, evaluation + 3));
+    }
+
     private static double Dot(double[] x, double[] y) => x.Zip(y, (a, b) => a * b).Sum();
 
     private static double[][] Orthonormal(Random random, int length, int count)

@@ -95,8 +95,8 @@ internal sealed class FactorMethod<T>
         double forcing = Forcing * Math.Min(1, request.Reduction), first = _lbfgs.Decrement;
         double rankForcing = Forcing * Math.Min(1, at.DualInfeasibility() / at.StationarityResidual(isWeighted: false));
         double bound = at.Value - at.TrivialGap, enough = bound + (0.5 * request.Reduction * at.GapEstimate);
-        int iterations = 0;
-        for (bool goesOn = true; goesOn && !_work.Deadline.IsNear(request.PassesSoFar + Passes);)
+        (int iterations, bool wasGaining) = (0, false);
+        for (bool goesOn = true; goesOn && HasTime(request);)
         {
             double before = _value;
             if (_lbfgs.Decrement < Rounding * at.Noise || !TryIterate(at.Noise))
@@ -108,11 +108,15 @@ internal sealed class FactorMethod<T>
             bool isOver = (++iterations >= IterationsToRepay && left < rankForcing) || Passes >= passes;
             bool hasHitSphere = !_function.IsOnSphere && _squaredNorm >= at.Constraint.Trace;
             bool isGaining = before - _value > Math.Min(Brisk * (before - bound), Steady * at.GapEstimate);
-            goesOn = _value > enough && left > forcing && !hasHitSphere && (isGaining || !isOver);
+            goesOn = _value > enough && left > forcing && !hasHitSphere && (isGaining || wasGaining || !isOver);
+            wasGaining = isGaining;
         }
 
         return iterations;
     }
+
+    private bool HasTime(StepRequest request) =>
+        !_work.Deadline.HasPassed && !_work.Deadline.IsNear(request.PassesSoFar + Passes);
 
     private bool TryStart(RayleighRitz<T> at, double curvature)
     {

@@ -14,11 +14,12 @@ internal sealed class Gains
     {
         double[] positive = Array.FindAll(_values = values, gain => gain > 0);
         Array.Sort(positive);
-        (Ceiling, Largest) = positive is [] ? (0, 0) : (Loud * positive[(positive.Length - 1) / 2], positive[^1]);
+        Ceiling = positive is [] ? double.MaxValue : Loud * positive[(positive.Length - 1) / 2];
+        Largest = positive.LastOrDefault();
     }
 
-    /// <summary>The largest gain that is not loud.</summary>
-    public double Ceiling { get; }
+    /// <summary>The largest gain that is not loud. Shares of one problem must agree on it.</summary>
+    public double Ceiling { get; set; }
 
     public double Largest { get; }
 

@@ -32,7 +32,8 @@ internal sealed class GramPreconditioner<T>(ObjectiveBase<T> objective, Workspac
 
     public void Update(ReadOnlyBlock<T> factor, double shift, double damping)
     {
-        if (!_hasBasis && (!_hasDiagonal || 2 * _vectorsApplied >= work.Order))
+        // It cannot be interrupted, so it waits for a call that has as much time left as it has taken.
+        if (!_hasBasis && (!_hasDiagonal || (2 * _vectorsApplied >= work.Order && work.Deadline.Allows(steps: 1))))
         {
             Measure(isWhole: _hasDiagonal);
         }
