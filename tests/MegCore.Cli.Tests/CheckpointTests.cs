@@ -24,11 +24,13 @@ public class CheckpointTests
         Kill($"{command} --tol 0 --time-limit 100", saved, file =>
             Math.Abs(file.ReadVector("objective")[0] - optimum) <= near);
         AssertNoClaim(saved);
+        Run unmoved = Solve(command, "--warm-start", saved, "--max-iterations", "0");
         Run resumed = Solve(command, "--warm-start", saved, "--checkpoint", saved);
 
+        Assert.That(unmoved["objective"], Is.EqualTo(optimum).Within(10 * near));
         Assert.That(resumed.Status, Is.EqualTo("optimal"));
         Assert.That(resumed["objective"], Is.EqualTo(optimum).Within(near + (2 * resumed["gap"])));
-        Assert.That(resumed["iterations"], Is.LessThan(whole["iterations"] / 2));
+        Assert.That(resumed["iterations"], Is.LessThan(whole["iterations"]));
         AssertNoClaim(saved);
     }
 

@@ -44,7 +44,7 @@ internal sealed class RankPolicy<T>
     private readonly int _reserved;
     private readonly double _lowRankRatio;
     private int _allowed, _neededRank;
-    private double _gapAtTrim, _gapToHalve, _passesToHold, _passesSinceLook;
+    private double _dropAtTrim, _gapAtTrim, _gapToHalve, _passesToHold, _passesSinceLook;
     private bool _isOutOfMemory;
 
     /// <summary>Reserves memory for the rank that was asked for, or else for as much of the default as fits.</summary>
@@ -151,7 +151,10 @@ internal sealed class RankPolicy<T>
         _allowed = next;
     }
 
-    /// <summary>Trims at the first drop, but never again at a rank that has been outgrown.</summary>
+    /// <summary>
+    /// Trims at the first drop. Needed components come back with the weights that they had, so at a rank that has been
+    /// outgrown it takes a far deeper one.
+    /// </summary>
     private bool TryTrim()
     {
         if (!(_at.TrivialGap < Math.Min(_at.FrankWolfeGap, _gapAtTrim / Fall)))
@@ -160,11 +163,12 @@ internal sealed class RankPolicy<T>
         }
 
         ReadOnlySpan<double> weights = _at.X.Matrix.Weights;
-        for (int rank = _neededRank + 1; rank < weights.Length; rank++)
+        for (int rank = 1; rank < weights.Length; rank++)
         {
-            if (weights[rank] <= Drop * weights[rank - 1])
+            double drop = weights[rank] / weights[rank - 1];
+            if (drop <= Drop * (rank > _neededRank ? 1 : Drop * _dropAtTrim))
             {
-                (_allowed, _neededRank, _isOutOfMemory) = (rank, rank, false);
+                (_allowed, _neededRank, _dropAtTrim, _isOutOfMemory) = (rank, rank, drop, false);
                 (_gapAtTrim, _gapToHalve, _passesToHold) = (_at.TrivialGap, double.PositiveInfinity, PassesToHalve);
                 return true;
             }

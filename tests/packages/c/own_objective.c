@@ -129,6 +129,13 @@ static megcore_callbacks plain(void) {
         .apply_gradient = apply_gradient, .trace = fit.trace, .has_lower_bound = 1};
 }
 
+// The gradient's trace prices a balancing below a bound, so it is asked for only where there can be one.
+static megcore_callbacks with_slack(megcore_callbacks problem) {
+    problem.block_height = problem.trace_is_bound = 1;
+    problem.trace *= 2;
+    return problem;
+}
+
 static megcore_callbacks preconditioned(void) {
     megcore_callbacks problem = plain();
     problem.update_preconditioner = update_preconditioner;
@@ -137,7 +144,7 @@ static megcore_callbacks preconditioned(void) {
 }
 
 static megcore_callbacks described(void) {
-    megcore_callbacks problem = preconditioned();
+    megcore_callbacks problem = with_slack(preconditioned());
     problem.is_hermitian = problem.is_memory_bound = 1;
     problem.measurement_count = problem.product_cost = N * N;
     problem.rounding_scale = rounding_scale;
@@ -208,7 +215,7 @@ static void test_every_callback(void) {
 // Solving fails when the plain objective gains one callback that gives a bad number.
 #define GIVES(callback, bad, words) \
     do { \
-        megcore_callbacks problem = plain(); \
+        megcore_callbacks problem = with_slack(plain()); \
         problem.callback = callback; \
         fit.conduct = bad; \
         OK(megcore_setup_callbacks(&problem, NULL, &solver)); \

@@ -57,7 +57,10 @@ class Fit:
             preconditioner=self.preconditioner)
 
     def solver(self, **keywords):
-        return megcore.Minimization(self.objective, ORDER, trace=self.target.trace().real, dtype=self.dtype, **keywords)
+        # The gradient's trace prices a balancing below a bound, so it is asked for only where there can be one.
+        slack = dict(block_height=1, trace_is_bound=True) if "gradient_trace" in keywords else {}
+        trace = self.target.trace().real * (2 if slack else 1)
+        return megcore.Minimization(self.objective, ORDER, trace=trace, dtype=self.dtype, **slack, **keywords)
 
     def solve_honestly(self, **keywords):
         result = self.solver(**keywords).solve()
