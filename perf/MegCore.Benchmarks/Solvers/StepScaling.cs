@@ -36,8 +36,9 @@ internal static class StepScaling
 
     private static Timing Time(CompletionObjective objective, double trace, int threads)
     {
-        using var solver = new Solver<double>(
-            objective, TraceConstraint.EqualTo(trace), new() { Rank = Rank, MaxRank = Rank, Threads = threads });
+        // A factor step has no fixed length.
+        var options = new SolverOptions { Method = Method.Mirror, Rank = Rank, MaxRank = Rank, Threads = threads };
+        using var solver = new Solver<double>(objective, TraceConstraint.EqualTo(trace), options);
 
         // The first steps bring the memory in.
         solver.Step();
