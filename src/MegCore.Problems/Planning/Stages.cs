@@ -26,6 +26,9 @@ internal sealed class Stages(SolveRequest request, double shareOfTime)
     /// <summary>A stage only prepares the final solve, so a slow one is not worth finishing.</summary>
     public int MaxSteps { get; init; } = 400;
 
+    /// <summary>The caller's, or the default where the caller asks for no proof.</summary>
+    public double Tolerance => _rule.Tolerance > 0 ? _rule.Tolerance : StoppingRule.DefaultTolerance;
+
     public Deadline Deadline { get; } = new(request.Rule.TimeLimit, request.Cancellation);
 
     /// <summary>Whether the stages ended before their goal, as at the caller's limits or cancellation.</summary>
@@ -40,7 +43,7 @@ internal sealed class Stages(SolveRequest request, double shareOfTime)
         int steps = Math.Min(MaxSteps, _rule.MaxIterations ?? MaxSteps);
         var until = new StoppingRule
         {
-            Tolerance = tolerance ?? (_rule.Tolerance > 0 ? _rule.Tolerance : StoppingRule.DefaultTolerance),
+            Tolerance = tolerance ?? Tolerance,
             MaxIterations = steps,
             TimeLimit = shareOfTime * _rule.TimeLimit,
         };

@@ -30,7 +30,7 @@ internal sealed class ObservedMatrix
     public ObservedMatrix(int rowCount, int columnCount, ReadOnlySpan<double> cells)
     {
         (RowCount, ColumnCount) = (rowCount, columnCount);
-        (Count, _largest) = Survey(cells);
+        (Count, _largest) = CountAndFindLargest(cells);
         if (Count == 0)
         {
             throw new ArgumentException("Every cell is missing.", nameof(cells));
@@ -119,7 +119,7 @@ internal sealed class ObservedMatrix
         return cells;
     }
 
-    private static (int Count, double Largest) Survey(ReadOnlySpan<double> cells)
+    private static (int Count, double Largest) CountAndFindLargest(ReadOnlySpan<double> cells)
     {
         (int count, double largest) = (0, 0);
         foreach (double cell in cells)

@@ -78,7 +78,6 @@ public sealed class SensingProblem
     internal Plan<double> Plan(SolveRequest request)
     {
         var stages = new Stages(request, ShareOfTime);
-        double tolerance = request.Rule.Tolerance > 0 ? request.Rule.Tolerance : StoppingRule.DefaultTolerance;
         double ceiling = _ceiling, largest = _peers.Max(Gains?.Largest ?? 0);
         bool wantsStart = !request.HasStart && request.Options is not { IsPaperMethod: true };
         StoredMatrix<double>? start = null;
@@ -86,7 +85,7 @@ public sealed class SensingProblem
         for (; wantsStart && ceiling < largest && !_peers.Any(stages.WasCutShort); ceiling *= Rise)
         {
             start = _peers.LeadFor(CappedAt(ceiling, scaled ??= new double[_a.Length]), whole => stages.Solve(
-                new Plan<double>(whole, Constraint) { Start = start }, ShareOfTolerance * tolerance).Solution);
+                new Plan<double>(whole, Constraint) { Start = start }, ShareOfTolerance * stages.Tolerance).Solution);
         }
 
         return new(_share, Constraint) { Start = start };
