@@ -48,6 +48,17 @@ internal sealed class SdpaTests : FileFixture
         Assert.That(Refusal(() => ReadProgram(text)), Does.Contain(message));
 
     [Test]
+    public void ScipSdpsSectionsAreNoted()
+    {
+        SdpaProblem problem = ReadProgram("* integer data\n" + Header + Entries + "*INTEGER\r\n*1\n*2\n*RANK1\n*1");
+
+        Assert.That(problem.Values, Has.Length.EqualTo(3));
+        Assert.That(problem.Notes, Has.Count.EqualTo(2).And.All.EndWith("so the relaxation is solved"));
+        Assert.That(problem.Notes[0], Does.StartWith("the *INTEGER section on line 9"));
+        Assert.That(problem.Notes[1], Does.StartWith("the *RANK1 section on line 12"));
+    }
+
+    [Test]
     public void AFileCutAnywhereIsRefusedOrNoted()
     {
         const string Whole = Header + "0 1 1 2 3\n1 1 1 2 5.0e-01\n2 1 1 2 5.0e-01\n";

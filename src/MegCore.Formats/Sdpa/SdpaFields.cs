@@ -9,6 +9,7 @@ internal sealed class SdpaFields(TextLines lines)
 {
     private const int LongestFortranNumber = 64;
 
+    private readonly HashSet<string> _sections = [];
     private (int Start, int Length)[] _fields = new (int, int)[16];
 
     public TextLines Lines => lines;
@@ -24,6 +25,11 @@ internal sealed class SdpaFields(TextLines lines)
         while (Count == 0 && lines.MoveNext())
         {
             Split(lines.Current);
+            if (Count == 0)
+            {
+                NoteSection("*INTEGER", "that some multipliers be integers");
+                NoteSection("*RANK1", "that some blocks of the dual matrix have rank one");
+            }
         }
 
         return Count > 0;
@@ -59,6 +65,16 @@ internal sealed class SdpaFields(TextLines lines)
     }
 
     private static bool IsBlank(char letter) => letter is ',' or '(' or ')' or '{' or '}' || char.IsWhiteSpace(letter);
+
+    // SCIP-SDP's extensions are written as comments, but without them the program is another one.
+    private void NoteSection(string name, string demand)
+    {
+        if (lines.Current.TrimStart().StartsWith(name) && _sections.Add(name))
+        {
+            lines.Notes.Add($"the {name} section on line {lines.Number} asks {demand}; "
+                + "that is left out, so the relaxation is solved");
+        }
+    }
 
     private void Split(ReadOnlySpan<char> line)
     {
