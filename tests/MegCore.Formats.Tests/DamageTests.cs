@@ -71,14 +71,11 @@ internal sealed class DamageTests : FileFixture
     [Test]
     public void Programs() => Damage(
         "\"note\n2 = m\n2\n(2, -1)\n{1.5, 2}\n0 1 1 2 1D0\n1 1 2 2 -1\n2 2 1 1 3e1\n",
-        path =>
-        {
-            SdpaProblem problem = SdpaReader.Read(path);
-            return problem.Rows.Zip(problem.Columns).All(
-                    place => place.First >= 0 && place.First <= place.Second && place.Second < problem.Order)
-                && problem.Matrices.All(matrix => matrix >= 0 && matrix <= problem.RightSides.Length)
-                && problem.Values.Concat(problem.RightSides).All(double.IsFinite);
-        });
+        path => IsSound(SdpaReader.Read(path)));
+
+    [Test]
+    public void SedumiPrograms([Values] bool isBigEndian, [Values] bool compresses) =>
+        Damage(new MatWriter(isBigEndian, compresses).Program(), path => IsSound(ProgramReader.Read(path)));
 
     [TestCase("""{"counts": {"XY": {"00": 1, "1 1": 2.5}, "z\u005A": {}}, "target_state": [1, [0, 1], 0, 0]}""")]
     [TestCase("""{"target_state": [[1, [0, 1]], [[0, -1], 1]], /* note */ "counts": {"X": {"0": 1,}}}""")]
@@ -104,6 +101,13 @@ internal sealed class DamageTests : FileFixture
         using var reader = NpzReader.Open(path);
         return reader.ReadReals("values").Values is [1, 2] && reader.ReadStrings("labels").Values is ["é"];
     });
+
+    private static bool IsSound(SdpaProblem problem) =>
+        problem.Rows.Zip(problem.Columns).All(
+            place => place.First >= 0 && place.First <= place.Second && place.Second < problem.Order)
+        && problem.Matrices.All(matrix => matrix >= 0 && matrix <= problem.RightSides.Length)
+        && problem.Values.Concat(problem.RightSides).All(double.IsFinite) && !problem.Values.Contains(0)
+        && problem.BlockSizes.Sum(Math.Abs) == problem.Order;
 
     private static bool IsSoundMatrix(string path)
     {

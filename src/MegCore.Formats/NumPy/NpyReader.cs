@@ -20,7 +20,8 @@ internal static class NpyReader
         Action<Span<byte>> readExactly, NpyHeader header, Func<NpyHeader, ElementDecoder<T>> chooseDecoder)
     {
         ElementDecoder<T> decode = chooseDecoder(header);
-        T[] values = Allocate<T>(header.Count);
+        RequireMemory(header.Count, Unsafe.SizeOf<T>());
+        T[] values = GC.AllocateUninitializedArray<T>((int)header.Count);
         int pieceLength = Math.Min(values.Length, Math.Max(1, PieceBytes / header.ItemSize));
         byte[] bytes = new byte[pieceLength * header.ItemSize];
         FortranScatter<T>? scatter = header.FortranOrder ? new(header.Shape, values, pieceLength) : null;
@@ -36,13 +37,14 @@ internal static class NpyReader
         return values;
     }
 
-    private static T[] Allocate<T>(long count)
+    /// <summary>Refuses an array that could not be held.</summary>
+    public static void RequireMemory(long count, int size)
     {
-        long needed = count * Unsafe.SizeOf<T>();
-        long available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-        return needed <= available && count <= Array.MaxLength
-            ? GC.AllocateUninitializedArray<T>((int)count)
-            : throw new FormatException($"the array needs {needed >> 20} MiB of memory, of {available >> 20} in all");
+        long needed = count * size, available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        if (needed > available || count > Array.MaxLength)
+        {
+            throw new FormatException($"the array needs {needed >> 20} MiB of memory, of {available >> 20} in all");
+        }
     }
 
     /// <summary>Puts elements that arrive with the first index running fastest at their places in C order.</summary>

@@ -11,9 +11,6 @@ public sealed class NpzReader : IDisposable
 {
     internal const string Extension = ".npy";
 
-    // Deflate spends at least two bits on a run of 258 bytes.
-    private const int GreatestCompression = 1032;
-
     private readonly string _path;
     private readonly Stream _file;
     private readonly Share _share;
@@ -91,7 +88,7 @@ public sealed class NpzReader : IDisposable
         ZipArchiveEntry entry = Find(name);
         try
         {
-            if (entry.CompressedLength > _length || entry.Length / GreatestCompression > entry.CompressedLength)
+            if (entry.CompressedLength > _length || entry.Length / Limits.GreatestCompression > entry.CompressedLength)
             {
                 throw new FormatException("the archive claims more data than it can hold");
             }

@@ -20,4 +20,11 @@ public sealed record SdpaProblem(
     int[] Rows,
     int[] Columns,
     double[] Values,
-    IReadOnlyList<string> Notes);
+    IReadOnlyList<string> Notes)
+{
+    /// <summary>How many of the leading diagonal entries of X are free in sign. They form the first block.</summary>
+    public int FreeCount { get; init; }
+
+    /// <summary>Whether the file minimises, so that its objective is the negative of ⟨F₀, X⟩.</summary>
+    public bool Minimizes { get; init; }
+}

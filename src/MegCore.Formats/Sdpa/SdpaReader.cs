@@ -26,7 +26,11 @@ public sealed class SdpaReader
 
     /// <summary>Reads a file, or standard input for "-".</summary>
     /// <exception cref="InputException">The file is unreadable, cut short or inconsistent.</exception>
-    public static SdpaProblem Read(string path) => TextLines.Read(path, lines => new SdpaReader(lines).ReadEntries());
+    public static SdpaProblem Read(string path) => TextLines.Read(path, Read);
+
+    internal static SdpaProblem Read(PeekedFile file) => TextLines.Read(file.Path, Read, file.Stream);
+
+    private static SdpaProblem Read(TextLines lines) => new SdpaReader(lines).ReadEntries();
 
     private SdpaProblem ReadEntries()
     {

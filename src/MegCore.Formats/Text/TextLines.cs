@@ -35,11 +35,11 @@ internal sealed class TextLines(string path, Stream? opened = null) : IDisposabl
     public bool IsEnded { get; private set; }
 
     /// <summary>Reads a file, or standard input for "-", and blames it if the memory runs out.</summary>
-    public static T Read<T>(string path, Func<TextLines, T> read)
+    public static T Read<T>(string path, Func<TextLines, T> read, Stream? opened = null)
     {
         try
         {
-            using var lines = new TextLines(path);
+            using var lines = new TextLines(path, opened);
             return read(lines);
         }
         catch (OutOfMemoryException fault)

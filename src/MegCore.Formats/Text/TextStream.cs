@@ -9,14 +9,17 @@ internal static class TextStream
     /// <summary>A stream whose every failure is an <see cref="InputException"/>.</summary>
     public static Stream Open(string path) => Open(path, out _);
 
-    /// <summary>The same, and the file's length unless it is compressed or a pipe.</summary>
-    public static Stream Open(string path, out long? length)
+    /// <summary>
+    /// The same, and the file's length unless it is compressed or a pipe. <paramref name="onRead"/> is told the size of
+    /// each read from the file itself.
+    /// </summary>
+    public static Stream Open(string path, out long? length, Action<int>? onRead = null)
     {
         Stream stream = InputFile.Open(path);
         length = stream.CanSeek ? stream.Length : null;
         try
         {
-            stream = Peek(Guard(stream, path), out byte[] head);
+            stream = Peek(Guard(stream, path, onRead), out byte[] head);
             if (head is [0x1F, 0x8B, ..])
             {
                 stream = Peek(Guard(Decompress(stream), path), out head);
@@ -44,9 +47,9 @@ internal static class TextStream
     }
 
     /// <summary>Standard input cannot seek, so the bytes that were looked at are served again.</summary>
-    public static ForwardStream Peek(Stream stream, out byte[] head)
+    public static ForwardStream Peek(Stream stream, out byte[] head, int count = 4)
     {
-        head = new byte[4];
+        head = new byte[count];
         head = head[..stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false)];
         var again = new MemoryStream(head);
         return new ForwardStream(stream, buffer => (again.Position < again.Length ? again : stream).Read(buffer));
@@ -77,11 +80,13 @@ internal static class TextStream
     private static Stream FromUtf16(Stream stream, bool bigEndian) => Encoding.CreateTranscodingStream(
         stream, new UnicodeEncoding(bigEndian, byteOrderMark: false, throwOnInvalidBytes: true), Encoding.UTF8);
 
-    private static ForwardStream Guard(Stream stream, string path) => new(stream, buffer =>
+    private static ForwardStream Guard(Stream stream, string path, Action<int>? onRead = null) => new(stream, buffer =>
     {
         try
         {
-            return stream.Read(buffer);
+            int count = stream.Read(buffer);
+            onRead?.Invoke(count);
+            return count;
         }
         catch (Exception fault) when (fault is IOException or InvalidDataException or UnauthorizedAccessException)
         {
