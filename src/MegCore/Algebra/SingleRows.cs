@@ -30,10 +30,13 @@ internal sealed class SingleRows(Arena arena, LongVectors vectors, int count, Fu
         TensorPrimitives.Multiply(vectors.Run(job, _length)[..products.Length], _unit * _probeUnit, products);
     }
 
-    /// <summary>Sets a row to a combination of the others, and returns its norm.</summary>
-    public double Combine(int row, ReadOnlySpan<double> coefficients)
+    /// <summary>
+    /// Sets each row from this one on, in turn, to a combination of all the rows, and returns the norm of the last.
+    /// A row whose coefficient is 0 is not read.
+    /// </summary>
+    public double Combine(int firstRow, ReadOnlySpan<double> coefficients)
     {
-        var job = new CombineJob { Owner = this, Row = row, Coefficients = coefficients };
+        var job = new CombineJob { Rows = _rows, FirstRow = firstRow, Coefficients = coefficients };
         return _unit * Math.Sqrt(vectors.Run(job, _length)[0]);
     }
 
@@ -85,24 +88,34 @@ internal sealed class SingleRows(Arena arena, LongVectors vectors, int count, Fu
 
     private ref struct CombineJob : IStretchJob
     {
-        public SingleRows Owner;
+        public Buffer<float>[] Rows;
         public ReadOnlySpan<double> Coefficients;
-        public int Row;
+        public int FirstRow;
 
         public readonly void Run(int first, int count, Span<double> sums)
         {
-            Span<float> sum = Owner._rows[Row].Span.Slice(first, count);
-            sum.Clear();
-            for (int row = 0; row < Coefficients.Length; row++)
+            for (int target = FirstRow; target < Rows.Length; target++)
             {
-                if (Coefficients[row] != 0)
+                // The target's own term comes first, before it is overwritten.
+                ReadOnlySpan<double> coefficients = Coefficients[((target - FirstRow) * Rows.Length)..];
+                Span<float> sum = Rows[target].Span.Slice(first, count);
+                bool isBegun = false;
+                for (int i = 0, row = target; i < Rows.Length; i++, row = (target + i) % Rows.Length)
                 {
-                    TensorPrimitives.MultiplyAdd(
-                        Owner._rows[row].Span.Slice(first, count), (float)Coefficients[row], sum, sum);
+                    ReadOnlySpan<float> term = Rows[row].Span.Slice(first, count);
+                    if (coefficients[row] != 0 && isBegun)
+                    {
+                        TensorPrimitives.MultiplyAdd(term, (float)coefficients[row], sum, sum);
+                    }
+                    else if (coefficients[row] != 0)
+                    {
+                        TensorPrimitives.Multiply(term, (float)coefficients[row], sum);
+                        isBegun = true;
+                    }
                 }
             }
 
-            sums[0] += TensorPrimitives.SumOfSquares<float>(sum);
+            sums[0] += TensorPrimitives.SumOfSquares<float>(Rows[^1].Span.Slice(first, count));
         }
     }
 

@@ -4,35 +4,43 @@ using MegCore.Memory;
 namespace MegCore.Methods;
 
 /// <summary>
-/// Preconditioned L-BFGS directions (Nocedal, 1980), in the vector-free form of Chen, Wang and Zhou (2014). It keeps
-/// each direction d and each preconditioned gradient z = M·g, and runs the two-loop recursion on their inner products
-/// with the gradients. So an iteration reads the history twice, and applies M once.
+/// Preconditioned L-BFGS directions (Nocedal, 1980) from one pair of a step s and a change y of the gradient. Each pair
+/// is first made conjugate to the one before, after Vlček and Lukšan (2013). On a quadratic that gives the conjugate
+/// gradient method with no exact line search, and elsewhere it does as well as several plain pairs.
 /// </summary>
+/// <remarks>It keeps z = M·g and M·y in place of g and y, and their inner products, so M is applied once.</remarks>
 internal sealed class Lbfgs(Arena arena, LongVectors vectors, Func<long, long> lengthAtWidth)
 {
-    // A good preconditioner leaves little for older pairs to add, and each costs two more passes over a block.
-    private const int Pairs = 3, Slots = Pairs + 1;
+    // The first two rows take turns to hold z. The others hold M·y, s and the direction d.
+    private const int Change = 2, Step = 3, Direction = 4, Rows = 5;
 
-    // A slot has two rows: the z of an iterate, and the d that leaves it.
-    private readonly SingleRows _history = new(arena, vectors, 2 * Slots, lengthAtWidth);
+    // A pair is made conjugate if it keeps the first share of its curvature, and is off by less than the second.
+    private const double LeastKept = 1e-3, MostAsymmetry = 0.1;
 
-    // For each slot, the inner products of its gradient with the rows that are no younger.
-    private readonly double[] _products = new double[Slots * 2 * Slots];
-    private readonly double[] _lengths = new double[Slots], _alphas = new double[Slots], _betas = new double[Slots];
-    private readonly double[] _coefficients = new double[2 * Slots];
-    private int _newest, _oldest;
+    private readonly SingleRows _history = new(arena, vectors, Rows, lengthAtWidth);
 
-    // γ, the multiple of M that stands for the inverse Hessian where the pairs say nothing.
-    private double _scale;
+    // The combinations of the rows that give the next M·y, s and d.
+    private readonly double[] _coefficients = new double[3 * Rows];
+    private int _iterates;
+    private bool _hasPair;
+
+    // ⟨s, y⟩, ⟨y, M·y⟩, and the products of s, M·y and d with the latest gradient.
+    private double _curvature, _weighted, _alongStep, _alongChange, _slope;
+
+    // γ, the multiple of M that stands for the inverse Hessian beyond the pair, and the multiple of d moved so far.
+    private double _scale, _length;
 
     /// <summary>⟨g, z⟩ at the latest iterate, which is about twice what is left to gain.</summary>
-    public double Decrement => Weighted(_newest, _newest);
+    public double Decrement { get; private set; }
+
+    private int Newest => (_iterates - 1) % 2;
 
     /// <summary>Begins anew, with vectors of this length whose z and g are of about these sizes.</summary>
     public void Restart(int length, double stepSize, double gradientSize)
     {
         _history.Restart(length, stepSize, gradientSize);
-        (_newest, _oldest, _scale) = (-1, 0, 1);
+        Array.Clear(_coefficients);
+        (_iterates, _hasPair, _scale) = (0, false, 1);
     }
 
     /// <summary>Takes the gradient at a new iterate, and its z = preconditioned + share·correction.</summary>
@@ -40,89 +48,82 @@ internal sealed class Lbfgs(Arena arena, LongVectors vectors, Func<long, long> l
         ReadOnlySpan<double> gradient, ReadOnlySpan<double> preconditioned, double share,
         ReadOnlySpan<double> correction)
     {
-        int now = ++_newest;
-        _oldest = Math.Max(_oldest, now - Pairs);
-        Span<double> products = ProductsOf(now)[..Math.Min(2 * Slots, (2 * now) + 1)];
-        _history.StoreAndMeasure(Z(now), preconditioned, share, correction, gradient, products);
-        if (now > 0)
+        _iterates++;
+        Span<double> products = [0, 0, 0, 0];
+        _history.StoreAndMeasure(
+            Newest, preconditioned, share, correction, gradient,
+            products[..(_hasPair ? Direction : Math.Min(2, _iterates))]);
+        if (_iterates > 1)
         {
-            // Where f curves downwards the pairs would mislead, and a longer step is safe.
-            double curvature = StepTimesChange(now - 1, now - 1), weighted = ChangeTimesChange(now - 1, now - 1);
-            (_scale, _oldest) = curvature > 0 && weighted > 0
-                ? (curvature / weighted, _oldest)
-                : (4 * _lengths[(now - 1) % Slots] * _scale, now);
+            ReplacePair(products);
         }
+
+        Decrement = products[Newest];
     }
 
-    /// <summary>Finds the direction d = −H·g from the latest iterate, and returns ⟨d, g⟩ and ‖d‖.</summary>
+    /// <summary>Finds the direction d = −H·g, once for each iterate, and returns ⟨d, g⟩ and ‖d‖.</summary>
     public (double Slope, double Norm) FindDirection()
     {
-        // For steps s and changes y of the gradient, first q = g − Σ αᵢ·yᵢ.
-        int now = _newest;
-        for (int i = now - 1; i >= _oldest; i--)
+        // The two-loop recursion: H·g = r + (t − ⟨y, r⟩/⟨s, y⟩)·s, for t = ⟨s, g⟩/⟨s, y⟩ and r = γ·(z − t·M·y).
+        Span<double> d = CoefficientsOf(Direction);
+        d.Clear();
+        (d[Newest], _slope, _length) = (-_scale, -_scale * Decrement, 0);
+        if (_hasPair)
         {
-            double product = Step(i, now);
-            for (int j = i + 1; j < now; j++)
-            {
-                product -= _alphas[j % Slots] * StepTimesChange(i, j);
-            }
-
-            _alphas[i % Slots] = product / StepTimesChange(i, i);
+            double t = _alongStep / _curvature;
+            (d[Change], d[Step]) = (_scale * t, (_scale * (_alongChange - (t * _weighted)) / _curvature) - t);
+            _slope += (d[Change] * _alongChange) + (d[Step] * _alongStep);
         }
 
-        // Then H·g = γ·M·q + Σ βᵢ·sᵢ.
-        Array.Clear(_coefficients);
-        _coefficients[Z(now)] = -_scale;
-        for (int i = _oldest; i < now; i++)
-        {
-            double product = _scale * (Weighted(i + 1, now) - Weighted(i, now));
-            for (int j = _oldest; j < now; j++)
-            {
-                product -= _scale * _alphas[j % Slots] * ChangeTimesChange(i, j);
-                product += j < i ? _betas[j % Slots] * StepTimesChange(j, i) : 0;
-            }
-
-            _betas[i % Slots] = _alphas[i % Slots] - (product / StepTimesChange(i, i));
-            _coefficients[D(i)] = -_betas[i % Slots] * _lengths[i % Slots];
-            _coefficients[Z(i)] -= _scale * _alphas[i % Slots];
-            _coefficients[Z(i + 1)] += _scale * _alphas[i % Slots];
-        }
-
-        double slope = 0;
-        for (int row = 0; row < _coefficients.Length; row++)
-        {
-            slope += _coefficients[row] == 0 ? 0 : _coefficients[row] * ProductsOf(now)[row];
-        }
-
-        (ProductsOf(now)[D(now)], _lengths[now % Slots]) = (slope, 0);
-        return (slope, _history.Combine(D(now), _coefficients));
+        int first = _hasPair ? Change : Direction;
+        return (_slope, _history.Combine(first, _coefficients.AsSpan((first - Change) * Rows)));
     }
 
     /// <summary>Moves x to this multiple of the direction from the latest iterate, and returns ‖x‖².</summary>
     public double Move(Span<double> x, double length)
     {
-        double further = length - _lengths[_newest % Slots];
-        _lengths[_newest % Slots] = length;
-        return _history.AddTo(x, further, D(_newest));
+        (double further, _length) = (length - _length, length);
+        return _history.AddTo(x, further, Direction);
     }
 
     /// <summary>The slope along the direction, where the gradient is this.</summary>
-    public double SlopeAt(ReadOnlySpan<double> gradient) => _history.Dot(D(_newest), gradient);
+    public double SlopeAt(ReadOnlySpan<double> gradient) => _history.Dot(Direction, gradient);
 
-    private static int Z(int iterate) => 2 * (iterate % Slots);
+    private Span<double> CoefficientsOf(int row) => _coefficients.AsSpan((row - Change) * Rows, Rows);
 
-    private static int D(int iterate) => Z(iterate) + 1;
+    /// <summary>Takes the last move as the pair, given the products of the rows with the gradient after it.</summary>
+    private void ReplacePair(ReadOnlySpan<double> products)
+    {
+        (int now, int before) = (Newest, 1 - Newest);
+        ReadOnlySpan<double> d = CoefficientsOf(Direction);
+        double slope = (d[before] * products[before]) + (d[Change] * products[Change]) + (d[Step] * products[Step]);
+        double curvature = _length * (slope - _slope), weighted = products[now] - (2 * products[before]) + Decrement;
+        if (!(curvature > 0 && weighted > 0))
+        {
+            // Where f curves downwards a pair would mislead, and a longer step is safe.
+            (_hasPair, _scale) = (false, 4 * _length * _scale);
+            return;
+        }
 
-    private Span<double> ProductsOf(int iterate) => _products.AsSpan(iterate % Slots * 2 * Slots, 2 * Slots);
+        // s ← s − α·s₀ and y ← y − β·y₀. On a quadratic α = β, so their difference tells whether f is like one.
+        (double alpha, double beta, _scale) = (0, 0, curvature / weighted);
+        if (_hasPair)
+        {
+            double a = _length * (d[Step] + (((d[before] * _alongChange) + (d[Change] * _weighted)) / _curvature));
+            double b = (products[Step] - _alongStep) / _curvature, kept = curvature - (a * b * _curvature);
+            double keptWeighted = weighted + (b * ((b * _weighted) - (2 * (products[Change] - _alongChange))));
+            if (kept > LeastKept * curvature && keptWeighted > 0
+                && (a - b) * (a - b) * _curvature < MostAsymmetry * kept)
+            {
+                (alpha, beta, curvature, weighted) = (a, b, kept, keptWeighted);
+            }
+        }
 
-    /// <summary>⟨sᵢ, gⱼ⟩ for i ≤ j.</summary>
-    private double Step(int i, int j) => _lengths[i % Slots] * ProductsOf(j)[D(i)];
-
-    /// <summary>⟨gᵢ, M·gⱼ⟩.</summary>
-    private double Weighted(int i, int j) => ProductsOf(Math.Max(i, j))[Z(Math.Min(i, j))];
-
-    private double StepTimesChange(int i, int j) => Step(i, j + 1) - Step(i, j);
-
-    private double ChangeTimesChange(int i, int j) =>
-        Weighted(i + 1, j + 1) - Weighted(i + 1, j) - (Weighted(i, j + 1) - Weighted(i, j));
+        (_curvature, _weighted, _hasPair) = (curvature, weighted, true);
+        _alongStep = (_length * slope) - (alpha * products[Step]);
+        _alongChange = products[now] - products[before] - (beta * products[Change]);
+        Span<double> change = CoefficientsOf(Change), step = CoefficientsOf(Step);
+        (change[now], change[before], change[Change]) = (1, -1, -beta);
+        (step[Direction], step[Step]) = (_length, -alpha);
+    }
 }
