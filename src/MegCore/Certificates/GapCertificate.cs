@@ -63,7 +63,7 @@ internal sealed class GapCertificate<T>(RayleighRitz<T> at, ObjectiveTraits trai
         ReadOnlyBlock<T> vectors = Deflated(deflates);
         Span<T> witness = _witnesses.First(_work.Order);
         gap = Bound(vectors, allowed, hopeless: allowed, maxSteps);
-        if (gap > allowed && _lanczos.UpperBound() < at.Lowest
+        if (gap > allowed && _lanczos.UpperBound() < at.UpperBound
             && _lanczos.Leader.FindRitzVector(Gradient, vectors, witness, _work.Deadline))
         {
             _witnessCount = Scalar.Norm<T>(witness) is > 0 and < double.PositiveInfinity ? 1 : 0;
@@ -85,7 +85,7 @@ internal sealed class GapCertificate<T>(RayleighRitz<T> at, ObjectiveTraits trai
         gap = Bound(Deflated(deflates), allowed, double.PositiveInfinity, maxSteps);
 
         // Far from the optimum V is far from invariant, and deflating it loosens the bound.
-        double floor = GapAt(Math.Min(at.Lowest, _lanczos.UpperBound()));
+        double floor = GapAt(Math.Min(at.UpperBound, _lanczos.UpperBound()));
         if (gap <= Math.Max(allowed, Tight * floor) || Deflated(deflates).Columns == 0 || _work.Deadline.HasPassed)
         {
             return gap;

@@ -21,6 +21,8 @@ internal sealed class GapGoal<T>(
 
     public double Excess => at.GapEstimate / Allowed;
 
+    public double Floor => double.IsFinite(at.TrivialGap) ? scale.AllowedGap(_tolerance, at.Value - at.TrivialGap) : 0;
+
     private double Allowed => scale.AllowedGap(_tolerance, at.Value);
 
     private SolveStatus? Outcome => _tolerance > 0 && Gap <= Allowed ? SolveStatus.Optimal : null;

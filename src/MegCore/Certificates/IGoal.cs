@@ -14,6 +14,9 @@ internal interface IGoal
     /// <summary>The estimated error over the tolerance. Above 1, the tolerance is surely not met.</summary>
     double Excess { get; }
 
+    /// <summary>An f this near to its lower bound meets the tolerance.</summary>
+    double Floor => 0;
+
     /// <summary>Whether the steps so far have stopped bringing the goal nearer.</summary>
     bool IsStalled(int iteration);
 

@@ -7,9 +7,14 @@ namespace MegCore.Driver;
 // Every way in which the current iterate changes. Whatever the objective throws, it stays feasible.
 internal sealed partial class Driver<T>
 {
+    // Where passes over the data take the time, so many projections of a solve spare one by guessing G beyond V. That
+    // serves while the steps are brisk. A longer solve is ill-conditioned, and G then far from the guess.
+    private const int Guesses = 12;
+
     private readonly Iterate<T> _best;
     private Iterate<T> _current, _spare;
     private double _bestValue;
+    private int _guessesLeft;
     private bool _hasStart, _isAtAnswer, _mayBeAsymmetric;
 
     public IReadOnlyIterate<T> X => _current;
@@ -38,6 +43,8 @@ internal sealed partial class Driver<T>
     {
         double? before = _ritz.IsCurrent && _current.Evaluation.IsCurrent ? _ritz.Value : null;
         _scale.Update();
+        bool isSparing = _oracle.Traits is { IsMemoryBound: true, IsBarrier: false };
+        _guessesLeft = isSparing && _method.Kind == MethodKind.Descent ? Guesses : 0;
         if (!_hasStart || !TryRefresh())
         {
             StartCold();
@@ -45,7 +52,7 @@ internal sealed partial class Driver<T>
 
         _bestValue = double.PositiveInfinity;
         _method.ForgetValues(hasChanged: before is { } value && value != _ritz.Value);
-        _ranks.ForgetValues();
+        _ranks.ForgetValues(_scale.Value);
         Work.Lanczos.RenewRiskBudget();
         _mayBeAsymmetric = !_oracle.Traits.IsHermitian;
         CheckGradient();
@@ -72,8 +79,14 @@ internal sealed partial class Driver<T>
         Swap();
         if (_method.Kind != MethodKind.Stochastic)
         {
-            _ritz.Build();
+            Project();
         }
+    }
+
+    private void Project()
+    {
+        _ritz.Build(mayGuess: _guessesLeft > 0);
+        _guessesLeft = Math.Max(0, _guessesLeft - 1);
     }
 
     private bool TryRefresh()
@@ -82,7 +95,7 @@ internal sealed partial class Driver<T>
         bool isFinite = double.IsFinite(_current.Evaluation.Update());
         if (isFinite)
         {
-            _ritz.Build();
+            Project();
         }
 
         return isFinite;
@@ -196,7 +209,7 @@ internal sealed partial class Driver<T>
     {
         // If the objective throws half way, the next call must start again.
         _hasStart = false;
-        _hasStart = TryStartOnAxis() || TryStartAtRandom();
+        _hasStart = TryStartOnAxis() || TryStartSpectrally() || TryStartAtRandom();
         if (!_hasStart)
         {
             throw new ObjectiveException(
@@ -219,9 +232,29 @@ internal sealed partial class Driver<T>
         return TryRefresh() && _ritz.TrivialGap == 0;
     }
 
+    /// <summary>
+    /// A random X of the whole trace buries measurements in noise of its own, and a descent is slow to leave it.
+    /// </summary>
+    private bool TryStartSpectrally()
+    {
+        if (_eigensolver is null || _method.Kind != MethodKind.Descent || Constraint.IsBound || Work.Deadline.HasPassed
+            || _oracle.Traits is { MeasurementCount: 0 } or { IsBarrier: true }
+            || !double.IsFinite(_oracle.EvaluateUnchecked(new(new([], Work.Order, 0), [])))
+            || !_start.TrySetSpectral(_spare, _ranks.First, _oracle.Gradient, _eigensolver))
+        {
+            return false;
+        }
+
+        StartFromSpare(isRandom: false);
+        return TryRefresh();
+    }
+
     /// <summary>A bound may be far too loose, so under one a descent starts from X = 0.</summary>
     private bool TryStartAtRandom()
     {
+        // The subspace is yet to be found, which takes the true G.
+        _guessesLeft = 0;
+
         // Some objectives, such as −log det X, are infinite at a low rank.
         int rank = Constraint.IsBound && _method.Kind == MethodKind.Descent ? 0 : _ranks.First;
         while (true)

@@ -17,6 +17,7 @@ internal sealed partial class Driver<T>
     private readonly StartingPoint<T> _start;
     private readonly ProblemScale<T> _scale;
     private readonly GapCertificate<T> _certificate;
+    private readonly BlockEigensolver<T>? _eigensolver;
     private readonly GradientSpectrum<T>? _spectrum;
     private readonly LowRankUpdate<T>? _lowRank;
     private readonly IMethod<T> _method;
@@ -44,10 +45,10 @@ internal sealed partial class Driver<T>
         }
         else
         {
-            var eigensolver = new BlockEigensolver<T>(work);
-            _spectrum = new(work, eigensolver);
+            _eigensolver = new(work);
+            _spectrum = new(work, _eigensolver);
             _lowRank = options.Method is Method.LowRank or Method.Stochastic
-                ? new(_oracle, constraint, eigensolver, options)
+                ? new(_oracle, constraint, _eigensolver, options)
                 : null;
             _method = options.IsPaperMethod
                 ? new PaperMethod<T>(

@@ -23,7 +23,8 @@ internal sealed partial class Driver<T>
             }
 
             bool isInReach = rule.Tolerance > 0 && _ritz.IsCurrent && effort.MayAttempt && _goal.IsInReach;
-            if (isInReach && (status = TryProve(deadline, ref effort)) is not null)
+            status = !isInReach ? null : rule.TrustsEstimate ? SolveStatus.Optimal : TryProve(deadline, ref effort);
+            if (status is not null)
             {
                 break;
             }
@@ -40,7 +41,7 @@ internal sealed partial class Driver<T>
         {
             Status = status.Value,
             Objective = _ritz.Value,
-            Gap = _goal.Gap,
+            Gap = rule.TrustsEstimate ? double.NaN : _goal.Gap,
             Rank = _current.Rank,
             Iterations = effort.Steps,
             GradientProducts = Products - earlierProducts,
@@ -57,7 +58,9 @@ internal sealed partial class Driver<T>
         int rank = _ranks.Decide(_method.Kind, _method.Passes);
         TrimTo(rank);
         double reduction = tolerance > 0 && _ritz.IsCurrent ? 1 / _goal.Excess : 0;
-        double? value = _method.Propose(_ritz, new(Math.Max(rank, _current.Rank), reduction, passesSoFar), _spare);
+        double floor = reduction > 0 ? _goal.Floor : 0;
+        double? value =
+            _method.Propose(_ritz, new(Math.Max(rank, _current.Rank), reduction, passesSoFar, floor), _spare);
         if (value is null)
         {
             Refresh();
@@ -94,7 +97,8 @@ internal sealed partial class Driver<T>
         return deadline.IsCancelled ? SolveStatus.Cancelled
             : effort.Steps >= (rule.MaxIterations ?? int.MaxValue) ? SolveStatus.IterationLimit
             : deadline.IsNear(effort.Passes) ? SolveStatus.TimeLimit
-            : isJudged && _goal.Excess > 1 && _ranks.IsInTheWay(_method.Kind, isStalled) ? SolveStatus.RankLimit
+            : isJudged && !_ritz.Space.IsGuessed && _goal.Excess > 1 && _ranks.IsInTheWay(_method.Kind, isStalled)
+                ? SolveStatus.RankLimit
             : isStalled ? SolveStatus.Stalled
             : null;
     }

@@ -23,9 +23,9 @@ internal sealed class RankPolicy<T>
     // work.
     private const double GrowthRatio = 0.1, DenseGrowthRatio = 16;
 
-    // From the first rank on a descent uses a rank for some passes before it raises it, and from the second it doubles
-    // it.
-    private const int PatientRank = 8, PassesAtRank = 4, WideRank = 16;
+    // From this rank on, a descent uses a rank for some passes before it raises it. It then doubles it, in a stride of
+    // at most the last figure, until growth by half is faster.
+    private const int PatientRank = 8, PassesAtRank = 4, LongStride = 16;
 
     // Past this ratio of them, nothing is left to gain at this rank.
     private const double Settled = 1e5;
@@ -94,8 +94,12 @@ internal sealed class RankPolicy<T>
 
     public void Restart(int rank) => (_allowed, _passesSinceLook, _isOutOfMemory) = (Math.Max(rank, First), 0, false);
 
-    /// <summary>Forgets the values of f seen so far.</summary>
-    public void ForgetValues() => (_gapAtTrim, _passesToHold, _neededRank) = (_at.TrivialGap, 0, 0);
+    /// <summary>Forgets the values of f seen so far. A fall from above f₀ is no sign of an exact fit.</summary>
+    public void ForgetValues(double scale)
+    {
+        _gapAtTrim = scale > 0 ? Math.Min(_at.TrivialGap, scale) : _at.TrivialGap;
+        (_passesToHold, _neededRank) = (0, 0);
+    }
 
     /// <summary>The highest rank that the next step may have. If X has more, it is to be trimmed.</summary>
     /// <param name="kind">The method's.</param>
@@ -120,7 +124,8 @@ internal sealed class RankPolicy<T>
             _passesSinceLook = 0;
             if (_at.X.Rank >= _allowed && !_isOutOfMemory && Ratio >= threshold)
             {
-                Grow(by: kind == MethodKind.Descent && _allowed >= WideRank ? _allowed : Math.Max(1, _allowed / 2));
+                int least = kind == MethodKind.Descent && _allowed >= PatientRank ? Math.Min(_allowed, LongStride) : 1;
+                Grow(by: Math.Max(least, _allowed / 2));
             }
         }
 

@@ -101,7 +101,11 @@ public sealed class Solver<T> : IDisposable
         rule.Validate(cancellation.CanBeCanceled);
         using Call call = Begin(new Deadline(rule.TimeLimit, cancellation, _clock));
         SolveResult result = _driver.Solve(rule, progress);
-        SolverMetrics.RecordSolve(result.Status, result.Elapsed, result.Iterations);
+        if (!rule.TrustsEstimate)
+        {
+            SolverMetrics.RecordSolve(result.Status, result.Elapsed, result.Iterations);
+        }
+
         _steps += result.Iterations;
         _canStep = true;
         return result;

@@ -67,20 +67,39 @@ internal sealed class BlockEigensolver<T>(Workspace<T> work)
         }
     }
 
-    private void Converge(IOperator<T> a, Block<T> v, int count, double tolerance, Span<double> values)
+    /// <summary>Brings a block so many steps nearer to the lowest eigenvectors, and writes its Ritz values.</summary>
+    public void Approach(IOperator<T> a, Block<T> v, int steps, Span<double> values)
+    {
+        a.Apply(v, _images.AsBlock(work.Order, v.Columns));
+        do
+        {
+            Iterate(a, v, values, keepMove: false);
+        }
+        while (--steps > 0 && !work.Deadline.HasPassed);
+
+        work.Orthonormalizer.Polish(v);
+    }
+
+    private void Iterate(IOperator<T> a, Block<T> v, Span<double> values, bool keepMove)
     {
         Block<T> images = _images.AsBlock(work.Order, v.Columns), rotated = _rotated.AsBlock(work.Order, v.Columns);
+        _space.Extend(a, v, images);
+        _norm = Math.Max(_norm, Scalar.LargestPart(_space.Projection.Elements));
+        Block<T> y = _ritzVectors.AsBlock(v.Columns, _space.Size);
+        work.DenseEigensolver.FindPairs(_space.Projection, values, y);
+        _space.RotateImages(images, y, rotated);
+        rotated.CopyTo(images);
+        _space.Rotate(v, y, rotated, keepMove);
+        rotated.CopyTo(v);
+    }
+
+    private void Converge(IOperator<T> a, Block<T> v, int count, double tolerance, Span<double> values)
+    {
+        Block<T> images = _images.AsBlock(work.Order, v.Columns);
         a.Apply(v, images);
         for (int iteration = 1; iteration <= MaxIterations; iteration++)
         {
-            _space.Extend(a, v, images);
-            _norm = Math.Max(_norm, Scalar.LargestPart(_space.Projection.Elements));
-            Block<T> y = _ritzVectors.AsBlock(v.Columns, _space.Size);
-            work.DenseEigensolver.FindPairs(_space.Projection, values, y);
-            _space.RotateImages(images, y, rotated);
-            rotated.CopyTo(images);
-            _space.Rotate(v, y, rotated, keepMove: iteration >= IterationsWithoutMomentum);
-            rotated.CopyTo(v);
+            Iterate(a, v, values, keepMove: iteration >= IterationsWithoutMomentum);
             if (LargestRelativeResidual(v, images, values[..count]) <= tolerance || work.Deadline.HasPassed)
             {
                 break;

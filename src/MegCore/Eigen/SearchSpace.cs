@@ -26,6 +26,9 @@ internal sealed partial class SearchSpace<T>(
     /// <summary>H = Q*·A·Q.</summary>
     public ReadOnlyBlock<T> Projection => _projection.AsBlock(Size, Size);
 
+    /// <summary>Whether the block of H beyond V is a guess, so that A·Q is not known.</summary>
+    public bool IsGuessed { get; private set; }
+
     private Block<T> Directions => _directions.AsBlock(order, _directionCount);
 
     private Block<T> DirectionImages => _directionImages.AsBlock(order, _directionCount);
@@ -39,6 +42,7 @@ internal sealed partial class SearchSpace<T>(
         Block<T> h = BuildBasis(v, images, out bool isCoupled);
         (int k, int size) = (v.Columns, Size);
         a.Apply(Directions, DirectionImages);
+        IsGuessed = false;
 
         // H = Z*·([V, D]*·A·[V, D])·Z
         if (!isCoupled)
@@ -52,6 +56,28 @@ internal sealed partial class SearchSpace<T>(
         Dense.AdjointTimes<T>(h, _basis.Transform, half);
         Dense.AdjointTimes<T>(_basis.Transform, half, h);
         Dense.MakeHermitian(h);
+    }
+
+    /// <summary>
+    /// The same with no product, unless P is used. The images give all of H but its block beyond V, where A is taken to
+    /// be the multiple of I that gives it this trace.
+    /// </summary>
+    public void ExtendByGuess(IOperator<T> a, ReadOnlyBlock<T> v, ReadOnlyBlock<T> images, double trace)
+    {
+        if (IsGuessed = _previousCount == 0 && 2 * v.Columns < order)
+        {
+            Block<T> h = BuildBasis(v, images, out _);
+            (int k, int count) = (v.Columns, _directionCount);
+            Express(v, images, h.SliceColumns(0, k));
+            Dense.MakeHermitian(h.Slice(0, k, 0, k));
+            Dense.CopyAdjoint(h.Slice(k, count, 0, k), h.Slice(0, k, k, count));
+            h.Slice(k, count, k, count).Clear();
+            Dense.AddToDiagonal(h.Slice(k, count, k, count), (trace - Dense.Trace<T>(h)) / (order - k));
+        }
+        else
+        {
+            Extend(a, v, images);
+        }
     }
 
     /// <summary>result ← Q·Y*. With <paramref name="keepMove"/>, its part outside V is the next P.</summary>

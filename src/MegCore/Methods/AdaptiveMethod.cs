@@ -17,6 +17,11 @@ internal sealed class AdaptiveMethod<T> : IMethod<T>
     private const int FirstFactorPasses = 8, LongestTurn = 256;
     private const double TurnGrowth = 1.5;
 
+    // A mirror step adds only the few components that the guards have found. Where the descent outside V is this share
+    // of G's spread many more are missing, and the factor step takes up a rise in rank of more than a few at once.
+    private const double Steep = 0.05;
+    private const int FewComponents = 4;
+
     // Balancing costs about a mirror step. It is looked at this seldom, and done if it promises this share of one.
     private const double PassesBetweenBalancings = 16, WorthBalancing = 0.1;
 
@@ -24,7 +29,7 @@ internal sealed class AdaptiveMethod<T> : IMethod<T>
     private readonly MirrorMethod<T> _mirror;
     private readonly FactorMethod<T>? _factor;
     private readonly Balancing<T>? _balancing;
-    private int _mirrorSteps, _mirrorStepsLeft, _factorPasses;
+    private int _mirrorSteps, _mirrorStepsLeft, _factorPasses, _lastRank;
     private double _lowest, _lastGain, _factorRate, _mirrorGain, _mirrorCost, _passesSinceBalancing;
     private bool _hasFactorStep;
 
@@ -62,12 +67,29 @@ internal sealed class AdaptiveMethod<T> : IMethod<T>
         }
 
         (Passes, _lowest) = (1, Math.Min(_lowest, at.Value));
-        double? value = TryBalancing(at, next) ?? TryFactorStep(at, request, next) ?? TakeMirrorStep(at, request, next);
-        (_lastGain, _passesSinceBalancing) = (GainAt(value), _passesSinceBalancing + Passes);
+        double? value = TryWidening(at, request, next) ?? TryBalancing(at, next) ?? TryFactorStep(at, request, next)
+            ?? TakeMirrorStep(at, request, next);
+        (_lastGain, _passesSinceBalancing, _lastRank) = (GainAt(value), _passesSinceBalancing + Passes, request.Rank);
         return value;
     }
 
     private double GainAt(double? value) => Math.Max(0, _lowest - value ?? 0);
+
+    private double? TryWidening(RayleighRitz<T> at, StepRequest request, Iterate<T> next)
+    {
+        // Only a factor step leaves the descent outside V in plain view.
+        bool followsFactorStep = _hasFactorStep && _mirrorStepsLeft == _mirrorSteps;
+        if (!followsFactorStep || request.Rank <= _lastRank + FewComponents || at.X.Rank == 0 || at.Space.IsGuessed
+            || !(at.DualInfeasibility() > Steep * at.Spread))
+        {
+            return null;
+        }
+
+        double? value = _factor!.ProposeWider(at, request, FirstFactorPasses, _mirror.Curvature, next);
+        (Passes, _mirrorSteps, _mirrorStepsLeft) = (Passes + _factor.Passes, 1, 1);
+        _mirror.ForgetValues();
+        return value;
+    }
 
     private double? TryBalancing(RayleighRitz<T> at, Iterate<T> next)
     {

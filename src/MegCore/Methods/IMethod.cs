@@ -7,7 +7,8 @@ namespace MegCore.Methods;
 /// <param name="Rank">The highest rank that the proposal may have.</param>
 /// <param name="Reduction">The share of the present error that would meet the tolerance, or 0 if there is none.</param>
 /// <param name="PassesSoFar">Those of this solve, by which a long step can leave time for the certificate.</param>
-internal readonly record struct StepRequest(int Rank, double Reduction, double PassesSoFar);
+/// <param name="Floor">As <see cref="Certificates.IGoal.Floor"/>.</param>
+internal readonly record struct StepRequest(int Rank, double Reduction, double PassesSoFar, double Floor = 0);
 
 /// <summary>The kinds of method, which the driver and the rank policy treat differently.</summary>
 internal enum MethodKind

@@ -30,6 +30,11 @@ public readonly record struct StoppingRule
     /// </summary>
     public TimeSpan GraceAfterCancellation { get; init; }
 
+    /// <summary>
+    /// For a stage whose result no caller sees: it ends where a proof would be tried, and its status claims nothing.
+    /// </summary>
+    internal bool TrustsEstimate { get; init; }
+
     /// <summary>The same rule, with the time that is left when some has been spent.</summary>
     internal StoppingRule After(TimeSpan spent) =>
         TimeLimit is { } limit ? this with { TimeLimit = limit > spent ? limit - spent : TimeSpan.Zero } : this;

@@ -23,6 +23,7 @@ internal sealed class RayleighRitz<T>(Oracle<T> oracle, TraceConstraint constrai
     private long _version = -1;
     private (double Lowest, double Highest) _range;
     private double _frankWolfeGap;
+    private double? _dualInfeasibility;
 
     public Workspace<T> Work => _work;
 
@@ -42,7 +43,12 @@ internal sealed class RayleighRitz<T>(Oracle<T> oracle, TraceConstraint constrai
     /// <summary>The lowest Ritz value.</summary>
     public double Lowest => Checked(_range.Lowest);
 
-    /// <summary>The distance from there to the highest.</summary>
+    /// <summary>A value that λ_min(G) cannot exceed: the same, unless the space holds a guess.</summary>
+    public double UpperBound => Space.IsGuessed
+        ? _work.DenseEigensolver.FindRange(Space.Projection.SliceRows(0, X.Width).SliceColumns(0, X.Width)).Lowest
+        : Lowest;
+
+    /// <summary>The distance from the lowest Ritz value to the highest.</summary>
     public double Spread => _range.Highest - Lowest;
 
     public double Norm => Math.Max(Math.Abs(Lowest), Math.Abs(_range.Highest));
@@ -53,7 +59,7 @@ internal sealed class RayleighRitz<T>(Oracle<T> oracle, TraceConstraint constrai
     /// <summary>f(X) minus the objective's own lower bound: a gap that needs no eigenvalue.</summary>
     public double TrivialGap => Math.Max(0, Value - oracle.Objective.LowerBound);
 
-    /// <summary>⟨X, G⟩ − τ·λ_min(G) with the lowest Ritz value for λ_min, and so at most the true one.</summary>
+    /// <summary>⟨X, G⟩ − τ·λ_min(G) with the lowest Ritz value for λ_min, which flatters it.</summary>
     public double FrankWolfeGap => Checked(_frankWolfeGap);
 
     public double GapEstimate => Math.Min(TrivialGap, FrankWolfeGap);
@@ -75,16 +81,27 @@ internal sealed class RayleighRitz<T>(Oracle<T> oracle, TraceConstraint constrai
     public void MoveTo(IReadOnlyIterate<T> x) => (X, _version) = (x, -1);
 
     /// <summary>For the driver: projects the gradient, at the cost of one or two blocks of products.</summary>
-    public void Build()
+    public void Build() => Build(mayGuess: false);
+
+    /// <summary>The same. It may spare the second by guessing G beyond V, if tr G is known.</summary>
+    public void Build(bool mayGuess)
     {
-        _version = -1;
+        (_version, _dualInfeasibility) = (-1, null);
         if (double.IsNaN(TrivialGap))
         {
             throw new ObjectiveException("The objective's lower bound is NaN.");
         }
 
         Gradient<T> gradient = X.Evaluation.Gradient;
-        _space.Extend(gradient, X.Basis, X.Evaluation.Images);
+        if (mayGuess && gradient.KnownTrace is { } whole)
+        {
+            _space.ExtendByGuess(gradient, X.Basis, X.Evaluation.Images, whole);
+        }
+        else
+        {
+            _space.Extend(gradient, X.Basis, X.Evaluation.Images);
+        }
+
         (_range, _version) = (_work.DenseEigensolver.FindRange(_space.Projection), X.Version);
 
         // Without tr G, the tail is taken to lie where it costs nothing.
@@ -124,7 +141,9 @@ internal sealed class RayleighRitz<T>(Oracle<T> oracle, TraceConstraint constrai
     /// <summary>
     /// The norm of the negative part of G − θ·I on the complement of V: the descent that only a higher rank can follow.
     /// </summary>
-    public double DualInfeasibility()
+    public double DualInfeasibility() => Checked(_dualInfeasibility) ?? (_dualInfeasibility = FindOuterDescent()).Value;
+
+    private double FindOuterDescent()
     {
         int count = Space.Size - X.Rank;
         Span<double> values = _outerValues.First(count);

@@ -6,7 +6,7 @@ using MegCore.Memory;
 
 namespace MegCore.State;
 
-/// <summary>Writes a feasible starting point to an iterate, without calling the objective.</summary>
+/// <summary>Writes a feasible starting point to an iterate. It never evaluates the objective.</summary>
 internal sealed class StartingPoint<T>(Workspace<T> work, TraceConstraint constraint)
     where T : unmanaged, INumberBase<T>
 {
@@ -22,6 +22,22 @@ internal sealed class StartingPoint<T>(Workspace<T> work, TraceConstraint constr
         work.Random.Fill(x.EditBasis());
         work.Orthonormalizer.Orthonormalize(x.EditBasis());
         x.EditWeights().Fill(constraint.Trace / rank);
+    }
+
+    /// <summary>
+    /// The spectral start: roughly the lowest eigenvectors of the gradient at X = 0, each weighted by how far it lies
+    /// below the first one left out. Fails if the spectrum is too flat to tell them apart.
+    /// </summary>
+    public bool TrySetSpectral(Iterate<T> x, int rank, IOperator<T> gradient, BlockEigensolver<T> eigensolver)
+    {
+        // A random block holds a share k/n of an eigenvector. A step about doubles that, and an eighth will do.
+        SetRandom(x, rank, rank);
+        Span<double> values = _weights.First(x.Width), weights = x.EditWeights();
+        eigensolver.Approach(gradient, x.EditBasis(), Math.Max(2, int.Log2(work.Order / x.Width / 8)), values);
+        TensorPrimitives.Subtract(values[Math.Min(rank, x.Width - 1)], values[..rank], weights);
+        TensorPrimitives.Divide(weights, TensorPrimitives.Sum<double>(weights), weights);
+        TensorPrimitives.Multiply(weights, constraint.Trace, weights);
+        return weights[^1] > 0;
     }
 
     /// <summary>τ·e₁·e₁*, on so many vectors.</summary>

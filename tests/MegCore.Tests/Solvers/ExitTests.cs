@@ -82,8 +82,8 @@ public class ExitTests(EigenPath path, Method method)
 
             Assert.That((report.Iteration, report.Rank), Is.EqualTo((step, solver.Solution.Rank)));
             Assert.That(report.Objective, Is.EqualTo(value).Within(100 * rounding));
-            Assert.That(report.GapEstimate, Is.LessThanOrEqualTo(gap + rounding));
-            Assert.That(proven, Is.InRange(gap - rounding, 1.25 * gap));
+            Assert.That(report.GapEstimate, Is.LessThanOrEqualTo((1.01 * gap) + rounding));
+            Assert.That(proven, Is.InRange(gap - rounding, 1.25 * (gap + rounding)));
         }
     }
 

@@ -111,8 +111,9 @@ public class WarmStartTests(EigenPath path)
         int climbs = 0;
         for (int limit = 2; limit < 40; limit++)
         {
+            // Only mirror steps climb.
             List<double> values = [];
-            using Solver<double> solver = instance.CreateSolver(path.Options());
+            using Solver<double> solver = instance.CreateSolver(path.Options() with { Method = Method.Mirror });
             SolveResult result = solver.Solve(
                 new() { Tolerance = 0, MaxIterations = limit }, new Observer(report => values.Add(report.Objective)));
 

@@ -20,7 +20,7 @@ internal sealed class FactorMethod<T>
     private const int MaxTrials = 12;
 
     // The gradient is to shrink to this share of what the tolerance, or else the next rise in rank, calls for.
-    private const double Forcing = 0.3;
+    private const double Forcing = 0.5;
 
     // Starting and ending a step costs about as much as this many iterations.
     private const int IterationsToRepay = 6;
@@ -35,6 +35,9 @@ internal sealed class FactorMethod<T>
     // The length of a guard's column, beside the longest. Its square is lost in rounding.
     private const double GuardLength = 1e-9;
 
+    // The length of a new column, beside the shortest.
+    private const double NewLength = 0.5;
+
     // At a lower rank guards would be most of the work, and in fewer passes they could not be filtered.
     private const int LeastRankForGuards = 4, LeastPassesForGuards = 10;
 
@@ -46,7 +49,8 @@ internal sealed class FactorMethod<T>
     private readonly Lbfgs _lbfgs;
     private readonly Buffer<T> _factor, _gradient, _preconditioned, _normal, _rotation;
     private readonly Buffer<double> _lengths;
-    private int _columns;
+    private int _rank, _columns;
+    private bool _tookFirstTrial;
     private double _value, _squaredNorm, _normalLength;
 
     public FactorMethod(Oracle<T> oracle, TraceConstraint constraint, Factorization<T> factorization, int reservedRank)
@@ -75,17 +79,50 @@ internal sealed class FactorMethod<T>
     /// <summary>As <see cref="IMethod{T}.Propose"/>, in about so many passes, given the curvature of f in X.</summary>
     public double? Propose(RayleighRitz<T> at, StepRequest request, int passes, double curvature, Iterate<T> next)
     {
-        int rank = at.X.Rank;
-        _columns = rank >= LeastRankForGuards && passes >= LeastPassesForGuards ? at.X.Width : rank;
+        bool hasGuards = at.X.Rank >= LeastRankForGuards && passes >= LeastPassesForGuards && !at.Space.IsGuessed;
+        (_rank, _columns) = (at.X.Rank, hasGuards ? at.X.Width : at.X.Rank);
+        return Run(at, request, passes, curvature, next);
+    }
+
+    /// <summary>
+    /// The same with as many columns as the request allows. The new ones start short, and grow only where they lower f.
+    /// </summary>
+    public double? ProposeWider(RayleighRitz<T> at, StepRequest request, int passes, double curvature, Iterate<T> next)
+    {
+        _rank = Math.Min(request.Rank, at.Space.Size);
+        _columns = Math.Min(_work.WidthFor(_rank), at.Space.Size);
+        return Run(at, request, passes, curvature, next);
+    }
+
+    private double? Run(RayleighRitz<T> at, StepRequest request, int passes, double curvature, Iterate<T> next)
+    {
         if (!TryStart(at, curvature) || Descend(at, request, passes) == 0)
         {
             return null;
         }
 
-        ReadOnlyBlock<T> guards = _columns > rank ? Factor.SliceColumns(rank, _columns - rank) : at.X.Guards;
-        double trace = _function.TraceAt(_squaredNorm), ceiling = at.Value + at.Noise;
-        _factorization.Store(Factor.SliceColumns(0, rank), trace, negligible: Scalar.Epsilon, guards, next);
-        return next.Evaluation.Update() is var value && value <= ceiling ? value : null;
+        // The step must end with an evaluation, which can as well be the first trial of one more iteration.
+        if (_tookFirstTrial && !_work.Deadline.HasPassed && FindFirstTrial() is (double length, _))
+        {
+            double further = Store(at, _lbfgs.Move(Factor.Elements.Reals(), length), next);
+            if (further <= Math.Min(_value, at.Value) + at.Noise)
+            {
+                return further;
+            }
+
+            _lbfgs.Move(Factor.Elements.Reals(), 0);
+        }
+
+        return Store(at, _squaredNorm, next) is var value && value <= at.Value + at.Noise ? value : null;
+    }
+
+    /// <summary>Writes U·U* to the next iterate, and returns f there.</summary>
+    private double Store(RayleighRitz<T> at, double squaredNorm, Iterate<T> next)
+    {
+        ReadOnlyBlock<T> guards = _columns > _rank ? Factor.SliceColumns(_rank, _columns - _rank) : at.X.Guards;
+        double trace = _function.TraceAt(squaredNorm);
+        _factorization.Store(Factor.SliceColumns(0, _rank), trace, negligible: Scalar.Epsilon, guards, next);
+        return next.Evaluation.Update();
     }
 
     /// <summary>Iterates for as long as that is the best use of a pass, and returns how often.</summary>
@@ -94,7 +131,7 @@ internal sealed class FactorMethod<T>
         // Converging much further than the tolerance would be wasted. So would much further than the descent outside V.
         double forcing = Forcing * Math.Min(1, request.Reduction), first = _lbfgs.Decrement;
         double rankForcing = Forcing * Math.Min(1, at.DualInfeasibility() / at.StationarityResidual(isWeighted: false));
-        double bound = at.Value - at.TrivialGap, enough = bound + (0.5 * request.Reduction * at.GapEstimate);
+        double bound = at.Value - at.TrivialGap, enough = bound + (0.5 * request.Floor);
         (int iterations, bool wasGaining) = (0, false);
         for (bool goesOn = true; goesOn && HasTime(request);)
         {
@@ -104,8 +141,11 @@ internal sealed class FactorMethod<T>
                 break;
             }
 
+            // A turn is stretched if, at the rate so far, that would finish sooner than another step could.
             double left = Math.Sqrt(_lbfgs.Decrement / first);
-            bool isOver = (++iterations >= IterationsToRepay && left < rankForcing) || Passes >= passes;
+            bool isEndInSight = Math.Pow(left, 1 + ((double)IterationsToRepay / ++iterations)) < forcing;
+            bool isOver =
+                (iterations >= IterationsToRepay && left < rankForcing) || (Passes >= passes && !isEndInSight);
             bool hasHitSphere = !_function.IsOnSphere && _squaredNorm >= at.Constraint.Trace;
             bool isGaining = before - _value > Math.Min(Brisk * (before - bound), Steady * at.GapEstimate);
             goesOn = _value > enough && left > forcing && !hasHitSphere && (isGaining || wasGaining || !isOver);
@@ -132,7 +172,11 @@ internal sealed class FactorMethod<T>
             return false;
         }
 
-        Load(at);
+        if (!TryLoad(at))
+        {
+            return false;
+        }
+
         (_preconditioner as ProbedPreconditioner<T>)?.Fit(Factor, Gradient, shift, damping);
         _preconditioner.Update(Factor, shift, damping);
         _faint.Update(at, curvature, shift + damping);
@@ -149,30 +193,40 @@ internal sealed class FactorMethod<T>
     }
 
     /// <summary>
-    /// U = V·√w, and then the lowest Ritz vectors outside V as guards. The gradient there takes no product.
+    /// U = V·√w, and then the lowest Ritz vectors outside V as new columns and as guards. Without new columns, the
+    /// gradient there takes no product.
     /// </summary>
-    private void Load(RayleighRitz<T> at)
+    private bool TryLoad(RayleighRitz<T> at)
     {
-        int rank = at.X.Rank, outer = at.Space.Size - rank, guards = _columns - rank;
+        int rank = at.X.Rank, outer = at.Space.Size - rank, added = _columns - rank;
         Span<double> lengths = _lengths.First(_columns);
         TensorPrimitives.Sqrt(at.X.Matrix.Weights, lengths);
         Dense.ScaleColumns(at.X.Matrix.Vectors, lengths[..rank], Factor.SliceColumns(0, rank));
         Dense.ScaleColumns(
             at.X.Evaluation.Images.SliceColumns(0, rank), lengths[..rank], Gradient.SliceColumns(0, rank));
         (_value, _squaredNorm) = (at.Value, at.X.Matrix.Trace);
-        if (guards > 0)
+        if (added > 0)
         {
-            Block<T> y = _rotation.AsBlock(guards, rank + outer);
+            Block<T> y = _rotation.AsBlock(added, rank + outer);
             y.Clear();
             _work.DenseEigensolver.FindPairs(
                 at.Space.Projection.SliceRows(rank, outer).SliceColumns(rank, outer),
                 lengths[rank..], y.SliceColumns(rank, outer));
-            TensorPrimitives.Multiply(y.Elements.Reals(), GuardLength * lengths[0], y.Elements.Reals());
-            at.Space.RotateImages(at.X.Evaluation.Images, y, Gradient.SliceColumns(rank, guards));
-            at.Space.Rotate(at.X.Basis, y, Factor.SliceColumns(rank, guards), keepMove: false);
+            lengths[rank.._rank].Fill(NewLength * lengths[rank - 1]);
+            lengths[_rank..].Fill(GuardLength * lengths[0]);
+            Dense.ScaleRows(y, lengths[rank..], y);
+            at.Space.RotateImages(at.X.Evaluation.Images, y, Gradient.SliceColumns(rank, added));
+            at.Space.Rotate(at.X.Basis, y, Factor.SliceColumns(rank, added), keepMove: false);
+        }
+
+        if (_rank > rank)
+        {
+            _squaredNorm = TensorPrimitives.SumOfSquares<double>(lengths);
+            return double.IsFinite(_value = _function.Evaluate(Factor, _squaredNorm, Gradient).Value);
         }
 
         _function.FinishGradient(Factor, _squaredNorm, Gradient, probe: []);
+        return true;
     }
 
     private void Precondition(ReadOnlyBlock<T> block, Block<T> result)
@@ -189,17 +243,25 @@ internal sealed class FactorMethod<T>
         _lbfgs.Add(Gradient.Elements.Reals(), z.Elements.Reals(), share, Normal.Elements.Reals());
     }
 
+    /// <summary>Finds the next direction, and the length and the slope along it, if it leads downhill.</summary>
+    private (double Length, double Slope)? FindFirstTrial()
+    {
+        // A move of more than half of U would leave the region that the preconditioner describes.
+        (double slope, double norm) = _lbfgs.FindDirection();
+        return slope < 0 && double.IsFinite(slope + norm)
+            ? (Math.Min(1, 0.5 * Math.Sqrt(_squaredNorm) / norm), slope)
+            : null;
+    }
+
     /// <summary>One backtracking line search. If it fails, U stays.</summary>
     private bool TryIterate(double noise)
     {
-        (double slope, double norm) = _lbfgs.FindDirection();
-        if (!(slope < 0 && double.IsFinite(slope + norm)))
+        _tookFirstTrial = false;
+        if (FindFirstTrial() is not (double length, double slope))
         {
             return false;
         }
 
-        // A move of more than half of U would leave the region that the preconditioner describes.
-        double length = Math.Min(1, 0.5 * Math.Sqrt(_squaredNorm) / norm);
         for (int trial = 0; trial < MaxTrials && (trial == 0 || !_work.Deadline.HasPassed); trial++)
         {
             double squaredNorm = _lbfgs.Move(Factor.Elements.Reals(), length);
@@ -212,7 +274,7 @@ internal sealed class FactorMethod<T>
                 : length * (slope + _lbfgs.SlopeAt(Gradient.Elements.Reals())) / 2;
             if (change <= SufficientDecrease * length * slope)
             {
-                (_value, _squaredNorm) = (value, squaredNorm);
+                (_value, _squaredNorm, _tookFirstTrial) = (value, squaredNorm, trial == 0);
                 AddGradient(alongNormal);
                 return true;
             }

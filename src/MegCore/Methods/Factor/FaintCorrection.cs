@@ -15,7 +15,7 @@ internal sealed class FaintCorrection<T>(Workspace<T> work)
     where T : unmanaged, INumberBase<T>
 {
     // Shares of the shift: below the first a component is worth its cost, and the second suits single precision.
-    private const double Faint = 0.25, Flattest = 1e-6;
+    private const double Faint = 0.5, Flattest = 1e-6;
 
     private readonly Buffer<T> _coefficients = work.DeclareSmallMatrix();
     private readonly Buffer<double> _own = work.DeclareSpectrum(), _outer = work.DeclareSpectrum();
