@@ -121,7 +121,8 @@ public sealed class CompletionProblem
             return new(this, radius, threads);
         }
 
-        var stages = new Stages(request, ShareOfTime);
+        // The fits are only ranked, and a proof would hold each far beyond what that needs.
+        var stages = new Stages(request, ShareOfTime) { AreProven = false };
         var split = new ValidationSplit(_observations, _family, Centering, request.Options?.Seed ?? 0);
         return new RegularizationPath(this, split, _family, stages, threads).Follow();
     }

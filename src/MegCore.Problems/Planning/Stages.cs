@@ -26,6 +26,9 @@ internal sealed class Stages(SolveRequest request, double shareOfTime)
     /// <summary>A stage only prepares the final solve, so a slow one is not worth finishing.</summary>
     public int MaxSteps { get; init; } = 400;
 
+    /// <summary>Otherwise a stage ends as soon as its estimated gap is within its tolerance.</summary>
+    public bool AreProven { get; init; } = true;
+
     /// <summary>The caller's, or the default where the caller asks for no proof.</summary>
     public double Tolerance => _rule.Tolerance > 0 ? _rule.Tolerance : StoppingRule.DefaultTolerance;
 
@@ -44,6 +47,7 @@ internal sealed class Stages(SolveRequest request, double shareOfTime)
         var until = new StoppingRule
         {
             Tolerance = tolerance ?? Tolerance,
+            TrustsEstimate = !AreProven,
             MaxIterations = steps,
             TimeLimit = shareOfTime * _rule.TimeLimit,
         };
