@@ -240,7 +240,7 @@ internal sealed partial class Driver<T>
         if (_eigensolver is null || _method.Kind != MethodKind.Descent || Constraint.IsBound || Work.Deadline.HasPassed
             || _oracle.Traits is { MeasurementCount: 0 } or { IsBarrier: true }
             || !double.IsFinite(_oracle.EvaluateUnchecked(new(new([], Work.Order, 0), [])))
-            || !_start.TrySetSpectral(_spare, _ranks.First, _oracle.Gradient, _eigensolver))
+            || !_start.TrySetSpectral(_spare, _ranks.First, _ranks.Most, _oracle.Gradient, _eigensolver))
         {
             return false;
         }

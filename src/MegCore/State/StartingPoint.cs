@@ -26,14 +26,21 @@ internal sealed class StartingPoint<T>(Workspace<T> work, TraceConstraint constr
 
     /// <summary>
     /// The spectral start: roughly the lowest eigenvectors of the gradient at X = 0, each weighted by how far it lies
-    /// below the first one left out. Fails if the spectrum is too flat to tell them apart.
+    /// below the first one left out. Guards that stand out as well join them. It fails if the spectrum is flat.
     /// </summary>
-    public bool TrySetSpectral(Iterate<T> x, int rank, IOperator<T> gradient, BlockEigensolver<T> eigensolver)
+    public bool TrySetSpectral(
+        Iterate<T> x, int rank, int mostRank, IOperator<T> gradient, BlockEigensolver<T> eigensolver)
     {
         // A random block holds a share k/n of an eigenvector. A step about doubles that, and an eighth will do.
         SetRandom(x, rank, rank);
-        Span<double> values = _weights.First(x.Width), weights = x.EditWeights();
+        Span<double> values = _weights.First(x.Width);
         eigensolver.Approach(gradient, x.EditBasis(), Math.Max(2, int.Log2(work.Order / x.Width / 8)), values);
+        while (rank < mostRank && work.WidthFor(rank + 1) == x.Width && 2 * values[rank] < values[0] + values[^1])
+        {
+            x.Reshape(++rank, x.Width);
+        }
+
+        Span<double> weights = x.EditWeights();
         TensorPrimitives.Subtract(values[Math.Min(rank, x.Width - 1)], values[..rank], weights);
         TensorPrimitives.Divide(weights, TensorPrimitives.Sum<double>(weights), weights);
         TensorPrimitives.Multiply(weights, constraint.Trace, weights);

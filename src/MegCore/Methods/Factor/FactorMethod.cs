@@ -141,18 +141,20 @@ internal sealed class FactorMethod<T>
                 break;
             }
 
-            // A turn is stretched if, at the rate so far, that would finish sooner than another step could.
-            double left = Math.Sqrt(_lbfgs.Decrement / first);
-            bool isEndInSight = Math.Pow(left, 1 + ((double)IterationsToRepay / ++iterations)) < forcing;
-            bool isOver =
-                (iterations >= IterationsToRepay && left < rankForcing) || (Passes >= passes && !isEndInSight);
+            // The step's end brings one more iteration. A turn is stretched if that finishes sooner than a new step.
+            bool isOver = (++iterations >= IterationsToRepay && LeftAfter(0) < rankForcing)
+                || (Passes >= passes && LeftAfter(IterationsToRepay) >= forcing);
             bool hasHitSphere = !_function.IsOnSphere && _squaredNorm >= at.Constraint.Trace;
             bool isGaining = before - _value > Math.Min(Brisk * (before - bound), Steady * at.GapEstimate);
-            goesOn = _value > enough && left > forcing && !hasHitSphere && (isGaining || wasGaining || !isOver);
+            bool isDone = _value <= enough || !(LeftAfter(1) > forcing) || hasHitSphere;
+            goesOn = !isDone && (isGaining || wasGaining || !isOver);
             wasGaining = isGaining;
         }
 
         return iterations;
+
+        // The share of the gradient that is left after so many more iterations, at the rate so far.
+        double LeftAfter(double more) => Math.Pow(_lbfgs.Decrement / first, (1 + (more / iterations)) / 2);
     }
 
     private bool HasTime(StepRequest request) =>
