@@ -18,6 +18,27 @@ internal static unsafe class Lookahead
             ? rowBounds[^1] - 3
             : 0;
 
+    /// <summary>target[i] ← scale·source[indices[i]].</summary>
+    public static void Gather(ReadOnlySpan<double> source, ReadOnlySpan<int> indices, double scale, Span<double> target)
+    {
+        // So little is done with each number that the processor alone keeps too few reads under way.
+        const int Ahead = 4 * Distance;
+        int i = 0, limit = Sse.IsSupported && source.Length >= SmallestBlock / sizeof(double) ? indices.Length : 0;
+        fixed (double* start = source)
+        {
+            for (; i < limit - Ahead; i++)
+            {
+                Sse.Prefetch0(start + indices[i + Ahead]);
+                target[i] = scale * source[indices[i]];
+            }
+        }
+
+        for (; i < indices.Length; i++)
+        {
+            target[i] = scale * source[indices[i]];
+        }
+    }
+
     /// <summary>Moves the cursor some way past the end of this row, and fetches a tile for each entry passed.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static nint Advance<TTile>(nint cursor, nint end, nint limit, int* columns, double* block, nint stride)

@@ -59,15 +59,8 @@ internal sealed partial class EntryMap
             for (long first = (long)part * Turn; first < indices.Length; first += (long)parts * Turn)
             {
                 int count = (int)Math.Min(Turn, indices.Length - first);
-                Gather(_source, indices.AsSpan((int)first, count), factor, _target.Slice((int)first, count));
-            }
-        }
-
-        private static void Gather(ReadOnlySpan<double> from, ReadOnlySpan<int> at, double scale, Span<double> to)
-        {
-            for (int i = 0; i < at.Length; i++)
-            {
-                to[i] = scale * from[at[i]];
+                Lookahead.Gather(
+                    _source, indices.AsSpan((int)first, count), factor, _target.Slice((int)first, count));
             }
         }
     }
