@@ -31,8 +31,12 @@ internal sealed class StartingPoint<T>(Workspace<T> work, TraceConstraint constr
     public bool TrySetSpectral(
         Iterate<T> x, int rank, int mostRank, IOperator<T> gradient, BlockEigensolver<T> eigensolver)
     {
+        x.Reshape(rank, work.WidthFor(rank));
+        Block<T> random = _span.AsBlock(work.Order, x.Width);
+        work.Random.Fill(random);
+        work.Orthonormalizer.OrthonormalizeInto(random, x.EditBasis());
+
         // A random block holds a share k/n of an eigenvector. A step about doubles that, and an eighth will do.
-        SetRandom(x, rank, rank);
         Span<double> values = _weights.First(x.Width);
         eigensolver.Approach(gradient, x.EditBasis(), Math.Max(2, int.Log2(work.Order / x.Width / 8)), values);
         while (rank < mostRank && work.WidthFor(rank + 1) == x.Width && 2 * values[rank] < values[0] + values[^1])
