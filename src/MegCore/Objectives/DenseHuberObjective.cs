@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using MegCore.Algebra;
 using MegCore.Memory;
 using MegCore.Objectives.Losses;
 using MegCore.Objectives.Maps;
@@ -195,13 +196,9 @@ internal sealed partial class DenseHuberObjective : ObjectiveBase<double>
                 sum += other.Sum;
             }
 
-            for (int j = 0; j < strip.Width && columns > 0; j++)
+            if (columns > 0)
             {
-                Span<double> row = pass.Product.Row(first + j);
-                for (int k = 0; k < columns; k++)
-                {
-                    row[k] = total.Elements[(k * strip.Stride) + j];
-                }
+                Dense.CopyAdjoint(total.SliceColumns(0, strip.Width), pass.Product.SliceRows(first, strip.Width));
             }
         }
 
@@ -211,16 +208,10 @@ internal sealed partial class DenseHuberObjective : ObjectiveBase<double>
     /// <summary>Some rows become the first columns of the target, and the rest of it is cleared.</summary>
     private static void Transpose(ReadOnlyBlock<double> source, int first, int count, Block<double> target)
     {
-        ReadOnlySpan<double> elements = source.Elements;
-        for (int k = 0; k < target.Rows; k++)
+        if (target.Rows > 0)
         {
-            Span<double> column = target.Row(k);
-            for (int i = 0, at = (first * source.Stride) + k; i < count; i++, at += source.Stride)
-            {
-                column[i] = elements[at];
-            }
-
-            column[count..].Clear();
+            Dense.CopyAdjoint(source.SliceRows(first, count), target);
+            target.SliceColumns(count, target.Columns - count).Clear();
         }
     }
 }

@@ -45,6 +45,7 @@ internal sealed class FactorMethod<T>
     private readonly FactorFunction<T> _function;
     private readonly Factorization<T> _factorization;
     private readonly IPreconditioner<T> _preconditioner;
+    private readonly ProbedPreconditioner<T>? _probed;
     private readonly FaintCorrection<T> _faint;
     private readonly Lbfgs _lbfgs;
     private readonly Buffer<T> _factor, _gradient, _preconditioned, _normal, _rotation;
@@ -58,7 +59,7 @@ internal sealed class FactorMethod<T>
         (_work, _factorization) = (oracle.Work, factorization);
         _function = new(oracle, constraint, factorization);
         _preconditioner = oracle.Objective.CreatePreconditioner(_work, reservedRank)
-            ?? new ProbedPreconditioner<T>(_work, _function);
+            ?? (_probed = new(_work, _function));
         _faint = new(_work);
         _lbfgs = new(_work.Arena, _work.Vectors, width => (typeof(T) == typeof(Complex) ? 2 : 1) * width * _work.Order);
         (_factor, _gradient) = (_work.DeclareBlock(), _work.DeclareBlock());
@@ -179,7 +180,7 @@ internal sealed class FactorMethod<T>
             return false;
         }
 
-        (_preconditioner as ProbedPreconditioner<T>)?.Fit(Factor, Gradient, shift, damping);
+        _probed?.Fit(Factor, Gradient, shift, damping);
         _preconditioner.Update(Factor, shift, damping);
         _faint.Update(at, curvature, shift + damping);
         if (_function.IsOnSphere)
