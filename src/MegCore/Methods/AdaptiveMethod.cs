@@ -88,7 +88,9 @@ internal sealed class AdaptiveMethod<T> : IMethod<T>
         double? value = _factor!.ProposeWider(at, request, FirstFactorPasses, _mirror.Curvature, next);
         (Passes, _mirrorSteps, _mirrorStepsLeft) = (Passes + _factor.Passes, 1, 1);
         _mirror.ForgetValues();
-        return value;
+
+        // After a failure the gradient is that of another point, and only a mirror step can do without it.
+        return value ?? TakeMirrorStep(at, request, next);
     }
 
     private double? TryBalancing(RayleighRitz<T> at, Iterate<T> next)
