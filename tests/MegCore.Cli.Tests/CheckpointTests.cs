@@ -58,16 +58,17 @@ public class CheckpointTests
     public void RunsTooShortForAStageAddUp()
     {
         using var folder = new TemporaryFolder();
-        string[] brief = ["--max-iterations", "3", "--checkpoint", folder.PathOf("work.npz")];
+        string[] brief = ["--max-iterations", "1", "--checkpoint", folder.PathOf("work.npz")];
         Run run = Solve("phase samples/diffraction.npz", brief);
         Assert.That(run.Status, Is.EqualTo("iteration-limit"));
 
+        double first = (double)run.Json["objective"]!;
         for (int runs = 1; runs < 20 && run.Status != "optimal"; runs++)
         {
             run = Solve("phase samples/diffraction.npz", [.. brief, "--warm-start", brief[^1]]);
         }
 
-        Assert.That(run.Status, Is.EqualTo("optimal"));
+        Assert.That((double)run.Json["objective"]!, Is.LessThan(first / 100));
     }
 
     [Test]

@@ -159,8 +159,8 @@ public sealed class LibraryTests
                 solver.Step();
             }
 
-            // A mirror step makes two passes, and one more for each refused trial.
-            Assert.That(world.Traffic.Reductions - before, Is.InRange(2 * Steps, (3 * Steps) - 1));
+            // Most of these mirror steps guess G beyond V, and so make one pass, and one more for each refused trial.
+            Assert.That(world.Traffic.Reductions - before, Is.InRange(Steps, 2 * Steps));
         });
     }
 
