@@ -60,6 +60,15 @@ public class CompletionCommandTests
 
     private static string Sensors => Path.Combine(Repository.Root, "samples", "sensors.csv");
 
+    // A fit that stops short of its rank does better in validation than the optimum, and would draw R down to 119.
+    [Test]
+    public void TheRadiusIsChosenByFitsThatHaveTheirRank([Values("0", "1", "2")] string seed)
+    {
+        Run run = Run.Of("complete", "samples/ratings.csv", "--seed", seed, "--json");
+
+        Assert.That((double)run.Json["nuclear_norm"]!, Is.InRange(150, 210));
+    }
+
     [Test]
     public void CompletionWithNoRadius([Values("squared", "huber", "logistic")] string loss)
     {

@@ -26,7 +26,7 @@ internal sealed class Stages(SolveRequest request, double shareOfTime)
     /// <summary>A stage only prepares the final solve, so a slow one is not worth finishing.</summary>
     public int MaxSteps { get; init; } = 400;
 
-    /// <summary>Otherwise a stage ends as soon as its estimated gap is within its tolerance.</summary>
+    /// <summary>Otherwise a stage ends as soon as a short search finds no gap above its tolerance.</summary>
     public bool AreProven { get; init; } = true;
 
     /// <summary>The caller's, or the default where the caller asks for no proof.</summary>
@@ -47,7 +47,7 @@ internal sealed class Stages(SolveRequest request, double shareOfTime)
         var until = new StoppingRule
         {
             Tolerance = tolerance ?? Tolerance,
-            TrustsEstimate = !AreProven,
+            NeedsNoProof = !AreProven,
             MaxIterations = steps,
             TimeLimit = shareOfTime * _rule.TimeLimit,
         };

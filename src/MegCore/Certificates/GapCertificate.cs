@@ -19,6 +19,9 @@ internal sealed class GapCertificate<T>(RayleighRitz<T> at, ObjectiveTraits trai
     // A look at the bound costs about as much as this many sparse products.
     private const int StepsBetweenLooks = 16;
 
+    // So many Lanczos steps come within about a thousandth of the spread of the lowest eigenvalue.
+    private const int SearchSteps = 48;
+
     // As many vectors as a memory-bound product carries almost for free.
     private const int FreeRuns = 6;
 
@@ -61,15 +64,43 @@ internal sealed class GapCertificate<T>(RayleighRitz<T> at, ObjectiveTraits trai
         }
 
         ReadOnlyBlock<T> vectors = Deflated(deflates);
-        Span<T> witness = _witnesses.First(_work.Order);
         gap = Bound(vectors, allowed, hopeless: allowed, maxSteps);
-        if (gap > allowed && _lanczos.UpperBound() < at.UpperBound
-            && _lanczos.Leader.FindRitzVector(Gradient, vectors, witness, _work.Deadline))
+        if (gap > allowed && _lanczos.UpperBound() < at.UpperBound)
         {
-            _witnessCount = Scalar.Norm<T>(witness) is > 0 and < double.PositiveInfinity ? 1 : 0;
+            FindWitness(vectors);
         }
 
         return gap;
+    }
+
+    /// <summary>
+    /// Whether a short search finds a gap above <paramref name="allowed"/>. One that finds none proves nothing.
+    /// </summary>
+    public bool TryRefute(double allowed, double scale)
+    {
+        if (_work.IsDense || IsSettledWithoutLanczos(allowed, scale, out _))
+        {
+            return Attempt(allowed, scale, SearchSteps) > allowed;
+        }
+
+        ReadOnlyBlock<T> vectors = Deflated(deflates: true);
+        _witnessCount = 0;
+        for (_lanczos.Start(vectors); _lanczos.Steps < SearchSteps && !_lanczos.IsExhausted;)
+        {
+            _lanczos.Step(Gradient, vectors);
+            if (_work.Deadline.HasPassed)
+            {
+                return true;
+            }
+        }
+
+        bool isRefuted = GapAt(_lanczos.UpperBound()) > allowed;
+        if (isRefuted)
+        {
+            FindWitness(vectors);
+        }
+
+        return isRefuted;
     }
 
     /// <summary>
@@ -95,6 +126,13 @@ internal sealed class GapCertificate<T>(RayleighRitz<T> at, ObjectiveTraits trai
     }
 
     private ReadOnlyBlock<T> Deflated(bool deflates) => at.X.Basis.SliceColumns(0, deflates ? at.X.Rank : 0);
+
+    private void FindWitness(ReadOnlyBlock<T> vectors)
+    {
+        Span<T> witness = _witnesses.First(_work.Order);
+        bool isFound = _lanczos.Leader.FindRitzVector(Gradient, vectors, witness, _work.Deadline);
+        _witnessCount = isFound && Scalar.Norm<T>(witness) is > 0 and < double.PositiveInfinity ? 1 : 0;
+    }
 
     private bool IsSettledWithoutLanczos(double allowed, double scale, out double gap)
     {

@@ -23,8 +23,7 @@ internal sealed partial class Driver<T>
             }
 
             bool isInReach = rule.Tolerance > 0 && _ritz.IsCurrent && effort.MayAttempt && _goal.IsInReach;
-            status = !isInReach ? null : rule.TrustsEstimate ? SolveStatus.Optimal : TryProve(deadline, ref effort);
-            if (status is not null)
+            if (isInReach && (status = TryProve(rule, deadline, ref effort)) is not null)
             {
                 break;
             }
@@ -41,7 +40,7 @@ internal sealed partial class Driver<T>
         {
             Status = status.Value,
             Objective = _ritz.Value,
-            Gap = rule.TrustsEstimate ? double.NaN : _goal.Gap,
+            Gap = rule.NeedsNoProof ? double.NaN : _goal.Gap,
             Rank = _current.Rank,
             Iterations = effort.Steps,
             GradientProducts = Products - earlierProducts,
@@ -118,12 +117,14 @@ internal sealed partial class Driver<T>
     }
 
     /// <summary>If the proof fails, the directions that refute X become guards, for the next step to follow.</summary>
-    private SolveStatus? TryProve(in Deadline deadline, ref Effort effort)
+    private SolveStatus? TryProve(StoppingRule rule, in Deadline deadline, ref Effort effort)
     {
         using SolverMetrics.CertificateTimer timer = SolverMetrics.TimeCertificate();
         Work.Deadline = deadline.ForCertificate(effort.Passes);
         MakeExact();
-        SolveStatus? outcome = _goal.Attempt(effort.Steps, effort.LanczosSteps);
+        SolveStatus? outcome = !rule.NeedsNoProof ? _goal.Attempt(effort.Steps, effort.LanczosSteps)
+            : _certificate.TryRefute(_scale.AllowedGap(rule.Tolerance, _ritz.Value), _scale.ForRounding) ? null
+            : SolveStatus.Optimal;
         if (outcome is null)
         {
             effort.CountFailure();

@@ -101,7 +101,7 @@ public sealed class Solver<T> : IDisposable
         rule.Validate(cancellation.CanBeCanceled);
         using Call call = Begin(new Deadline(rule.TimeLimit, cancellation, _clock));
         SolveResult result = _driver.Solve(rule, progress);
-        if (!rule.TrustsEstimate)
+        if (!rule.NeedsNoProof)
         {
             SolverMetrics.RecordSolve(result.Status, result.Elapsed, result.Iterations);
         }

@@ -31,9 +31,9 @@ public readonly record struct StoppingRule
     public TimeSpan GraceAfterCancellation { get; init; }
 
     /// <summary>
-    /// For a stage whose result no caller sees: it ends where a proof would be tried, and its status claims nothing.
+    /// For a stage whose result no caller sees: a failure to refute X stands for a proof, so its status claims nothing.
     /// </summary>
-    internal bool TrustsEstimate { get; init; }
+    internal bool NeedsNoProof { get; init; }
 
     /// <summary>The same rule, with the time that is left when some has been spent.</summary>
     internal StoppingRule After(TimeSpan spent) =>
