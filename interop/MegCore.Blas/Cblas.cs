@@ -55,5 +55,31 @@ internal static unsafe class Cblas
         }
     }
 
+    /// <summary>C ← C − Aᵀ·A on and above the diagonal, where A is k×n.</summary>
+    public static void SubtractGram(int n, int k, ReadOnlySpan<double> a, int lda, Span<double> c, int ldc)
+    {
+        (lda, ldc) = (Operand.RequireMatrix(a, k, n, lda), Operand.RequireMatrix<double>(c, n, n, ldc));
+        Routines routines = OpenBlas.Routines;
+        using CallGate.Pass pass = routines.Gate.Enter();
+        fixed (void* pa = a, pc = c)
+        {
+            routines.Dsyrk(Routines.ColumnMajor, Routines.Upper, Routines.Transpose, n, k, -1, pa, lda, 1, pc, ldc);
+        }
+    }
+
+    /// <summary>B ← U⁻ᵀ·B, where U is the upper triangle of an m×m matrix and B is m×n.</summary>
+    public static void SolveTransposedUpper(int m, int n, ReadOnlySpan<double> u, int ldu, Span<double> b, int ldb)
+    {
+        (ldu, ldb) = (Operand.RequireMatrix(u, m, m, ldu), Operand.RequireMatrix<double>(b, m, n, ldb));
+        Routines routines = OpenBlas.Routines;
+        using CallGate.Pass pass = routines.Gate.Enter();
+        fixed (void* pu = u, pb = b)
+        {
+            routines.Dtrsm(
+                Routines.ColumnMajor, Routines.Left, Routines.Upper, Routines.Transpose, Routines.NonUnit, m, n,
+                1, pu, ldu, pb, ldb);
+        }
+    }
+
     private static int Flag(bool plain) => plain ? Routines.NoTranspose : Routines.ConjugateTranspose;
 }

@@ -44,22 +44,51 @@ internal static unsafe partial class Lapack
         }
     }
 
-    /// <summary>Replaces the upper triangle of A = U*·U by U⁻¹, and leaves the rest alone.</summary>
+    /// <summary>Replaces the upper triangle of A = U*·U by U, and leaves the rest alone.</summary>
     /// <returns>False, with the triangle spoilt, unless A is finite and numerically positive definite.</returns>
-    public static bool TryInvertCholeskyFactor<T>(int n, Span<T> a, int lda)
+    public static bool TryCholesky<T>(int n, Span<T> a, int lda)
         where T : unmanaged
     {
         lda = Operand.RequireMatrix<T>(a, n, n, lda);
         Routines routines = OpenBlas.Routines;
         var factor = Operand.IsReal<T>() ? routines.Dpotrf : routines.Zpotrf;
-        var invert = Operand.IsReal<T>() ? routines.Dtrtri : routines.Ztrtri;
         using CallGate.Pass pass = routines.Gate.Enter();
         fixed (void* pa = a)
         {
             // OpenBLAS's own potrf takes a NaN pivot for a positive one.
             return Succeeded(factor(Routines.ColumnMajor, Upper, n, pa, lda), "potrf")
-                && Operand.IsUpperTriangleFinite<T>(a, n, lda)
-                && Succeeded(invert(Routines.ColumnMajor, Upper, (byte)'N', n, pa, lda), "trtri");
+                && Operand.IsUpperTriangleFinite<T>(a, n, lda);
+        }
+    }
+
+    /// <summary>As <see cref="TryCholesky"/>, but it leaves U⁻¹.</summary>
+    public static bool TryInvertCholeskyFactor<T>(int n, Span<T> a, int lda)
+        where T : unmanaged
+    {
+        if (!TryCholesky(n, a, lda))
+        {
+            return false;
+        }
+
+        Routines routines = OpenBlas.Routines;
+        var invert = Operand.IsReal<T>() ? routines.Dtrtri : routines.Ztrtri;
+        using CallGate.Pass pass = routines.Gate.Enter();
+        fixed (void* pa = a)
+        {
+            return Succeeded(invert(Routines.ColumnMajor, Upper, (byte)'N', n, pa, Math.Max(1, lda)), "trtri");
+        }
+    }
+
+    /// <summary>Replaces the U of <see cref="TryCholesky"/> by the upper triangle of A⁻¹.</summary>
+    public static void InvertFromCholesky(int n, Span<double> a, int lda)
+    {
+        lda = Operand.RequireMatrix<double>(a, n, n, lda);
+        Routines routines = OpenBlas.Routines;
+        using CallGate.Pass pass = routines.Gate.Enter();
+        fixed (void* pa = a)
+        {
+            // It fails only at a zero on the diagonal, which no Cholesky factor has.
+            _ = Succeeded(routines.Dpotri(Routines.ColumnMajor, Upper, n, pa, lda), "potri");
         }
     }
 

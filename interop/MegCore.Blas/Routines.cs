@@ -14,6 +14,8 @@ using unsafe Syev = delegate* unmanaged<int, byte, byte, int, void*, int, void*,
 using unsafe Syevr = delegate* unmanaged<
     int, byte, byte, byte, int, void*, int, double, double, int, int, double,
     int*, void*, void*, int, int*, void*, int, int*, int, int>;
+using unsafe Syrk = delegate* unmanaged<int, int, int, int, int, double, void*, int, double, void*, int, void>;
+using unsafe Trsm = delegate* unmanaged<int, int, int, int, int, int, int, double, void*, int, void*, int, void>;
 using unsafe Trtri = delegate* unmanaged<int, byte, byte, int, void*, int, int>;
 
 namespace MegCore.Blas;
@@ -24,13 +26,19 @@ internal sealed unsafe class Routines(Func<string, nint> find, CallGate gate)
 {
     public const int ColumnMajor = 102;
     public const int NoTranspose = 111;
+    public const int Transpose = 112;
     public const int ConjugateTranspose = 113;
+    public const int Upper = 121;
+    public const int NonUnit = 131;
+    public const int Left = 141;
 
     public readonly CallGate Gate = gate;
 
     public readonly Gemv Dgemv = (Gemv)find("cblas_dgemv");
     public readonly RealGemm Dgemm = (RealGemm)find("cblas_dgemm");
     public readonly ComplexGemm Zgemm = (ComplexGemm)find("cblas_zgemm");
+    public readonly Syrk Dsyrk = (Syrk)find("cblas_dsyrk");
+    public readonly Trsm Dtrsm = (Trsm)find("cblas_dtrsm");
 
     public readonly Geqrf Dgeqrf = (Geqrf)find("LAPACKE_dgeqrf_work");
     public readonly Geqrf Zgeqrf = (Geqrf)find("LAPACKE_zgeqrf_work");
@@ -39,6 +47,7 @@ internal sealed unsafe class Routines(Func<string, nint> find, CallGate gate)
 
     public readonly Potrf Dpotrf = (Potrf)find("LAPACKE_dpotrf_work");
     public readonly Potrf Zpotrf = (Potrf)find("LAPACKE_zpotrf_work");
+    public readonly Potrf Dpotri = (Potrf)find("LAPACKE_dpotri_work");
     public readonly Trtri Dtrtri = (Trtri)find("LAPACKE_dtrtri_work");
     public readonly Trtri Ztrtri = (Trtri)find("LAPACKE_ztrtri_work");
 
