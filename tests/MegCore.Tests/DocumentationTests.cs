@@ -164,6 +164,20 @@ public class DocumentationTests
     }
 
     [Test]
+    public void RangesAndASmoothObjective()
+    {
+        LowRankPlusSparse none = new(3, [], [], []), first = new(3, [0], [0], [1]), last = new(3, [2], [2], [1]);
+        var ranges = new SemidefiniteProgram(
+            none, [first, last], lowerSides: [double.NegativeInfinity, 5], upperSides: [1, 6]);
+        using var solver = SdpSolver.Minimizing(new DiagonalFit([2, 3, 4]), ranges);
+        SdpResult result = solver.Solve();
+
+        // The first and the last entry are each held 1 from their targets.
+        Assert.That(result.Status, Is.EqualTo(SolveStatus.Optimal));
+        Assert.That(result.Objective, Is.EqualTo(1).Within(3e-4));
+    }
+
+    [Test]
     public void OwnObjective()
     {
         // The trace is 3 short of the targets' sum, so each of the three diagonal entries is 1 short.

@@ -7,42 +7,57 @@ namespace MegCore.Cli.Commands;
 internal sealed class SdpCommand : ProgramCommand<SdpaProblem>
 {
     private readonly Option<double?> _traceBound = OptionTypes.Positive(
-        "--trace-bound", "TAU", "A bound on the trace of X, which is needed where the constraints do not fix it.");
+        "--trace-bound", "TAU", "Solve among the X whose trace is at most this. No bound is needed.");
 
     public SdpCommand()
         : base(
             "sdp",
-            "Solve a semidefinite program: maximise <F0, X> subject to <Fk, X> = ck, with a proven bound.",
-            new("FILE.dat-s") { Description = "The program in the SDPA sparse format." }) =>
+            "Solve a semidefinite program: maximise <F0, X> subject to <Fk, X> = ck, with a proven verdict.",
+            new("FILE") { Description = "The program in the SDPA sparse format, or in SeDuMi's .mat." }) =>
         AddOptions(_traceBound);
 
     protected override SdpaProblem Read(string path, ParseResult request)
     {
-        SdpaProblem file = SdpaReader.Read(path);
+        SdpaProblem file = ProgramReader.Read(path);
         Output.PrintNotes(file.Notes);
         return file;
     }
 
     protected override ProgramProblem SetUp(SdpaProblem input, Session session)
     {
+        SdpaProblem split = input.WithFreeVariablesSplit();
         var program = SemidefiniteProgram.FromEntries(
-            input.Order, input.Matrices, input.Rows, input.Columns, input.Values, input.RightSides);
+            split.Order, split.Matrices, split.Rows, split.Columns, split.Values, split.RightSides);
         double? bound = session.Request.GetValue(_traceBound);
-        if (program.FixedTrace is null && bound is null)
-        {
-            throw new UsageException("The constraints do not fix the trace of X, so give --trace-bound TAU: a few "
-                + "times the trace that you expect, or any guess. If it is too low, the status says so.");
-        }
-
         if (program.FixedTrace is { } trace && bound is not null)
         {
-            Output.PrintNotes($"the constraints fix the trace at {trace:g6}, so --trace-bound is not needed");
+            Output.PrintNotes($"the constraints fix the trace at {trace:g6}, "
+                + (trace > bound ? "so no X within --trace-bound can meet them" : "so --trace-bound is not needed"));
         }
 
         return new(program, bound)
         {
+            Minimizes = input.Minimizes,
             Describe = solution => [Figure.Of("trace", solution.Trace)],
-            SaveOwnArrays = (file, _) => file.WriteIndices("block_sizes", input.BlockSizes),
+            SaveOwnArrays = (file, solution) =>
+            {
+                file.WriteIndices("block_sizes", split.BlockSizes);
+                if (input.FreeCount > 0)
+                {
+                    file.Write("free", FreeVariables(input, solution));
+                }
+            },
         };
+    }
+
+    private static double[] FreeVariables(SdpaProblem input, FactoredMatrix<double> solution)
+    {
+        double[] values = new double[input.FreeCount];
+        for (int j = 0; j < values.Length; j++)
+        {
+            values[j] = solution.Entry(j, j) - solution.Entry(input.Order + j, input.Order + j);
+        }
+
+        return values;
     }
 }

@@ -11,7 +11,15 @@ internal sealed record Problem<T>(Plan<T> Plan) : Presentation<T>
     where T : unmanaged, INumberBase<T>;
 
 /// <summary>What a <see cref="ProgramCommand{TInput}"/> hands to the solver.</summary>
-internal sealed record ProgramProblem(SemidefiniteProgram Program, double? TraceBound) : Presentation<double>;
+internal sealed record ProgramProblem(SemidefiniteProgram Program, double? TraceBound) : Presentation<double>
+{
+    /// <summary>Whether the input minimises −⟨F₀, X⟩, and so wants its figures in that sign.</summary>
+    public bool Minimizes { get; init; }
+
+    public SdpSolver CreateSolver(SolverOptions options) => Minimizes
+        ? SdpSolver.Minimizing(objective: null, Program, TraceBound, options)
+        : new(Program, TraceBound, options);
+}
 
 /// <summary>How a command gives the answer in the user's terms.</summary>
 internal abstract record Presentation<T>

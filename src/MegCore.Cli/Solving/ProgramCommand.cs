@@ -15,8 +15,7 @@ internal abstract class ProgramCommand<TInput>(string name, string description, 
         var checkpoints = new Checkpoints<double>(job.Checkpoint, LabelsOf(job.Input), start);
         using var session = new Session(Common, job.Request, start?.Rank) { AddCheckpoints = checkpoints.Before };
         ProgramProblem problem = Blame.On(job.Path, () => SetUp(job.Input, session));
-        using SdpSolver solver =
-            Blame.On(job.Path, () => new SdpSolver(problem.Program, problem.TraceBound, session.SolverOptions));
+        using SdpSolver solver = Blame.On(job.Path, () => problem.CreateSolver(session.SolverOptions));
         start?.ApplyTo(
             problem.Program.Order, (vectors, weights, multipliers) => solver.WarmStart(vectors, weights, multipliers));
 

@@ -31,10 +31,11 @@ internal static class SolutionFile
         using var file = new NpzWriter(stream);
         WritePoint(file, solution, summary.Trace);
         WriteVerdict(file, OptionTypes.NameOf(summary.Status), summary.Objective, summary.Gap);
-        if (summary.Dual is var (bound, infeasibility, multipliers))
+        if (summary.Dual is var (end, multipliers))
         {
-            file.Write("bound", bound);
-            file.Write("infeasibility", infeasibility);
+            file.Write("bound", end.Bound);
+            file.Write("infeasibility", end.Infeasibility);
+            file.Write("dual_infeasibility", end.DualInfeasibility);
             file.Write(MultipliersArray, multipliers);
         }
 

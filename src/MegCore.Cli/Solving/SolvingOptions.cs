@@ -43,8 +43,15 @@ internal sealed class SolvingOptions
             _tolerance.Description = "Stop when the relative gap and the infeasibility are within this. Default: 1e-4.";
             _rank.Description = "The starting rank.";
             WarmStart.Description = "Start from the arrays 'vectors' and 'weights', and 'multipliers' if it is there.";
-            Array.ForEach([_method, .. Paper.All], option => option.Hidden = true);
+            _maxRank.Description = "A cap on the rank, which calls for the adaptive method.";
+            _method.Description = "Default: whichever is likely to cost less, and then the other if that fails.";
+            Array.ForEach(Paper.All, option => option.Hidden = true);
         }
+
+        Method[] methods = isForProgram
+            ? [Method.Adaptive, Method.InteriorPoint]
+            : [.. Enum.GetValues<Method>().Except([Method.InteriorPoint])];
+        _method.HelpName = string.Join('|', methods.Select(method => OptionTypes.NameOf(method)));
     }
 
     public Option<string> WarmStart { get; } =
@@ -95,6 +102,10 @@ internal sealed class SolvingOptions
                 ? "--plot writes SVG, so the name must end in .svg."
             : _isForProgram && request.GetValue(_method) == Method.Mirror
                 ? "--method mirror takes no linear constraints. Leave it out."
+            : !_isForProgram && request.GetValue(_method) == Method.InteriorPoint
+                ? "--method interior-point is for sdp and maxcut. Leave it out."
+            : request.GetValue(_method) == Method.InteriorPoint && request.GetValue(_maxRank) is not null
+                ? "--method interior-point has full rank, so it takes no --max-rank."
             : _isForProgram && FindPaperOption(request) is { } name
                 ? $"{name} is for the paper's methods, which take no linear constraints. Leave it out."
             : Paper.FindConflict(
@@ -114,7 +125,6 @@ internal sealed class SolvingOptions
         int? rank = (int?)request.GetValue(_rank), maxRank = (int?)request.GetValue(_maxRank);
         var options = new SolverOptions
         {
-            Method = method,
             Rank = method is Method.LowRank or Method.Stochastic
                 ? rank ?? Math.Clamp(rankOfWarmStart ?? 1, 1, maxRank ?? int.MaxValue)
                 : rank,
@@ -126,7 +136,7 @@ internal sealed class SolvingOptions
                 ?? Math.Min(Cluster.World?.Threads ?? Environment.ProcessorCount, MostDefaultThreads),
             Seed = request.GetValue(_seed) ?? 0,
         };
-        return Paper.AddTo(options, request);
+        return Paper.AddTo(request.GetValue(_method) is null ? options : options with { Method = method }, request);
     }
 
     public StoppingRule ForSolve(ParseResult request) => new()
@@ -143,7 +153,7 @@ internal sealed class SolvingOptions
     };
 
     private string? FindPaperOption(ParseResult request) =>
-        request.GetValue(_method) is { } method and not Method.Adaptive
+        request.GetValue(_method) is { } method && method.IsFromPaper()
             ? $"--method {OptionTypes.NameOf(method)}"
             : Paper.FindGiven(request)?.Name;
 }

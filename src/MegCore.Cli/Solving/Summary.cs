@@ -13,10 +13,10 @@ internal sealed record Summary(
 
     public Summary(SdpResult end, TraceConstraint trace, double[] multipliers)
         : this(end.Status, end.Objective, end.Gap, end.Rank, end.Iterations, end.GradientProducts, trace) =>
-        Dual = (end.Bound, end.Infeasibility, multipliers);
+        (Dual, Method) = ((end, multipliers), end.Method);
 
     /// <summary>What a semidefinite program adds.</summary>
-    public (double Bound, double Infeasibility, double[] Multipliers)? Dual { get; }
+    public (SdpResult End, double[] Multipliers)? Dual { get; }
 
     public Method Method { get; init; } = Method.Adaptive;
 
@@ -24,9 +24,13 @@ internal sealed record Summary(
 
     public TimeSpan Elapsed { get; init; }
 
+    private bool HasTraceBound => Trace.IsBound && double.IsFinite(Trace.Trace);
+
     private string Advice => Status switch
     {
-        SolveStatus.Optimal when Dual is not null && Trace.IsBound => "proven among the X within --trace-bound",
+        SolveStatus.Optimal when Dual is { End.Bound: double.PositiveInfinity or double.NegativeInfinity } =>
+            "the residuals and the gap are within the tolerance",
+        SolveStatus.Optimal when Dual is not null && HasTraceBound => "proven among the X within --trace-bound",
         SolveStatus.Optimal => "proven by the gap",
         SolveStatus.IterationLimit => "not proven optimal: raise --max-iterations",
         SolveStatus.TimeLimit => "not proven optimal: raise --time-limit",
@@ -34,9 +38,10 @@ internal sealed record Summary(
             $"no step at this rank helps: raise --{(Method.IsFromPaper() ? "" : "max-")}rank",
         SolveStatus.Stalled =>
             $"the gap stopped falling: raise --tol{(Method.IsFromPaper() ? ", or try another --step" : "")}",
-        SolveStatus.Infeasible => Trace.IsBound
+        SolveStatus.Infeasible => HasTraceBound
             ? "no X within --trace-bound meets the constraints: raise it, or check them"
             : "the multipliers prove that no X meets the constraints",
+        SolveStatus.Unbounded => "the objective improves without limit along the ray that --out saves",
         SolveStatus.TraceLimit =>
             "X presses on --trace-bound: raise it. If that never ends, the optimum is unbounded or not attained",
         _ => "not proven optimal",
@@ -46,9 +51,7 @@ internal sealed record Summary(
     {
         string status = OptionTypes.NameOf(Status);
         string relative = Gap < Math.Abs(Objective) ? $" ({Gap / Math.Abs(Objective):0.0e+0} of the objective)" : "";
-        Figure[] dual = Dual is var (bound, infeasibility, _)
-            ? [Figure.Of("bound", bound, "g10"), Figure.Of("infeasibility", infeasibility, "g3")]
-            : [];
+        Figure[] dual = Dual is var (end, _) ? Describe(end) : [];
         Figure[] figures =
         [
             new("status", status, "status", $"{status} ({Advice})"),
@@ -73,4 +76,14 @@ internal sealed record Summary(
             Output.PrintTable([.. figures.Select(figure => (figure.Label, figure.Text))]);
         }
     }
+
+    private static Figure[] Describe(SdpResult end) =>
+    [
+        double.IsFinite(end.Bound)
+            ? Figure.Of("bound", end.Bound, "g10")
+            : new("bound", null, "bound", "none is proven"),
+        Figure.Of("infeasibility", end.Infeasibility, "g3"),
+        Figure.Of("dual_infeasibility", end.DualInfeasibility, "g3"),
+        new("method", OptionTypes.NameOf(end.Method), "method", OptionTypes.NameOf(end.Method)),
+    ];
 }

@@ -27,4 +27,23 @@ public sealed record SdpaProblem(
 
     /// <summary>Whether the file minimises, so that its objective is the negative of ⟨F₀, X⟩.</summary>
     public bool Minimizes { get; init; }
+
+    /// <summary>
+    /// The same program with X ⪰ 0 throughout, as a solver takes it. Free variable j becomes Xⱼⱼ less entry j of one
+    /// more diagonal block, which comes last.
+    /// </summary>
+    public SdpaProblem WithFreeVariablesSplit()
+    {
+        int[] free = [.. Enumerable.Range(0, Rows.Length).Where(e => Rows[e] < FreeCount)];
+        return FreeCount == 0 ? this : this with
+        {
+            Order = Order + FreeCount,
+            BlockSizes = [.. BlockSizes, -FreeCount],
+            Matrices = [.. Matrices, .. free.Select(e => Matrices[e])],
+            Rows = [.. Rows, .. free.Select(e => Order + Rows[e])],
+            Columns = [.. Columns, .. free.Select(e => Order + Rows[e])],
+            Values = [.. Values, .. free.Select(e => -Values[e])],
+            FreeCount = 0,
+        };
+    }
 }

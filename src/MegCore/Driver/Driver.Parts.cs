@@ -41,7 +41,7 @@ internal sealed partial class Driver<T>
             : (int)Math.Clamp(PassesPerEvaluation * _oracle.BatchesPerPass, FewestBatches, MostBatches);
         if (strategy is not null)
         {
-            (_method, _goal) = strategy.Create(_ritz, _certificate);
+            (_method, _goal) = strategy.Create(_oracle, _ritz, _certificate);
         }
         else
         {

@@ -9,5 +9,5 @@ namespace MegCore.Driver;
 internal interface IStrategy<T>
     where T : unmanaged, INumberBase<T>
 {
-    (IMethod<T> Method, IGoal Goal) Create(RayleighRitz<T> at, GapCertificate<T> certificate);
+    (IMethod<T> Method, IGoal Goal) Create(Oracle<T> oracle, RayleighRitz<T> at, GapCertificate<T> certificate);
 }

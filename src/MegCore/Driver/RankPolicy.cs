@@ -116,7 +116,7 @@ internal sealed class RankPolicy<T>
         {
             MethodKind.Descent =>
                 (Math.Max(GrowthRatio, _lowRankRatio / _allowed / _allowed), _allowed < PatientRank ? 0 : PassesAtRank),
-            MethodKind.Sweeps => (2, 0),
+            MethodKind.Sweeps => (0.5, 0),
             _ => (0.7, 4 + (0.3 * _allowed)),
         };
         if (_allowed < Most && (_passesSinceLook += Math.Max(1, passes)) >= (int)wait)

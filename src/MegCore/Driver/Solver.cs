@@ -98,16 +98,12 @@ public sealed class Solver<T> : IDisposable
     public SolveResult Solve(
         StoppingRule rule = default, IProgress<StepReport>? progress = null, CancellationToken cancellation = default)
     {
-        rule.Validate(cancellation.CanBeCanceled);
-        using Call call = Begin(new Deadline(rule.TimeLimit, cancellation, _clock));
-        SolveResult result = _driver.Solve(rule, progress);
+        SolveResult result = SolveUnrecorded(rule, progress, cancellation);
         if (!rule.NeedsNoProof)
         {
             SolverMetrics.RecordSolve(result.Status, result.Elapsed, result.Iterations);
         }
 
-        _steps += result.Iterations;
-        _canStep = true;
         return result;
     }
 
@@ -173,6 +169,18 @@ public sealed class Solver<T> : IDisposable
             _arena.Dispose();
             GC.SuppressFinalize(this);
         }
+    }
+
+    /// <summary>A solve that the metrics do not count, since it is part of another.</summary>
+    internal SolveResult SolveUnrecorded(
+        StoppingRule rule, IProgress<StepReport>? progress, CancellationToken cancellation)
+    {
+        rule.Validate(cancellation.CanBeCanceled);
+        using Call call = Begin(new Deadline(rule.TimeLimit, cancellation, _clock));
+        SolveResult result = _driver.Solve(rule, progress);
+        _steps += result.Iterations;
+        _canStep = true;
+        return result;
     }
 
     internal void RequireReadable()

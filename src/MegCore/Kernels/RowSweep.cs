@@ -86,7 +86,12 @@ internal static class RowSweep
                 nint cursor = 0, limit = Lookahead.LimitFor(Pattern.RowStarts, Rows);
                 for (nint i = 0; i < Rows.Rows; i++)
                 {
-                    cursor = Lookahead.Advance<TTile>(cursor, bounds[i + 1], limit, columns, rows, stride);
+                    nint fetched = cursor;
+                    for (nint first = 0; first < width; first += sizeof(TTile) / sizeof(double))
+                    {
+                        cursor = Lookahead.Advance<TTile>(fetched, bounds[i + 1], limit, columns, rows + first, stride);
+                    }
+
                     double* row = rows + (i * stride);
                     TLanes squares = 0, products = 0;
                     for (nint first = 0; first < width; first += sizeof(TTile) / sizeof(double))

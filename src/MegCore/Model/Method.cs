@@ -17,4 +17,7 @@ public enum Method
 
     /// <summary>The adaptive method's mirror steps, with no factor steps.</summary>
     Mirror,
+
+    /// <summary>For a semidefinite program alone: a primal-dual interior-point method on dense blocks.</summary>
+    InteriorPoint,
 }

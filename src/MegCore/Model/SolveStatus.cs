@@ -23,9 +23,12 @@ public enum SolveStatus
     /// <summary>The caller cancelled.</summary>
     Cancelled,
 
-    /// <summary>A semidefinite program is proven to have no feasible X, within its bound on the trace.</summary>
+    /// <summary>A semidefinite program is proven to have no feasible X, within any bound on its trace.</summary>
     Infeasible,
 
     /// <summary>A semidefinite program is solved under its bound on the trace, but X presses on that bound.</summary>
     TraceLimit,
+
+    /// <summary>A semidefinite program is feasible, and its objective grows without limit along a ray.</summary>
+    Unbounded,
 }

@@ -3,8 +3,15 @@ namespace MegCore;
 /// <summary>What is fixed when a solver is built. The defaults need no tuning.</summary>
 public sealed record SolverOptions
 {
-    /// <summary>The rule by which the solver steps.</summary>
-    public Method Method { get; init; } = Method.Adaptive;
+    /// <summary>
+    /// The rule by which the solver steps. Unless it is set, an <see cref="SdpSolver"/> chooses between the adaptive
+    /// and the interior-point method.
+    /// </summary>
+    public Method Method
+    {
+        get => GivenMethod ?? Method.Adaptive;
+        init => GivenMethod = value;
+    }
 
     /// <summary>The starting rank. Algorithm 2 needs it and keeps it. Above n it counts as n.</summary>
     public int? Rank { get; init; }
@@ -51,6 +58,8 @@ public sealed record SolverOptions
     /// <summary>Whether b is instead a randomised Lanczos estimate of tr Y.</summary>
     public bool EstimateCertificateTrace { get; init; }
 
+    internal Method? GivenMethod { get; init; }
+
     /// <summary>The largest n at which n×n matrices are formed. Tests lower it to reach the other path.</summary>
     internal int LargestDenseOrder { get; init; } = Eigen.Workspace<double>.LargestDenseOrder;
 
@@ -63,7 +72,7 @@ public sealed record SolverOptions
     /// <summary>What time limits are measured by, in place of the system's clock. Tests set it.</summary>
     internal TimeProvider? Clock { get; init; }
 
-    internal bool IsPaperMethod => Method is not (Method.Adaptive or Method.Mirror);
+    internal bool IsPaperMethod => Method is Method.LowRank or Method.Exact or Method.Stochastic;
 
     internal bool IsStochastic => Method == Method.Stochastic || (Method == Method.Exact && BatchSize is not null);
 
@@ -75,6 +84,7 @@ public sealed record SolverOptions
 
     internal void Validate(TraceConstraint constraint)
     {
+        Require.PositiveAndFinite(constraint.Trace, nameof(constraint));
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(Rank ?? 1, nameof(Rank));
         ArgumentOutOfRangeException.ThrowIfLessThan(MaxRank ?? int.MaxValue, Rank ?? 1, nameof(MaxRank));
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(ReservedRank ?? 1, nameof(ReservedRank));
@@ -92,6 +102,7 @@ public sealed record SolverOptions
         bool isAdaptive = !IsPaperMethod, hasFixedRank = Method is Method.LowRank or Method.Stochastic;
         bool choosesCertificate = CertificateEigenvalues is not null || EstimateCertificateTrace;
         return !Enum.IsDefined(Method) || !Enum.IsDefined(ChosenAnswer) ? "There is no such method or answer."
+            : Method == Method.InteriorPoint ? "The interior-point method is for semidefinite programs alone."
             : StepSize is { IsValid: false } ? "The step size must be positive and finite, and must not grow."
             : Epsilon is not { IsValid: true } || Epsilon.At(0) > 0.75
                 ? "ε must start above 0 and at most at 0.75, and must not grow."

@@ -10,11 +10,17 @@ public sealed record TraceConstraint
         IsBound = isBound;
     }
 
-    /// <summary>τ.</summary>
+    private TraceConstraint() => (Trace, IsBound) = (double.PositiveInfinity, true);
+
+    /// <summary>τ. It is +∞ for a semidefinite program whose trace is neither fixed nor bounded.</summary>
     public double Trace { get; }
 
     /// <summary>Whether tr X may be below τ.</summary>
     public bool IsBound { get; }
+
+    internal static TraceConstraint None { get; } = new();
+
+    internal bool IsKnown => double.IsFinite(Trace);
 
     /// <summary>tr X = τ.</summary>
     public static TraceConstraint EqualTo(double trace) => new(trace, isBound: false);

@@ -3,9 +3,10 @@ using static MegCore.Tests.Semidefinite.ProgramMatrices;
 
 namespace MegCore.Tests.Semidefinite;
 
-[TestFixture(EigenPath.Dense)]
-[TestFixture(EigenPath.Iterative)]
-public class SdpSolverTests(EigenPath path)
+[TestFixture(Method.Adaptive, EigenPath.Dense)]
+[TestFixture(Method.Adaptive, EigenPath.Iterative)]
+[TestFixture(Method.InteriorPoint, EigenPath.Dense)]
+public class SdpSolverTests(Method method, EigenPath path)
 {
     public enum Kind
     {
@@ -15,6 +16,8 @@ public class SdpSolverTests(EigenPath path)
         Planted,
         Linear,
     }
+
+    private SolverOptions Options => path.Options() with { Method = method };
 
     internal static KnownProgram Create(Kind kind) => kind switch
     {
@@ -64,7 +67,8 @@ public class SdpSolverTests(EigenPath path)
     public void TheRankGrowsFromOneOrEndsTheSolve([Values(Kind.Cut, Kind.Bisection)] Kind kind, [Values] bool mayGrow)
     {
         KnownProgram known = Create(kind);
-        using SdpSolver solver = known.CreateSolver(path.Options() with { Rank = 1, MaxRank = mayGrow ? null : 1 });
+        using SdpSolver solver = known.CreateSolver(
+            path.Options() with { Method = Method.Adaptive, Rank = 1, MaxRank = mayGrow ? null : 1 });
         SdpResult result = solver.Solve();
         known.AssertTrue(solver, result);
         Assert.That(result.Status, Is.EqualTo(mayGrow ? SolveStatus.Optimal : SolveStatus.RankLimit));
@@ -92,7 +96,7 @@ public class SdpSolverTests(EigenPath path)
     public void WhereTheTraceIsFixedTheMultipliersHoldUnderAnyBoundAboveIt()
     {
         KnownProgram known = Create(Kind.Theta) with { TraceBound = 1e3 };
-        using SdpSolver solver = known.CreateSolver(path.Options());
+        using SdpSolver solver = known.CreateSolver(Options);
         SdpResult result = solver.Solve();
 
         // Then λ_max ≤ 0, and cᵀ·y is the first multiplier.
@@ -132,7 +136,7 @@ public class SdpSolverTests(EigenPath path)
     {
         LowRankPlusSparse[] entries = [Sparse(2, (0, 0, 1)), Sparse(2, (1, 1, 1)), Sparse(2, (0, 1, 0.5))];
         var known = new KnownProgram(Sparse(2, (0, 1, 7)), entries, [a, b, c], double.NegativeInfinity);
-        using SdpSolver solver = (known with { TraceBound = bound }).CreateSolver(path.Options());
+        using SdpSolver solver = (known with { TraceBound = bound }).CreateSolver(Options);
         SdpResult result = solver.Solve();
         known.AssertTrue(solver, result);
         Assert.That(result.Status, Is.EqualTo(SolveStatus.Infeasible));
@@ -145,8 +149,8 @@ public class SdpSolverTests(EigenPath path)
         // With no cost, only the constraints decide. They ask for tr X = 1 and a given X₀₀.
         KnownProgram Asking(double corner) => new(
             Sparse(2), [Sparse(2, Diagonal(1, 1)), Sparse(2, (0, 0, unit))], [1, corner * unit], 0);
-        using SdpSolver feasible = Asking(0.9).CreateSolver(path.Options());
-        using SdpSolver infeasible = Asking(2).CreateSolver(path.Options());
+        using SdpSolver feasible = Asking(0.9).CreateSolver(Options);
+        using SdpSolver infeasible = Asking(2).CreateSolver(Options);
         using var negative = new SdpSolver(new(Sparse(2, (0, 0, 1)), [Sparse(2, Diagonal(1, 1))], [-unit]));
 
         Assert.That(feasible.Solve().Status, Is.EqualTo(SolveStatus.Optimal));
@@ -167,7 +171,7 @@ public class SdpSolverTests(EigenPath path)
     public void AWarmStartFromAnAnswerNeedsNoStep([Values] Kind kind)
     {
         KnownProgram known = Create(kind);
-        using SdpSolver first = known.CreateSolver(path.Options()), second = known.CreateSolver(path.Options());
+        using SdpSolver first = known.CreateSolver(Options), second = known.CreateSolver(Options);
         first.Solve(new() { Tolerance = 1e-6 });
         second.WarmStart(first.Solution.Vectors, first.Solution.Weights, first.Multipliers);
         SdpResult result = second.Solve();
@@ -179,7 +183,7 @@ public class SdpSolverTests(EigenPath path)
     public void AnyWarmStartLeadsToTheOptimum([Values] Kind kind, [Values] bool isOnAxis)
     {
         KnownProgram known = Create(kind);
-        using SdpSolver solver = known.CreateSolver(path.Options());
+        using SdpSolver solver = known.CreateSolver(Options);
         int n = known.Cost.Order;
         solver.WarmStart(new(isOnAxis ? [1, .. new double[n - 1]] : Ones(n), n, 1), [1]);
         SdpResult result = solver.Solve();
@@ -191,7 +195,6 @@ public class SdpSolverTests(EigenPath path)
     public void BadArgumentsAreRefused()
     {
         KnownProgram known = Create(Kind.Planted);
-        Assert.That(() => new SdpSolver(known.Program), Throws.ArgumentException.With.Message.Contains("bound"));
         Assert.That(() => new SdpSolver(known.Program, double.NaN), Throws.InstanceOf<ArgumentException>());
         Assert.That(() => known.CreateSolver(new() { Method = Method.Exact }), Throws.ArgumentException);
         using SdpSolver solver = known.CreateSolver();
@@ -200,7 +203,7 @@ public class SdpSolverTests(EigenPath path)
 
     private SdpResult Solve(KnownProgram known, StoppingRule rule = default)
     {
-        using SdpSolver solver = known.CreateSolver(path.Options());
+        using SdpSolver solver = known.CreateSolver(Options);
         SdpResult result = solver.Solve(rule);
         known.AssertTrue(solver, result, rule.WithDefault(SdpSolver.DefaultTolerance).Tolerance);
         return result;

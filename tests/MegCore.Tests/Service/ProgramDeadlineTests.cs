@@ -33,7 +33,7 @@ public class ProgramDeadlineTests(EigenPath path)
     }
 
     [Test]
-    public void OneProductFollowsACancellationAndTheBoundHolds([Values(1, 5)] int steps)
+    public void OneProductFollowsACancellationAndTheBoundHolds([Values(1, 3)] int steps)
     {
         using SdpSolver solver = Create(null);
         using var source = new CancellationTokenSource();
@@ -65,7 +65,7 @@ public class ProgramDeadlineTests(EigenPath path)
     {
         int[] nodes = [.. Enumerable.Range(0, Order)];
         var cycle = new MaxCutProblem(Order, nodes, [.. nodes[1..], 0]);
-        return new(cycle.Program, options: path.Options() with { Clock = clock });
+        return new(cycle.Program, options: path.Options() with { Method = Method.Adaptive, Clock = clock });
     }
 
     /// <summary>A product of the gradient with one vector takes one tick.</summary>

@@ -58,7 +58,7 @@ internal sealed record Subject(IDisposable Solver, Func<int, double[]> Solve, Ac
             solver,
             steps =>
             {
-                SdpResult result = solver.Solve(new() { MaxIterations = steps });
+                SdpResult result = solver.Solve(new() { MaxIterations = steps, Tolerance = 1e-10 });
                 return [result.Objective, result.Bound, .. solver.Multipliers, .. Numbers(solver.Solution)];
             },
             [

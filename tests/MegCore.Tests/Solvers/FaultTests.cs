@@ -21,7 +21,7 @@ public class FaultTests
     [Test]
     public void AFaultAtAnyCallIsAnError(
         [Values] Fault fault,
-        [Values] Method method,
+        [Values(Method.Adaptive, Method.Mirror, Method.LowRank, Method.Exact, Method.Stochastic)] Method method,
         [Values] EigenPath path)
     {
         var rule = new StoppingRule { MaxIterations = 3 };

@@ -1,149 +1,213 @@
 using MegCore.Algebra;
 using MegCore.Certificates;
-using MegCore.Eigen;
 using MegCore.State;
 
 namespace MegCore.Programs;
 
 /// <summary>
-/// A nearly feasible X with a dual bound near its objective, or else a bound below what any X could reach, which
-/// proves that none is feasible.
+/// A nearly feasible X with a dual bound near its objective. Or else a bound below what any X could reach, which proves
+/// that none is feasible, or an X that has gone far along a ray.
 /// </summary>
-/// <remarks>
-/// For the gradient's multipliers y, bound − objective is the gap of the gradient minus yᵀ·(A(X) − c). The two can
-/// cancel far from the optimum, so that gap must be within the tolerance too.
-/// </remarks>
-internal sealed class DualityGoal(
-    RayleighRitz<double> at, GapCertificate<double> certificate, LagrangianObjective objective) : IGoal
+internal sealed class DualityGoal : IGoal
 {
-    // Shares of the tolerance: for the null space's multiplier, for the certificate, and at which that is tried.
-    private const double Slack = 0.02, Budget = 0.96, Trigger = 0.7;
+    // Each digit costs about as much as the last.
+    private const double Zeal = 100;
 
-    // Lanczos proves an eigenvalue to within δ in about half this many steps times √(spread/δ).
-    private const double LanczosStepsPerRoot = 30;
+    // Shares of the tolerance: for the proof, and at which that is tried or the multipliers are left alone.
+    private const double Budget = 0.96, Trigger = 0.7;
 
-    // How many tolerances the constraints may be missed by, each in its own units and relative to the size of X.
-    private const double UnitlessAllowance = 100;
+    private const double RayTolerance = 1e-7;
 
     // The errors swing, so a new low can be long in coming.
-    private static readonly Patience Patience = new(Steps: 2000);
+    private static readonly Patience Patience = new(Steps: 300);
 
-    private readonly AugmentedLagrangian _loss = objective.Loss;
+    private readonly Oracle<double> _oracle;
+    private readonly RayleighRitz<double> _at;
+    private readonly ScaledProgram _scaled;
+    private readonly LagrangianObjective _objective;
+    private readonly SpectralProof _proof;
+    private readonly double[] _diagonal, _violations;
     private StallDetector _stall;
+    private Estimates _estimates;
+    private (long Point, SolveStatus? Outcome) _attempt;
     private double _tolerance;
-    private int? _boundIteration;
-    private int _iteration;
 
-    public DualBound Bound { get; } = new(objective, at.Constraint);
-
-    public double Gap { get; private set; }
-
-    public bool IsInReach => SeemsInfeasible
-        || (Infeasibility <= _tolerance && Math.Abs(Estimate - Mismatch) <= Budget * _tolerance * Size
-            && Estimate <= Trigger * AllowedForOptimum);
-
-    public double Excess => Error / _tolerance;
-
-    private double Size => _loss.Size;
-
-    // The reported figure alone would overlook a constraint whose numbers are all small, however far it is missed.
-    private double Infeasibility =>
-        Math.Max(objective.Infeasibility, _loss.ScaledInfeasibility / SizeOfX / UnitlessAllowance);
-
-    private double SizeOfX =>
-        _loss.LikelyTrace > 0 ? Math.Max(_loss.LikelyTrace, at.X.Matrix.Trace) : at.Constraint.Trace;
-
-    private double Estimate => _loss.CostUnit * at.GapEstimate;
-
-    private double Mismatch => _loss.CostUnit * Scalar.Dot(_loss.Derivatives[1..], _loss.Residuals);
-
-    private double GapEstimate => Math.Max(Estimate, Math.Abs(Estimate - Mismatch));
-
-    private double Error => Math.Max(Infeasibility, GapEstimate / Size);
-
-    private double AllowedForOptimum => (Budget * _tolerance / (1 + _tolerance) * Size) + Math.Min(0, Mismatch);
-
-    private double AllowedForInfeasibility => Mismatch - _loss.Objective - (2 * Bound.Range);
-
-    private bool SeemsInfeasible => Estimate < Trigger * AllowedForInfeasibility;
-
-    // The certificate speaks in the units of the loss.
-    private double Allowed => (SeemsInfeasible ? AllowedForInfeasibility : AllowedForOptimum) / _loss.CostUnit;
-
-    private SolveStatus? Outcome
+    public DualityGoal(
+        Oracle<double> oracle, RayleighRitz<double> at, GapCertificate<double> certificate, ScaledProgram scaled)
     {
-        get
-        {
-            double size = 1 + Math.Abs(Bound.Value) + Math.Abs(_loss.Objective);
-            bool isMet = _tolerance > 0 && Infeasibility <= _tolerance && Gap <= _tolerance * size;
-            double margin = Math.Clamp(10 * _tolerance, 1e-6, 0.1);
-            bool isPressing =
-                at.Constraint.IsBound && at.X.Matrix.Trace >= (1 - margin) * at.Constraint.Trace;
-            return Bound.Value < -Bound.Range ? SolveStatus.Infeasible
-                : !isMet ? null
-                : isPressing ? SolveStatus.TraceLimit
-                : SolveStatus.Optimal;
-        }
+        (_oracle, _at, _scaled, _objective) = (oracle, at, scaled, scaled.Objective);
+        (Accuracy, Bound) = (new(scaled.Problem, Zeal), new(scaled.Program, scaled.Known, scaled.Problem.Reduction));
+        _proof = new(at, certificate, _objective, Bound);
+        _diagonal = new double[at.Work.Order];
+        _violations = new double[scaled.Known.IsKnown ? 0 : scaled.Problem.Blocks.Count];
     }
 
-    public bool IsStalled(int iteration) => _stall.IsStalled(iteration);
+    public Accuracy Accuracy { get; }
+
+    public DualBound Bound { get; }
+
+    /// <summary>The solve stalls when the gradient has been multiplied by this many vectors.</summary>
+    public double MostProducts { get; set; } = double.PositiveInfinity;
+
+    /// <summary>The multiple of the unscaled X that has the user's trace.</summary>
+    public double Multiple { get; private set; } = 1;
+
+    public double Gap => Accuracy.Gap;
+
+    public bool IsInReach =>
+        (Now.Error <= _tolerance && (Range == 0 || _at.GapEstimate <= AllowedGap(Trigger))) || SeemsInfeasible
+            || IsOnRay;
+
+    public double Excess => Now.Error / _tolerance;
+
+    /// <summary>Whether the multipliers need no more updates, and only the gradient is still too large.</summary>
+    public bool AreMultipliersFinal => Now.Feasibility <= Trigger * _tolerance || IsNearlyRefuted;
+
+    /// <summary>The error in feasibility over that in optimality, which says little once it nears 1.</summary>
+    public double Imbalance => Now.Feasibility / Math.Min(Now.Optimality, 0.1);
+
+    private Estimates Now => _estimates.Point == _oracle.Evaluations ? _estimates : _estimates = Estimate();
+
+    private bool IsOverBudget => _oracle.Gradient.Products > MostProducts;
+
+    // No X within reach has an objective further from 0.
+    private double Range =>
+        _objective.HasSmoothPart ? double.PositiveInfinity : _at.Constraint.Trace * _scaled.Program.Norms[0];
+
+    private double GapForInfeasibility => Budget * (_at.InnerProduct(0) - Now.Support - (3 * Range));
+
+    private bool SeemsInfeasible => _at.GapEstimate < Trigger * GapForInfeasibility;
+
+    // y is long enough to prove infeasibility, and already rules out every X of ten times this one's trace.
+    private bool IsNearlyRefuted =>
+        GapForInfeasibility > 0 && Now.Support < 10 * _at.X.Matrix.Trace * Math.Min(0, _at.Lowest);
+
+    private bool IsOnRay => Now.RayError <= RayTolerance && !_objective.HasSmoothPart;
+
+    public bool IsStalled(int iteration) => _stall.IsStalled(iteration) || IsOverBudget;
 
     public void Begin(double tolerance) =>
-        (_tolerance, _stall, _iteration, _boundIteration) = (tolerance, new(value: 0, Patience), 0, null);
+        (_tolerance, _stall, _attempt, _estimates) = (tolerance, new(value: 0, Patience), default, default);
 
-    public void Observe(int iteration)
-    {
-        _iteration = iteration;
-        _stall.ObserveStep(iteration, value: 0, Error, noise: 0);
-    }
+    public void Observe(int iteration) => _stall.ObserveStep(iteration, value: 0, Now.Error, noise: 0);
 
     public SolveStatus? Attempt(int iteration, int lanczosSteps)
     {
-        (int steps, bool deflates) = PlanLanczos(Allowed - at.GapEstimate, lanczosSteps);
-        SetBound(certificate.Attempt(Allowed, scale: 0, steps, deflates));
-        _stall.ObserveCertificate(iteration, Gap);
-        return Outcome;
-    }
-
-    public SolveStatus? Conclude(int lanczosSteps)
-    {
-        // An attempt that the deadline cut short has proven more than there is now time for.
-        if (!(at.Work.Deadline.HasPassed && _boundIteration == _iteration))
+        if (IsOnRay)
         {
-            (int steps, bool deflates) = PlanLanczos(Math.Max(Allowed, at.GapEstimate), lanczosSteps);
-            SetBound(certificate.Conclude(Allowed, scale: 0, steps, deflates));
+            return SolveStatus.Unbounded;
         }
 
-        return Outcome;
+        SolveStatus? outcome =
+            Judge(_proof.Attempt(SeemsInfeasible ? GapForInfeasibility : AllowedGap(1), lanczosSteps));
+        _attempt = (_oracle.Evaluations, outcome);
+        _stall.ObserveCertificate(iteration, Accuracy.StrictError);
+        return outcome == SolveStatus.Infeasible || Accuracy.StrictError <= _tolerance ? outcome : null;
     }
 
-    public StepReport Report() => new()
-    {
-        Objective = _loss.Objective,
-        GapEstimate = GapEstimate,
-        Infeasibility = objective.Infeasibility,
-    };
+    // An attempt that the deadline cut short has proven more than there is now time for.
+    public SolveStatus? Conclude(int lanczosSteps) =>
+        _at.Work.Deadline.HasPassed && _attempt.Point == _oracle.Evaluations
+        ? _attempt.Outcome
+        : Judge(_proof.Conclude(SeemsInfeasible ? GapForInfeasibility : AllowedGap(1), lanczosSteps));
 
-    /// <summary>
-    /// Deflation costs n·r a step, and pays only where the spectrum has a gap above V's. That is rare here, so it waits
-    /// until the room in the gap is too small to do without.
-    /// </summary>
-    private (int Steps, bool Deflates) PlanLanczos(double room, int leastSteps)
+    public StepReport Report() => Now.Report;
+
+    /// <summary>Judges the current X, with the lowest Ritz value for λ_min.</summary>
+    private Estimates Estimate()
     {
-        double steps = LanczosStepsPerRoot * Math.Sqrt(at.Spread * at.Constraint.Trace / room);
-        return steps <= Lanczos<double>.MaxSteps ? (Math.Max(leastSteps, (int)steps), false) : (leastSteps, true);
+        // A concave objective lies below its tangent, whose constant is ⟨∇f, X⟩ − f.
+        ReadOnlySpan<double> z = _objective.Measurements, y = _objective.Loss.Derivatives;
+        double innerProduct = _at.InnerProduct(0);
+        double slope = _objective.HasSmoothPart ? innerProduct - Scalar.Dot(y, z) : 0;
+        _scaled.FindDiagonal(_at.X.Matrix, _diagonal);
+        Multiple = Accuracy.SetPrimal(z, _diagonal, (_objective.SmoothValue, Math.Abs(slope) + _scaled.SmoothScale));
+        Bound.Set(y[1..]);
+        (double support, double constant) = (Bound.Support, slope - _objective.SmoothValue);
+        Bound.Set(y[1..], Range == 0 ? 0 : 1);
+        SetDual(Range == 0 ? 0 : -_at.Lowest, constant);
+
+        // A bound may be far too loose to steer by, so X's own trace stands for it.
+        double gap = !_scaled.Known.IsBound
+            ? _at.GapEstimate
+            : innerProduct - (_at.X.Matrix.Trace * Math.Min(0, _at.Lowest));
+        double size = Accuracy.StrictSize + double.Epsilon, mismatch = Scalar.Dot(y[1..], z[1..]) - support;
+        return new(_oracle.Evaluations, Accuracy.StrictError, Accuracy.RayError, size, support, constant)
+        {
+            Report = Accuracy.Report(),
+            Mismatch = mismatch,
+            Feasibility = Math.Max(Accuracy.StrictPrimalError, Math.Abs(mismatch) / size),
+            Optimality = Range == 0 ? 0 : Math.Max(Math.Abs(gap) / size, Accuracy.StrictDualError),
+        };
     }
 
-    private void SetBound(double gapOfGradient)
+    /// <summary>The largest gap of the gradient that would keep within this share of the tolerance.</summary>
+    private double AllowedGap(double share)
     {
-        Bound.Set((at.InnerProduct(0) - gapOfGradient) / at.Constraint.Trace, Slack * _tolerance * Size);
-        if (!(Bound.Value <= Bound.Range + (_tolerance * Size)))
+        double room = (share * Budget * _tolerance / (1 + _tolerance) * Now.Size) + Math.Min(0, Now.Mismatch);
+        if (_scaled.Known.IsKnown)
+        {
+            return room;
+        }
+
+        double innerProduct = _at.InnerProduct(0), violation = (room - Math.Abs(innerProduct)) / _at.X.Matrix.Trace;
+        for (int block = 0; block < _violations.Length; block++)
+        {
+            double size = Accuracy.DualSizeOf(block, Bound.Multipliers) + SmoothSize;
+            violation =
+                Math.Min(violation, share * Budget * _tolerance / Math.Sqrt(Zeal) * size * _scaled.UnitOf(block));
+        }
+
+        return innerProduct + (_at.Constraint.Trace * violation);
+    }
+
+    private double SmoothSize => _objective.HasSmoothPart ? _at.Norm : 0;
+
+    private SolveStatus? Judge(double highest)
+    {
+        // With ‖F₀‖ added, it bounds λ_max(−Σ yₖ·Fₖ) as well.
+        double withoutCost = highest + _scaled.Program.Norms[0];
+        if (Bound.Support - _at.Constraint.LeastInnerProduct(-withoutCost) < -(1 + 1e-9) * Range)
+        {
+            SetDual(withoutCost, constant: 0);
+            return SolveStatus.Infeasible;
+        }
+
+        // Far from the optimum y = 0 may give a better bound, and with no cost it is optimal.
+        SetDual(highest, Now.Constant);
+        if (Range == 0 || (_scaled.Known.IsKnown && !(Bound.Value <= Range + (_tolerance * Now.Size))))
         {
             Bound.SetTrivial();
+            Accuracy.SetDual(Bound.Multipliers, Bound.Value, []);
         }
 
-        double difference = Bound.Value - _loss.Objective;
-        Gap = Math.Max(Math.Abs(difference), difference + Scalar.Dot(Bound.Multipliers, _loss.Residuals));
-        _boundIteration = _iteration;
+        return Accuracy.VerdictAt(_tolerance);
+    }
+
+    private void SetDual(double highest, double constant)
+    {
+        Bound.Complete(highest, constant);
+        for (int block = 0; block < _violations.Length; block++)
+        {
+            _violations[block] = Math.Max(0, highest) / _scaled.UnitOf(block);
+        }
+
+        Accuracy.SetDual(Bound.Multipliers, Bound.Value, _violations, SmoothSize);
+    }
+
+    /// <summary>The figures of one point, which stay when a proof puts its own in their place.</summary>
+    private readonly record struct Estimates(
+        long Point, double Error, double RayError, double Size, double Support, double Constant)
+    {
+        public StepReport Report { get; init; }
+
+        /// <summary>yᵀ·(A(X) − c), by which the gap of the gradient exceeds that of the program.</summary>
+        public double Mismatch { get; init; }
+
+        /// <summary>The error that only an update of the multipliers can mend.</summary>
+        public double Feasibility { get; init; }
+
+        /// <summary>The error that more steps can mend.</summary>
+        public double Optimality { get; init; }
     }
 }

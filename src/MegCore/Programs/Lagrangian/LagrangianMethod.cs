@@ -1,121 +1,107 @@
-using MegCore.Eigen;
 using MegCore.Methods;
 using MegCore.State;
 
 namespace MegCore.Programs;
 
 /// <summary>
-/// The linearised method of multipliers: one mirror step on the augmented Lagrangian, and then one of the multipliers.
-/// Momentum takes the place of a line search, which could not compare values of a loss that moves at every step.
+/// The method of multipliers. Mirror steps and factor steps lower the augmented Lagrangian until its gradient is small
+/// beside the change that an update of the multipliers would make in it, as in Eckstein and Silva (2013). The penalty
+/// keeps the errors in feasibility and optimality level, as in He, Yang and Wang (2000).
 /// </summary>
 internal sealed class LagrangianMethod(
-    Workspace<double> work, TraceConstraint constraint, LagrangianObjective objective)
+    Oracle<double> oracle, TraceConstraint constraint, LagrangianObjective objective, DualityGoal goal,
+    int reservedRank)
     : IMethod<double>
 {
-    // Each trial shortens the step by as much as the last was too long, so a second is rare.
-    private const int MaxTrials = 8;
+    // The share of that change which the gradient must reach, and the passes after which it is taken to have.
+    private const double MostForcing = 0.2, LeastForcing = 1e-4, MostPasses = 1000;
 
-    // Under a low floor, every diagonal entry of X responds alike to its multiplier, whatever the spectrum of X.
-    private const double FloorShare = 0.2;
+    // The weight of the descent outside X, which takes a higher rank, beside the gradient within it.
+    private const double WeightOfOutside = 0.3;
 
-    // Multipliers that moved by more than the 1 − β that damps X would swing ever wider, so they keep below it.
-    private const double Damping = 0.6;
-
-    // Odd units in a program may skew the ratio of the residuals only so far from one that has no units.
-    private const double LeastSkew = 0.03, MostSkew = 2;
+    // The penalty doubles if an update leaves the first share of the infeasibility and that error is the second
+    // multiple of the other, unless the passes were already many. It halves below the third multiple.
+    private const double SlowShare = 0.5, HighImbalance = 2, LowImbalance = 0.2, ManyPasses = 300;
 
     private readonly AugmentedLagrangian _loss = objective.Loss;
-    private readonly MirrorStep<double> _mirror = new(work);
-    private readonly Momentum _momentum = new(work);
-    private readonly ResidualBalancing _balance = new();
-    private bool _hasStepped;
+    private readonly AdaptiveMethod<double> _inner = new(oracle, constraint, takesFactorSteps: true, reservedRank);
+    private double _lastInfeasibility, _passesSinceUpdate, _forcing;
 
     public MethodKind Kind => MethodKind.PrimalDual;
 
+    public double Passes { get; private set; }
+
     private double LikelyTrace =>
-        constraint.IsBound && _loss.LikelyTrace > 0 ? Math.Min(constraint.Trace, _loss.LikelyTrace) : constraint.Trace;
+        !constraint.IsBound ? constraint.Trace : Math.Min(constraint.Trace, _loss.LeastNorm > 0 ? _loss.LeastNorm : 1);
 
     public void Start(Iterate<double> x, bool isRandom)
     {
-        _hasStepped = false;
-        _momentum.Restart();
         if (isRandom)
         {
             x.EditWeights().Fill(LikelyTrace / x.Rank);
         }
 
-        if (objective.Face is { } face)
-        {
-            face.Project(x.EditBasis().SliceColumns(0, x.Rank));
-            work.Orthonormalizer.Orthonormalize(x.EditBasis());
-        }
-
+        _inner.Start(x, isRandom);
         SetMultipliers([]);
     }
 
+    /// <summary>With no penalty until the next step, so that a proof can use these very multipliers.</summary>
     public void SetMultipliers(ReadOnlySpan<double> multipliers)
     {
-        _loss.Restart(multipliers);
-        objective.AdoptDerivatives(work.Workers);
+        _loss.Penalty = 0;
+        _loss.SetMultipliers(multipliers);
+        objective.FollowMultipliers();
     }
 
-    public void ForgetValues(bool hasChanged)
-    {
-        _momentum.ComeToRest();
-        _loss.ComeToRest();
-    }
+    public void ForgetValues(bool hasChanged) => _inner.ForgetValues(hasChanged);
 
     public double? Propose(RayleighRitz<double> at, StepRequest request, Iterate<double> next)
     {
         // Under a bound X may still be small, and a guess stands for its trace.
-        double trace = Math.Max(at.X.Matrix.Trace, 0.1 * LikelyTrace);
-        if (!_hasStepped)
+        double entry = Math.Max(at.X.Matrix.Trace, 0.1 * LikelyTrace) / at.Work.Order;
+        if (_loss.Penalty == 0)
         {
-            _balance.Restart(at, trace);
-            _hasStepped = true;
+            // At first, a residual as large as an entry of X moves the gradient by about its own size.
+            double spread = objective.HasSmoothPart ? Math.Max(objective.CostSpread, at.Norm) : objective.CostSpread;
+            (_lastInfeasibility, _forcing) = (double.PositiveInfinity, MostForcing);
+            return ChangeLoss((spread > 0 ? spread : 1) / entry);
         }
 
-        double curvature = TakeStableStep(at, trace, request.Rank, next);
-        _momentum.Advance();
-        _balance.Adapt(at, curvature, ResidualRatio(at, trace));
-        _loss.Update(_balance.Penalty, (1 - (Damping * _momentum.Share)) * (1 - _momentum.Share), _momentum.Share);
-        objective.AdoptDerivatives(work.Workers);
-        return next.Evaluation.Value;
-    }
-
-    /// <summary>
-    /// The error in optimality over that in feasibility, as the tolerance weighs them. The gap is too jumpy to steer
-    /// by, so the stationarity residual stands for it.
-    /// </summary>
-    private double ResidualRatio(RayleighRitz<double> at, double trace)
-    {
-        double residual = at.StationarityResidual(isWeighted: true) * Math.Sqrt(trace);
-        double weighed = residual * _loss.CostUnit / _loss.Size / objective.Infeasibility;
-        double plain = residual / Math.Sqrt(Math.Max(1, at.X.Rank)) / _loss.ScaledInfeasibility;
-        return Math.Min(Math.Max(weighed, LeastSkew * plain), MostSkew * plain);
-    }
-
-    /// <summary>Shortens the step until it is stable, and returns the curvature K that it met.</summary>
-    private double TakeStableStep(RayleighRitz<double> at, double trace, int rank, Iterate<double> next)
-    {
-        double floor = FloorShare * trace / Math.Max(1, at.X.Rank), stepSize = _balance.StepSize;
-        _momentum.Prepare(at, previous: next, floor);
-        for (int attempt = 1; ; attempt++)
+        double outside = at.DualInfeasibility() * Math.Sqrt(at.X.Matrix.Trace / Math.Max(1, at.X.Rank));
+        double gradient = double.Hypot(at.StationarityResidual(isWeighted: true), WeightOfOutside * outside);
+        double wanted = _forcing * _loss.Penalty * _loss.ScaledInfeasibility * Math.Sqrt(entry);
+        bool isSolved = _passesSinceUpdate > 0 && (gradient <= wanted || _passesSinceUpdate > MostPasses);
+        if (isSolved && !goal.AreMultipliersFinal)
         {
-            _mirror.Take(at, stepSize, floor, rank, _momentum.Term);
-            _momentum.Measure(at, _mirror, floor);
-            _mirror.Write(at, next, keepMove: true);
-            next.Evaluation.Update(wantsImages: false);
-
-            // A correction of the size of rounding tells nothing.
-            double curvature = Math.Pow(_loss.ExtrapolationError, 2) / (_momentum.Correction + (1e-28 * trace));
-            double excess = stepSize * _loss.Penalty * curvature;
-            if (excess <= 2 || attempt == MaxTrials)
-            {
-                return curvature;
-            }
-
-            stepSize /= excess;
+            return UpdateMultipliers();
         }
+
+        double reduction = goal.AreMultipliersFinal ? request.Reduction : Math.Min(1, 2 * wanted / gradient);
+        double? value = _inner.Propose(at, request with { Reduction = reduction }, next);
+        _passesSinceUpdate += Passes = _inner.Passes;
+        return value;
+    }
+
+    private double? UpdateMultipliers()
+    {
+        double share = _loss.ScaledInfeasibility / _lastInfeasibility;
+        bool needsMore = share > SlowShare && goal.Imbalance > HighImbalance && _passesSinceUpdate <= ManyPasses;
+        double growth = needsMore ? 2 : goal.Imbalance < LowImbalance ? 0.5 : 1;
+
+        // After exact solves the infeasibility never rises, so a rise shows that they were too rough. Nor may a higher
+        // penalty excuse a larger gradient.
+        _forcing = Math.Clamp(_forcing * (share > 1 ? 0.25 : needsMore ? 0.5 : 2), LeastForcing, MostForcing);
+        _lastInfeasibility = _loss.ScaledInfeasibility;
+        _loss.UpdateMultipliers();
+        return ChangeLoss(growth * _loss.Penalty);
+    }
+
+    /// <summary>X stays, and the driver evaluates it anew.</summary>
+    private double? ChangeLoss(double penalty)
+    {
+        (_loss.Penalty, _passesSinceUpdate, Passes) = (Math.Clamp(penalty, 1e-250, 1e250), 0, 1);
+        objective.FollowMultipliers();
+        _inner.ForgetValues(hasChanged: true);
+        return null;
     }
 }

@@ -1,26 +1,36 @@
 using MegCore.Algebra;
+using MegCore.Eigen;
 using MegCore.Memory;
 
 namespace MegCore.Programs;
 
-/// <summary>
-/// A program's map under the augmented Lagrangian. The gradient is set by the loss's updates, not by an evaluation.
-/// </summary>
+/// <summary>A program's map under the augmented Lagrangian, plus any smooth objective.</summary>
 internal sealed class LagrangianObjective : ObjectiveBase<double>
 {
     private readonly ConstraintMap _map;
+    private readonly ObjectiveBase<double>? _smooth;
     private readonly double[] _measurements;
-    private readonly double _sizeOfRightSides;
 
-    public LagrangianObjective(SemidefiniteProgram program)
-        : base(program.Order)
+    public LagrangianObjective(SemidefiniteProgram program, IObjective<double>? smooth)
+        : base(program.Order, smooth)
     {
-        Program = program;
-        _map = program.CreateMap();
+        (Program, _map, _smooth) = (program, program.CreateMap(), smooth is null ? null : From(smooth));
         _measurements = new double[_map.Count];
-        _sizeOfRightSides = 1 + Scalar.Norm(program.RightSides);
-        Loss = new(program, costTrace: _map.OfIdentity[0]);
-        Face = program.NullSpace is { } space ? new(space) : null;
+        NullSpace? space = smooth is null ? program.NullSpace : null;
+        Loss = new(program, space is null ? [] : space.Constraints);
+        Face = space is null ? null : new(space);
+
+        // A multiple of I in the cost moves no X of a given trace, so it does not count.
+        double norm = program.Norms[0], root = Math.Sqrt(program.Order), identity = _map.OfIdentity[0] / root / norm;
+        CostSpread = norm > 1e-300 ? norm / root * Math.Sqrt(Math.Max(1e-4, 1 - (identity * identity))) : 0;
+
+        MatrixFamily family = program.Matrices;
+        Traits = new()
+        {
+            IsHermitian = _smooth?.Traits.IsHermitian ?? true,
+            IsBarrier = _smooth?.Traits.IsBarrier ?? false,
+            ProductCost = _smooth is null ? Order + (2.0 * (family.Rows.Length + family.Factors.EntryCount)) : 0,
+        };
     }
 
     public SemidefiniteProgram Program { get; }
@@ -29,8 +39,16 @@ internal sealed class LagrangianObjective : ObjectiveBase<double>
 
     public FacialReduction? Face { get; }
 
-    /// <summary>‖A(X) − c‖/(1 + ‖c‖) at the X that was evaluated last.</summary>
-    public double Infeasibility => Scalar.Norm(Loss.Residuals) / _sizeOfRightSides;
+    /// <summary>About how far the eigenvalues of F₀ lie from their mean.</summary>
+    public double CostSpread { get; }
+
+    public bool HasSmoothPart => _smooth is not null;
+
+    /// <summary>⟨F₀, X⟩ and each ⟨Fₖ, X⟩, at the X that was evaluated last.</summary>
+    public ReadOnlySpan<double> Measurements => _measurements;
+
+    /// <summary>The smooth objective there.</summary>
+    public double SmoothValue { get; private set; }
 
     public override double LowerBound => double.NegativeInfinity;
 
@@ -38,33 +56,64 @@ internal sealed class LagrangianObjective : ObjectiveBase<double>
 
     public override double? GradientTrace => null;
 
-    public override ObjectiveTraits Traits { get; } = new() { IsHermitian = true };
+    public override ObjectiveTraits Traits { get; }
 
-    /// <summary>Makes the gradient follow a change in the loss.</summary>
-    public void AdoptDerivatives(Workers workers)
+    /// <summary>Keeps the null space above the rest of the gradient's spectrum, as the multipliers move.</summary>
+    public void FollowMultipliers() =>
+        Face?.Level = Math.Max(0, Scalar.Dot(Loss.Derivatives, _map.OfIdentity) / (Order - Face.Dimension))
+            + (2 * (CostSpread > 0 ? CostSpread : 1));
+
+    /// <summary>‖G·U‖ for the null space U, before G is projected.</summary>
+    public double FindCoupling(Workers workers) => Face?.FindCoupling(_map, workers) ?? 0;
+
+    internal override void Reserve(int threads)
     {
-        _map.SetCoefficients(Loss.Derivatives);
-        Face?.Follow(_map, Scalar.Dot(Loss.Derivatives, _map.OfIdentity), workers);
+        _map.Reserve(threads);
+        _smooth?.Reserve(threads);
     }
 
-    internal override void Reserve(int threads) => _map.Reserve(threads);
+    internal override IPreconditioner<double>? CreatePreconditioner(Workspace<double> work, int reservedRank)
+    {
+        Face?.Declare(work);
+        return _smooth is null ? new LagrangianPreconditioner(work, Program.Matrices, Loss) : null;
+    }
 
     internal override double Evaluate(FactoredMatrix<double> x, Workers workers)
     {
-        _map.Measure(x, _measurements, workers);
-        return Loss.Observe(_measurements);
+        SmoothValue = _smooth?.Evaluate(x, workers) ?? 0;
+        double level = 0;
+        _map.Measure(Face is null ? x : Face.Project(x, out level), _measurements, workers);
+        double value = Loss.Evaluate(_measurements);
+        _map.SetCoefficients(Loss.Derivatives);
+        return value + level + SmoothValue;
     }
 
     internal override void ApplyGradient(ReadOnlyBlock<double> block, Block<double> product, Workers workers)
     {
-        _map.ApplyAdjoint(block, product, workers);
-        Face?.Correct(block, product);
+        if (Face is not null)
+        {
+            Face.ApplyGradient(_map, block, product, workers);
+            return;
+        }
+
+        _smooth?.ApplyGradient(block, product, workers);
+        _map.ApplyAdjoint(block, product, workers, accumulate: _smooth is not null);
     }
 
-    internal override bool TryFormGradient(Block<double> gradient, double tolerance, Workers workers)
+    internal override double? TryEvaluateAndApply(
+        ReadOnlyBlock<double> block, ReadOnlySpan<double> weights, Block<double> product, Workers workers)
     {
-        _map.TryFormAdjoint(gradient, workers);
-        Face?.Correct(gradient);
-        return true;
+        // A user's objective is promised orthonormal vectors.
+        if (_smooth is not null)
+        {
+            return null;
+        }
+
+        double value = Evaluate(new(block.SliceColumns(0, weights.Length), weights), workers);
+        ApplyGradient(block, product, workers);
+        return value;
     }
+
+    internal override bool TryFormGradient(Block<double> gradient, double tolerance, Workers workers) =>
+        Face is null && _smooth is null && _map.TryFormAdjoint(gradient, workers);
 }

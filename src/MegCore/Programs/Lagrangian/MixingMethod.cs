@@ -18,7 +18,7 @@ internal sealed class MixingMethod(Workspace<double> work, FixedDiagonal diagona
     : IMethod<double>
 {
     // A step ends with a projection of the gradient, which costs as much as many sweeps. So the batches grow.
-    private const double BatchGrowth = 1.3, LargestBatch = 64;
+    private const double FirstBatch = 8, BatchGrowth = 1.3, LargestBatch = 64;
 
     // ω nears 2 as the sweeps go on, since only slow modes are left by then.
     private const double EarlyRelaxation = 1.6, EarlySweeps = 10, MostRelaxation = 1.97;
@@ -40,9 +40,11 @@ internal sealed class MixingMethod(Workspace<double> work, FixedDiagonal diagona
 
     public MethodKind Kind => _stall.IsStalled(_steps) ? finisher.Kind : MethodKind.Sweeps;
 
+    public double Passes => Kind == MethodKind.Sweeps ? 1 : finisher.Passes;
+
     public void Start(Iterate<double> x, bool isRandom)
     {
-        (_stall, _steps, _sweeps, _allowedRank) = (new(value: 0, Patience), 0, 0, 0);
+        (_stall, _steps, _sweeps, _allowedRank) = (new(double.PositiveInfinity, Patience), 0, 0, 0);
         finisher.Start(x, isRandom);
     }
 
@@ -59,8 +61,8 @@ internal sealed class MixingMethod(Workspace<double> work, FixedDiagonal diagona
         bool widens = request.Rank > _allowedRank || at.DualInfeasibility() > 2 * at.StationarityResidual(false);
         int rank = widens ? _allowedRank = request.Rank : at.X.Rank;
         Block<double> rows = Load(at.X, rank), factor = rows.SliceColumns(0, rank);
-        _stall.ObserveStep(_steps, value: 0, _steps > 0 ? at.GapEstimate : double.PositiveInfinity, noise: 0);
-        int batch = (int)Math.Min(LargestBatch, Math.Pow(BatchGrowth, _steps++));
+        _stall.ObserveStep(_steps, at.Value, _steps > 0 ? at.GapEstimate : double.PositiveInfinity, at.Noise);
+        int batch = (int)Math.Min(LargestBatch, FirstBatch * Math.Pow(BatchGrowth, _steps++));
         for (int done = 0; done < batch && (done == 0 || !work.Deadline.HasPassed); done++)
         {
             Sweep(rows, Math.Clamp(2 - (EarlySweeps / ++_sweeps), EarlyRelaxation, MostRelaxation));

@@ -35,6 +35,39 @@ internal sealed partial class MatrixFamily
         Factors = parts.Factors.Build(parts.Order);
     }
 
+    private MatrixFamily Rebuild(IReadOnlyDictionary<int, MatrixEntry[]> replacements, double[] diagonal)
+    {
+        double ScaleAt(int row) => diagonal.Length == 0 ? 1 : diagonal[row];
+
+        var builder = new Builder(Order, Count, Entries.EntryCount);
+        List<MatrixEntry> entries = [];
+        for (int k = 0; k < Count; k++)
+        {
+            if (replacements.TryGetValue(k, out MatrixEntry[]? replacement))
+            {
+                builder.EndMatrix(replacement);
+                continue;
+            }
+
+            for ((int term, int end) = TermsOf(k); term < end; term++)
+            {
+                int[] support = [.. Factors.Columns(term)];
+                double[] factor = [.. Factors.Values(term).ToArray().Zip(support, (u, row) => u * ScaleAt(row))];
+                builder.AddTerm(_scales[term], support, factor);
+            }
+
+            ListSparsePart(k, entries);
+            foreach (ref MatrixEntry entry in CollectionsMarshal.AsSpan(entries))
+            {
+                entry = entry with { Value = entry.Value * ScaleAt(entry.Row) * ScaleAt(entry.Column) };
+            }
+
+            builder.EndMatrix(CollectionsMarshal.AsSpan(entries));
+        }
+
+        return new(builder);
+    }
+
     /// <summary>Collects the matrices in order.</summary>
     private sealed class Builder(int order, int matrixCount, int entryCount)
     {
@@ -79,7 +112,7 @@ internal sealed partial class MatrixFamily
             TermStarts.Add(Scales.Count);
         }
 
-        private void AddTerm(double scale, ReadOnlySpan<int> support, ReadOnlySpan<double> factor)
+        public void AddTerm(double scale, ReadOnlySpan<int> support, ReadOnlySpan<double> factor)
         {
             double largest = Scalar.LargestPart(factor), unit = Scalar.UnitOf(largest);
             scale = scale * unit * unit;

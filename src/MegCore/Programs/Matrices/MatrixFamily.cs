@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using MegCore.Algebra;
 using MegCore.Kernels;
 using MegCore.Memory;
@@ -85,6 +86,93 @@ internal sealed partial class MatrixFamily
         return new(builder);
     }
 
+    /// <summary>The same family, but that some matrices are replaced.</summary>
+    public MatrixFamily With(IReadOnlyDictionary<int, MatrixEntry[]> replacements) => Rebuild(replacements, []);
+
+    /// <summary>The matrices D·Fₖ·D, for a diagonal D.</summary>
+    public MatrixFamily Scaled(double[] diagonal) => Rebuild(new Dictionary<int, MatrixEntry[]>(), diagonal);
+
+    /// <summary>The entries of a matrix with its terms written out, in a list that may be reused.</summary>
+    public Span<MatrixEntry> Expand(int matrix, List<MatrixEntry> entries)
+    {
+        ListSparsePart(matrix, entries);
+        for ((int term, int end) = TermsOf(matrix); term < end; term++)
+        {
+            ReadOnlySpan<int> support = Factors.Columns(term);
+            ReadOnlySpan<double> u = Factors.Values(term);
+            for (int i = 0; i < u.Length; i++)
+            {
+                for (int j = i; j < u.Length; j++)
+                {
+                    entries.Add(MatrixEntry.At(support[i], support[j], _scales[term] * u[i] * u[j]));
+                }
+            }
+        }
+
+        return HasTerms(matrix)
+            ? MatrixEntry.Merge(CollectionsMarshal.AsSpan(entries))
+            : CollectionsMarshal.AsSpan(entries);
+    }
+
+    /// <summary>The entries that the terms of a matrix would take, if they were written out.</summary>
+    public double EntriesInTermsOf(int matrix)
+    {
+        double count = 0;
+        for ((int term, int end) = TermsOf(matrix); term < end; term++)
+        {
+            count += Factors.Values(term).Length * (Factors.Values(term).Length + 1.0) / 2;
+        }
+
+        return count;
+    }
+
+    /// <summary>Σ |Fᵢⱼ|·ρᵢ·ρⱼ, which bounds |⟨F, X⟩| for every X ⪰ 0 with Xᵢᵢ ≤ ρᵢ².</summary>
+    public double SizeOf(int matrix, ReadOnlySpan<double> roots)
+    {
+        ReadOnlySpan<int> positions = Entries.Columns(matrix);
+        ReadOnlySpan<double> values = Entries.Values(matrix);
+        double size = 0;
+        for (int e = 0; e < positions.Length; e++)
+        {
+            (int row, int column) = (_rows[positions[e]], _columns[positions[e]]);
+            size += (row == column ? 1 : 2) * Math.Abs(values[e]) * roots[row] * roots[column];
+        }
+
+        for ((int term, int end) = TermsOf(matrix); term < end; term++)
+        {
+            ReadOnlySpan<int> support = Factors.Columns(term);
+            ReadOnlySpan<double> u = Factors.Values(term);
+            double sum = 0;
+            for (int i = 0; i < u.Length; i++)
+            {
+                sum += Math.Abs(u[i]) * roots[support[i]];
+            }
+
+            size += Math.Abs(_scales[term]) * sum * sum;
+        }
+
+        return size;
+    }
+
+    /// <summary>Adds a multiple of the magnitudes of the parts that make up each diagonal entry.</summary>
+    public void AddDiagonalMagnitudes(int matrix, double multiple, Span<double> sums)
+    {
+        ReadOnlySpan<int> positions = Entries.Columns(matrix);
+        for (int e = 0; e < positions.Length; e++)
+        {
+            sums[_rows[positions[e]]] += IsDiagonal(positions[e]) ? multiple * Math.Abs(Entries.Values(matrix)[e]) : 0;
+        }
+
+        for ((int term, int end) = TermsOf(matrix); term < end; term++)
+        {
+            ReadOnlySpan<double> u = Factors.Values(term);
+            for (int i = 0; i < u.Length; i++)
+            {
+                sums[Factors.Columns(term)[i]] += multiple * Math.Abs(_scales[term]) * u[i] * u[i];
+            }
+        }
+    }
+
     /// <summary>The terms of a matrix are consecutive.</summary>
     public (int First, int End) TermsOf(int matrix) => (_termStarts[matrix], _termStarts[matrix + 1]);
 
@@ -108,5 +196,16 @@ internal sealed partial class MatrixFamily
         }
 
         return trace;
+    }
+
+    private void ListSparsePart(int matrix, List<MatrixEntry> entries)
+    {
+        entries.Clear();
+        ReadOnlySpan<int> positions = Entries.Columns(matrix);
+        ReadOnlySpan<double> values = Entries.Values(matrix);
+        for (int e = 0; e < positions.Length; e++)
+        {
+            entries.Add(new(_rows[positions[e]], _columns[positions[e]], values[e]));
+        }
     }
 }

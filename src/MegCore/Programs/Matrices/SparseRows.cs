@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using MegCore.Algebra;
 using MegCore.Kernels;
 using MegCore.Memory;
@@ -15,8 +16,15 @@ internal sealed class SparseRows(SparsePattern pattern, double[] values)
 
     public int EntryCount => values.Length;
 
+    /// <summary>With <see cref="AllValues"/>, for a loop over rows too short to repay a call each.</summary>
+    public SparsePattern Pattern => pattern;
+
+    public ReadOnlySpan<double> AllValues => values;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<int> Columns(int row) => pattern.Columns[RangeOf(row)];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<double> Values(int row) => values.AsSpan(RangeOf(row));
 
     public SparseRows Transpose()
@@ -79,6 +87,32 @@ internal sealed class SparseRows(SparsePattern pattern, double[] values)
             Accumulate = accumulate,
         }.RunOn(workers);
 
+    /// <summary>The inner product of one row with x.</summary>
+    public double Dot(int row, ReadOnlySpan<double> x)
+    {
+        ReadOnlySpan<int> columns = Columns(row);
+        ReadOnlySpan<double> entries = Values(row);
+        double sum = 0;
+        for (int e = 0; e < entries.Length; e++)
+        {
+            sum += entries[e] * x[columns[e]];
+        }
+
+        return sum;
+    }
+
+    /// <summary>Adds a multiple of one row to x.</summary>
+    public void AddTo(int row, double multiple, Span<double> x)
+    {
+        ReadOnlySpan<int> columns = Columns(row);
+        ReadOnlySpan<double> entries = Values(row);
+        for (int e = 0; e < entries.Length; e++)
+        {
+            x[columns[e]] += multiple * entries[e];
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Range RangeOf(int row) => pattern.RowStarts[row]..pattern.RowStarts[row + 1];
 
     /// <summary>Collects the rows in order.</summary>
@@ -86,6 +120,8 @@ internal sealed class SparseRows(SparsePattern pattern, double[] values)
     {
         private readonly List<int> _starts = [0], _columns = [];
         private readonly List<double> _values = [];
+
+        public int RowCount => _starts.Count - 1;
 
         public void Add(int column, double value)
         {

@@ -1,0 +1,83 @@
+using MegCore.Memory;
+
+namespace MegCore.Programs;
+
+/// <summary>
+/// Proves Σ yₖ·Fₖ − F₀ + δ·I ⪰ 0 by factoring it. Unlike Lanczos, it costs the same however small δ is and however the
+/// eigenvalues crowd round −δ, as they do where the optimum is degenerate.
+/// </summary>
+internal sealed class CholeskyCertificate
+{
+    // Beyond these, the factor would not fit in O(n·r), or its shape would take long to find.
+    private const int LargestOrder = 20_000;
+    private const long LargestFactor = 1 << 24;
+
+    private readonly MatrixFamily _family;
+    private readonly EnvelopeCholesky _factor;
+    private readonly double[] _sums, _terms;
+
+    private CholeskyCertificate(MatrixFamily family, Envelope shape)
+    {
+        (_family, _factor, _sums) = (family, new(shape), new double[family.Rows.Length]);
+        _terms = new double[family.Order];
+        Flops = shape.Flops + (100.0 * (shape.Length + Enumerable.Range(0, family.Count).Sum(family.EntriesInTermsOf)));
+    }
+
+    public double Flops { get; }
+
+    /// <summary>Null if the factor would be too large.</summary>
+    public static CholeskyCertificate? For(MatrixFamily family)
+    {
+        if (family.Order > LargestOrder)
+        {
+            return null;
+        }
+
+        // Rows meet in a position, or in the support of a term.
+        var groups = new SparseRows.Builder();
+        for (int p = 0; p < family.Rows.Length; p++)
+        {
+            groups.AddRow([family.Rows[p], family.Columns[p]], [1, 1]);
+        }
+
+        for (int term = 0; term < family.Scales.Length; term++)
+        {
+            groups.AddRow(family.Factors.Columns(term), family.Factors.Values(term));
+        }
+
+        var shape = new Envelope(groups.Build(family.Order).Transpose());
+        return shape.Length <= LargestFactor ? new(family, shape) : null;
+    }
+
+    /// <summary>Each diagonal entry is first lowered by what rounding could add to it (Rump, 2006).</summary>
+    public bool TryProve(DualBound bound, double shift, in Deadline deadline)
+    {
+        Array.Fill(_terms, Math.Abs(shift));
+        _factor.Clear();
+        Array.Clear(_sums);
+        for (int k = 0; k < _family.Count; k++)
+        {
+            double coefficient = k == 0 ? -1 : bound.Multipliers[k - 1];
+            _family.AddDiagonalMagnitudes(k, k == 0 ? 1 : bound.WeightOf(k - 1), _terms);
+            _family.Entries.AddTo(k, coefficient, _sums);
+            for ((int term, int end) = _family.TermsOf(k); term < end; term++)
+            {
+                _factor.AddOuterProduct(
+                    _family.Factors.Columns(term), _family.Factors.Values(term), coefficient * _family.Scales[term]);
+            }
+        }
+
+        ReadOnlySpan<int> places = _factor.Places;
+        for (int p = 0; p < _sums.Length; p++)
+        {
+            _factor.Add(places[_family.Rows[p]], places[_family.Columns[p]], _sums[p]);
+        }
+
+        for (int row = 0; row < _family.Order; row++)
+        {
+            _factor.Add(places[row], places[row], shift - (2 * bound.Rounding * _terms[row]));
+        }
+
+        return _factor.IsPositiveDefinite(deadline);
+    }
+}
