@@ -4,7 +4,7 @@ using MegCore.Problems;
 namespace MegCore.CApi.Sessions;
 
 /// <summary>A semidefinite program. It never changes, so an update opens a new solver where the old stood.</summary>
-internal abstract class ProgramSession(SolverOptions options) : Session
+internal abstract class ProgramSession(SolverOptions options, IObjective<double>? objective = null) : Session
 {
     private SdpSolver? _solver;
     private (int Order, int Constraints) _size;
@@ -49,9 +49,12 @@ internal abstract class ProgramSession(SolverOptions options) : Session
 
     public override bool TryRead(ReadOnlySpan<char> name, Readout output) => name switch
     {
-        "bound" or "infeasibility" or "multipliers" when Outcome is null => throw NoAnswer("This one takes a solve."),
+        "bound" or "infeasibility" or "dual_infeasibility" or "interior_point" or "multipliers" when Outcome is null =>
+            throw NoAnswer("This one takes a solve."),
         "bound" => output.Number(Outcome!.Value.Bound),
         "infeasibility" => output.Number(Outcome!.Value.Infeasibility),
+        "dual_infeasibility" => output.Number(Outcome!.Value.DualInfeasibility),
+        "interior_point" => output.Number(Outcome!.Value.Method == Method.InteriorPoint ? 1 : 0),
         "multipliers" => output.List(_multipliers),
         _ => output.Factors(name, Solution),
     };
@@ -66,7 +69,9 @@ internal abstract class ProgramSession(SolverOptions options) : Session
     /// <summary>Replaces the solver by one that goes on from the same X and y. If that fails, the old stays.</summary>
     protected void Open(SemidefiniteProgram program, double? traceBound)
     {
-        SdpSolver? spare = new(program, traceBound, options);
+        SdpSolver? spare = objective is null
+            ? new(program, traceBound, options)
+            : SdpSolver.Minimizing(objective, program, traceBound, options);
         try
         {
             if (_hasPoint && Solution.Rank > 0)

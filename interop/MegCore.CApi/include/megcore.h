@@ -182,8 +182,9 @@ megcore_error megcore_setup_tomography(
 // A semidefinite program: maximises <F[0], X> subject to <F[k], X> = right_sides[k - 1] for k = 1 to m. Each F is the
 // sum of its entries and of its terms, scale * vector * vector'. An entry off the diagonal stands for its mirror image
 // too. Any array may be null if it is empty.
-// Update: "right_sides", "values", "trace_bound".
-// Read, after a solve: "bound" on the objective of every feasible X, its "multipliers" (m), and X's "infeasibility".
+// Update: "right_sides", "values", "trace_bound", and "sides": the m lower sides and then the m upper ones.
+// Read, after a solve: "bound" on the objective of every feasible X, which is infinite if none is proven, its
+// "multipliers" (m), "infeasibility", "dual_infeasibility", and "interior_point": whether that method gave the answer.
 typedef struct megcore_sdp {
     uint64_t size;
     int64_t order;                // n
@@ -198,7 +199,13 @@ typedef struct megcore_sdp {
     const int32_t *term_matrices; // terms, BORROWED: the k of each term
     const double *term_vectors;   // terms x n, BORROWED
     const double *term_scales;    // terms, BORROWED
-    double trace_bound;           // It is needed unless the constraints fix tr X.
+    double trace_bound;           // Solves among the X whose trace is at most this. Default: no bound.
+    // m, or null for equations. If given, right_sides[k - 1] <= <F[k], X> <= upper_sides[k - 1], and a side that is
+    // absent is infinite.
+    const double *upper_sides;
+    // A real, smooth and convex f, whose `trace` is 0. If given, the solver minimises f(X) - <F[0], X>, and the "bound"
+    // lies below that.
+    const struct megcore_callbacks *objective;
 } megcore_sdp;
 
 megcore_error megcore_setup_sdp(const megcore_sdp *problem, const megcore_options *options, megcore_solver **solver);
@@ -326,8 +333,9 @@ enum {
     MEGCORE_STATUS_RANK_LIMIT = 4,
     MEGCORE_STATUS_STALLED = 5, // Most often, the tolerance is below what rounding allows.
     MEGCORE_STATUS_CANCELLED = 6,
-    MEGCORE_STATUS_INFEASIBLE = 7, // A semidefinite program has no feasible X within its bound on the trace.
-    MEGCORE_STATUS_TRACE_LIMIT = 8 // A semidefinite program's X presses on that bound.
+    MEGCORE_STATUS_INFEASIBLE = 7,  // A semidefinite program has no feasible X, within any bound on its trace.
+    MEGCORE_STATUS_TRACE_LIMIT = 8, // A semidefinite program's X presses on that bound.
+    MEGCORE_STATUS_UNBOUNDED = 9    // A semidefinite program has no optimum, and X is a ray that shows it.
 };
 
 typedef struct megcore_result {

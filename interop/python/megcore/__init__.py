@@ -10,7 +10,8 @@ from ._library import version as _version
 from ._phase import PhaseResult, PhaseRetrieval, phase
 from ._results import Limits, Options, Report, Result
 from ._robust_pca import RobustPca, RobustPcaResult, rpca
-from ._semidefinite import LowRank, MaxCut, MaxCutResult, SdpResult, Semidefinite, maxcut, sdp
+from ._semidefinite import (
+    ConstrainedMinimization, LowRank, MaxCut, MaxCutResult, SdpResult, Semidefinite, maxcut, minimize_constrained, sdp)
 from ._sensing import Sensing, sense
 from ._solver import Solver
 from ._tomography import Tomography, TomographyResult, tomography
@@ -25,6 +26,6 @@ __all__ = [
     "tomography", "Tomography", "TomographyResult",
     "sdp", "Semidefinite", "SdpResult", "LowRank",
     "maxcut", "MaxCut", "MaxCutResult",
-    "minimize", "Minimization",
+    "minimize", "Minimization", "minimize_constrained", "ConstrainedMinimization",
     "Solver", "Options", "Limits", "Report", "Result", "Status", "info",
 ]

@@ -7,7 +7,8 @@ from typing import Literal, Sequence, get_args
 from . import _structs
 
 Status = Literal[
-    "optimal", "iteration-limit", "time-limit", "rank-limit", "stalled", "cancelled", "infeasible", "trace-limit"]
+    "optimal", "iteration-limit", "time-limit", "rank-limit", "stalled", "cancelled", "infeasible", "trace-limit",
+    "unbounded"]
 
 # In the order of megcore.h, which counts each from 1.
 STATUSES: tuple[Status, ...] = get_args(Status)

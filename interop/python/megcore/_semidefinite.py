@@ -1,6 +1,7 @@
 """Semidefinite programs, and MaxCut as one of them."""
 from __future__ import annotations
 
+from ctypes import addressof
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Iterable, TypeVar
 
@@ -9,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _structs
 from ._arrays import Array, Entries, Matrix, Reals, indices, numbers, shaped, vector
+from ._callbacks import Bridge, Objective
+from ._calls import Failures
 from ._library import or_default
 from ._results import Options, Result
 from ._solver import Solver, at_once
@@ -17,14 +20,20 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 Graph = Matrix | tuple[ArrayLike, ArrayLike] | tuple[ArrayLike, ArrayLike, ArrayLike]
+Sides = tuple[ArrayLike | None, ArrayLike | None, ArrayLike | None]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SdpResult(Result):
-    """A nearly feasible X, and a proven bound on the objective of every feasible one, with its multipliers."""
+    """A nearly feasible X, and a bound on the objective of every feasible one, with its multipliers.
+
+    The bound is infinite where none is proven. `method` is the one that gave the answer.
+    """
 
     bound: float
     infeasibility: float
+    dual_infeasibility: float = 0.0
+    method: str = "adaptive"
     multipliers: Reals = field(repr=False)
 
 
@@ -49,7 +58,7 @@ R = TypeVar("R", bound=SdpResult)
 
 
 class Program(Solver[R]):
-    """What the two solvers share."""
+    """What the solvers of programs share."""
 
     _constraints: int
 
@@ -60,23 +69,20 @@ class Program(Solver[R]):
         return shaped(numbers(given, "multipliers"), (self._constraints,), "multipliers")
 
     def _duals(self) -> dict[str, Any]:
-        figures = {name: self._number(name) for name in ("bound", "infeasibility")}
-        return {**figures, "multipliers": self.read("multipliers")[0]}
+        figures = {name: self._number(name) for name in ("bound", "infeasibility", "dual_infeasibility")}
+        method = "interior-point" if self._number("interior_point") else "adaptive"
+        return {**figures, "method": method, "multipliers": self.read("multipliers")[0]}
 
 
-class Semidefinite(Program[SdpResult]):
-    """Maximises <cost, X> over the positive semidefinite X with <constraints[k], X> = right_sides[k].
+class Constrained(Program[SdpResult]):
+    """A program whose constraints the user lists."""
 
-    Each matrix is dense, sparse or a `LowRank`, and only its symmetric part counts. `trace_bound` is needed unless the
-    constraints fix the trace of X.
-    """
-
-    def __init__(
-        self, cost: Matrix | LowRank, constraints: Iterable[Matrix | LowRank], right_sides: ArrayLike, *,
-        trace_bound: float | None = None, **options: Unpack[Options],
+    def _set_up(
+        self, matrices: list[Matrix | LowRank], sides: Sides, trace_bound: float | None, options: Options,
+        objective: _structs.Callbacks | None = None, failures: Failures | None = None,
     ) -> None:
-        parts = [split(matrix) for matrix in (cost, *constraints)]
-        order, self._constraints = parts[0][0].shape[0], len(parts) - 1
+        parts = [split(matrix) for matrix in matrices]
+        order, self._constraints, self._objective = parts[0][0].shape[0], len(parts) - 1, objective
         for k, (sparse, vectors, _) in enumerate(parts):
             if (*sparse.shape, vectors.shape[1]) != (order, order, order):
                 raise ValueError(f"{f'Constraint {k - 1}' if k else 'The cost'} is not {order} by {order}.")
@@ -84,25 +90,83 @@ class Semidefinite(Program[SdpResult]):
         rows, columns, values = (
             np.concatenate([getattr(part[0], name) for part in parts]) for name in ("rows", "columns", "values"))
         scales, numbering = np.concatenate([part[2] for part in parts]), np.arange(len(parts), dtype=np.int32)
+        self._sides = self._ranges(*sides, np.full((2, self._constraints), [[-np.inf], [np.inf]]))
+        if self._constraints and all(side is None for side in sides):
+            raise ValueError("Give the constraints' 'right_sides', or their 'lower' or 'upper' sides.")
         super().__init__("sdp", _structs.Sdp(
-            order=order, constraints=self._constraints,
-            right_sides=shaped(vector(right_sides, "right_sides"), (self._constraints,), "right_sides").copy(),
+            order=order, constraints=self._constraints, right_sides=self._sides[0], upper_sides=self._sides[1],
             count=len(values), matrices=numbering.repeat([len(part[0].values) for part in parts]), rows=rows,
             # To the library, an entry stands for its mirror image too.
             columns=columns, values=np.where(rows == columns, values, values / 2),
             terms=len(scales), term_matrices=numbering.repeat([len(part[2]) for part in parts]),
             term_vectors=numbers(np.concatenate([part[1] for part in parts]), "factor"), term_scales=scales,
-            trace_bound=or_default(trace_bound, "trace_bound")), options)
+            trace_bound=or_default(trace_bound, "trace_bound"),
+            objective=None if objective is None else addressof(objective)), options, float, failures)
 
-    def update(self, right_sides: ArrayLike | None = None, *, trace_bound: float | None = None) -> None:
-        """Replaces the right sides, or the bound on the trace."""
-        if right_sides is not None:
-            self._update("right_sides", vector(right_sides, "right_sides"))
+    def update(
+        self, right_sides: ArrayLike | None = None, *, lower: ArrayLike | None = None, upper: ArrayLike | None = None,
+        trace_bound: float | None = None,
+    ) -> None:
+        """Replaces the sides of the constraints, or the bound on the trace."""
+        if any(side is not None for side in (right_sides, lower, upper)):
+            sides = self._ranges(right_sides, lower, upper, self._sides.copy())
+            self._update("sides", sides)
+            self._sides = sides
         if trace_bound is not None:
             self._update("trace_bound", numbers(trace_bound, "trace_bound"))
 
+    def _ranges(
+        self, right_sides: ArrayLike | None, lower: ArrayLike | None, upper: ArrayLike | None, sides: Reals,
+    ) -> Reals:
+        """Writes those that are given over the two rows of `sides`. One number serves for every constraint."""
+        if right_sides is not None and (lower is not None or upper is not None):
+            raise ValueError("Give 'right_sides', or 'lower' and 'upper'. An equation has equal sides.")
+        if right_sides is not None:
+            sides[:] = shaped(vector(right_sides, "right_sides"), (self._constraints,), "right_sides")
+        for row, (name, given) in enumerate({"lower": lower, "upper": upper}.items()):
+            if given is not None:
+                side = numbers(given, name, 0, 1)
+                sides[row] = shaped(side, (self._constraints,), name) if np.ndim(given) else side
+        return sides
+
     def _result(self, **common: Any) -> SdpResult:
         return SdpResult(**common, **self._duals())
+
+
+class Semidefinite(Constrained):
+    """Maximises <cost, X> over the positive semidefinite X with <constraints[k], X> = right_sides[k].
+
+    For inequalities, give `lower` and `upper` in place of `right_sides`: either or both, with an infinity for a side
+    that is absent. Each matrix is dense, sparse or a `LowRank`, and only its symmetric part counts. `trace_bound` keeps
+    to the X whose trace is at most that, and is never needed.
+    """
+
+    def __init__(
+        self, cost: Matrix | LowRank, constraints: Iterable[Matrix | LowRank], right_sides: ArrayLike | None = None, *,
+        lower: ArrayLike | None = None, upper: ArrayLike | None = None, trace_bound: float | None = None,
+        **options: Unpack[Options],
+    ) -> None:
+        self._set_up([cost, *constraints], (right_sides, lower, upper), trace_bound, options)
+
+
+class ConstrainedMinimization(Constrained):
+    """Minimises a smooth convex f(X) over the real positive semidefinite X that meet some linear constraints.
+
+    `objective`, `order` and `scale` are as for `Minimization`, and the constraints as for `Semidefinite`. The result's
+    `bound` lies below the optimum.
+    """
+
+    def __init__(
+        self, objective: Objective, order: int, constraints: Iterable[Matrix | LowRank],
+        right_sides: ArrayLike | None = None, *, lower: ArrayLike | None = None, upper: ArrayLike | None = None,
+        trace_bound: float | None = None, scale: float | None = None, **options: Unpack[Options],
+    ) -> None:
+        failures = Failures()
+        callbacks = _structs.Callbacks(
+            order=order, scale=or_default(scale, "scale"), **Bridge(order, float, objective).callbacks(failures))
+        self._set_up(
+            [LowRank(np.zeros(order)), *constraints], (right_sides, lower, upper), trace_bound, options, callbacks,
+            failures)
 
 
 class MaxCut(Program[MaxCutResult]):
@@ -165,4 +229,5 @@ def edges_of(graph: Any) -> Entries:
 
 
 sdp = at_once("sdp", Semidefinite)
+minimize_constrained = at_once("minimize_constrained", ConstrainedMinimization)
 maxcut = at_once("maxcut", MaxCut)

@@ -76,7 +76,7 @@ class Sdp(Struct):
     _fields_ = fields(
         order=c_int64, constraints=c_int64, right_sides=c_void_p, count=c_int64, matrices=c_void_p, rows=c_void_p,
         columns=c_void_p, values=c_void_p, terms=c_int64, term_matrices=c_void_p, term_vectors=c_void_p,
-        term_scales=c_void_p, trace_bound=c_double)
+        term_scales=c_void_p, trace_bound=c_double, upper_sides=c_void_p, objective=c_void_p)
 
 
 class Maxcut(Struct):
