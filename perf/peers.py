@@ -24,7 +24,7 @@ from progress import Curve, draw
 from sdp import AGREEMENT, GSET, SDPLIB, read_gset_records
 
 FILES, DRAWN = ["maxG32", "maxG60", "gpp500-1", "theta3", "G22", "G55"], ["maxG32", "theta3", "G22"]
-PATIENCE, MOST_ROUNDS, SECONDS_FOR_ROUNDS = 30, 5, 4
+PATIENCE, MOST_ROUNDS, SECONDS_FOR_ROUNDS = 30, 5, 1
 NUMBER = r"[-+.\de]+"
 
 
@@ -48,21 +48,21 @@ class Transcript(NamedTuple):
     lines: list[tuple[float, str]]
 
 
-def run_once(command: list[str], folder: Path) -> Transcript:
+def run_once(command: list[str], folder: Path, patience: float) -> Transcript:
     environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
     start = time.perf_counter()
-    with subprocess.Popen(["timeout", str(PATIENCE), "stdbuf", "-oL", *command], stdout=subprocess.PIPE, text=True,
+    with subprocess.Popen(["timeout", str(patience), "stdbuf", "-oL", *command], stdout=subprocess.PIPE, text=True,
                           env=environment, cwd=folder) as process:
         lines = [(time.perf_counter() - start, line.rstrip()) for line in process.stdout or []]
     seconds = time.perf_counter() - start
-    return Transcript(seconds if seconds < PATIENCE else None, lines)
+    return Transcript(seconds if seconds < patience else None, lines)
 
 
-def run_best(command: list[str], folder: Path) -> Transcript:
-    runs = [run_once(command, folder)]
-    while len(runs) < MOST_ROUNDS and sum(run.seconds or PATIENCE for run in runs) < SECONDS_FOR_ROUNDS:
-        runs.append(run_once(command, folder))
-    return min(runs, key=lambda run: run.seconds or PATIENCE)
+def run_best(command: list[str], folder: Path, patience: float = PATIENCE, rounds: int = MOST_ROUNDS) -> Transcript:
+    runs = [run_once(command, folder, patience)]
+    while len(runs) < rounds and runs[-1].seconds and sum(run.seconds or 0 for run in runs) < SECONDS_FOR_ROUNDS:
+        runs.append(run_once(command, folder, patience))
+    return min(runs, key=lambda run: run.seconds or patience)
 
 
 def relative_gap(one: float, other: float) -> float:
@@ -121,8 +121,9 @@ def prepare(name: str, folder: Path) -> tuple[Path, float]:
     return SDPLIB / f"{name}.dat-s", next(float(row["optimum"]) for row in table if row["name"] == name)
 
 
-def find_peers() -> dict[Peer, str]:
-    found = {peer: shutil.which(os.environ.get(peer.name.upper(), peer.name.lower())) for peer in PEERS}
+def find_peers(names: list[str]) -> dict[Peer, str]:
+    found = {peer: shutil.which(os.environ.get(peer.name.upper(), peer.name.lower()))
+             for peer in PEERS if peer.name in names}
     for peer in (peer for peer, executable in found.items() if executable is None):
         print(f"{peer.name} is absent, so it is left out. Set {peer.name.upper()} to the path of its program.")
     return {peer: os.path.abspath(executable) for peer, executable in found.items() if executable is not None}
@@ -130,7 +131,7 @@ def find_peers() -> dict[Peer, str]:
 
 def main(folder: Path) -> None:
     build()
-    peers = find_peers()
+    peers = find_peers([peer.name for peer in PEERS])
     ratios: dict[str, list[float]] = {peer.name: [] for peer in peers}
     panels: dict[str, dict[str, Curve]] = {}
     print_header("File", "MegCore", *ratios)

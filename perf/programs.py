@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse
+import scipy.sparse.csgraph
 import scipy.sparse.linalg
 from numpy.typing import NDArray
 
@@ -63,32 +64,63 @@ def is_above_spectrum(level: float, matrix: Any) -> bool:
     return bool(np.all(factors.perm_r == factors.perm_c) and np.all(factors.U.diagonal() > 0))
 
 
+def block_sizes(program: Program, labels: Indices, y: Reals) -> Reals:
+    """For each block, the mean sum of magnitudes in a row of its terms in the sum of yk Fk - F0."""
+    terms = np.where(program.rows == program.columns, 1, 2) * abs(program.values * np.append(1, y)[program.matrices])
+    sizes: Reals = np.bincount(labels[program.rows], terms, labels.max() + 1) / np.bincount(labels)
+    return sizes
+
+
+def is_nearly_dual_feasible(program: Program, y: Reals, cost: float, share: float) -> bool:
+    """Whether the sum of yk Fk - cost * F0 is semidefinite to a share of each block's terms."""
+    positions = (program.rows, program.columns)
+    pattern = scipy.sparse.coo_matrix((np.ones(len(program.rows)), positions), [program.order] * 2)
+    labels = scipy.sparse.csgraph.connected_components(pattern, directed=False)[1]
+    sizes = block_sizes(program, labels, y)
+    allowed = scipy.sparse.diags(share * (sizes + 1e-3 * sizes.max())[labels])
+    return is_above_spectrum(0, program.combine(np.append(cost, -y)) - allowed)
+
+
 def find_faults(program: Program, saved: Any, summary: dict[str, Any], tolerance: float = 1e-4) -> list[str]:
     """The claims of a summary that its solution file does not bear out."""
     vectors, weights, y, trace = saved["vectors"], saved["weights"], saved["multipliers"], float(saved["trace"])
     measured, c, bound = program.measure(vectors, weights), program.right_sides, float(saved["bound"])
     objective, infeasibility = measured[0], np.linalg.norm(measured[1:] - c) / (1 + np.linalg.norm(c))
-    size, is_bound = 1 + abs(objective), bool(saved["trace_is_bound"])
+    is_bound, status = bool(saved["trace_is_bound"]), summary["status"]
+
+    # What each measurement is a sum of, and a size for a variable that the constraints force to 0.
+    roots = np.sqrt(vectors**2 @ weights)[:, None]
+    magnitudes = program._replace(values=abs(program.values))
+    terms, floors = (magnitudes.measure(x, np.ones(1)) for x in (roots, np.full_like(roots, roots.max())))
+    size = abs(objective) + 1e-2 * (terms[0] + 4 * floors[0])
 
     def bounds(value: float, cost: float) -> bool:
         """Whether value is at least c'y + trace * (the top eigenvalue of cost * F0 - sum of yk Fk)."""
-        level = (value - c @ y + ROUNDING * (abs(value) + abs(c) @ abs(y))) / trace
-        return (level >= 0 or not is_bound) and is_above_spectrum(level, program.combine(np.append(cost, -y)))
+        room = value - c @ y + ROUNDING * (abs(value) + abs(c) @ abs(y))
+        return (room >= 0 or not is_bound) and is_above_spectrum(room / trace, program.combine(np.append(cost, -y)))
 
     claims = {
         "V is orthonormal": np.allclose(vectors.T @ vectors, np.eye(len(weights)), rtol=0, atol=1e-9),
         "X is semidefinite": np.all(weights >= 0) and len(weights) == summary["rank"],
         "the trace": weights.sum() <= trace * (1 + 1e-9) and (is_bound or weights.sum() >= trace * (1 - 1e-9)),
         "the objective": abs(objective - summary["objective"]) <= 1e-9 * size,
-        "the infeasibility": abs(infeasibility - summary["infeasibility"]) <= 1e-9 * (1 + infeasibility),
+        "the infeasibility": abs(infeasibility - summary["infeasibility"])
+        <= 1e-9 * (1 + infeasibility) + 1e-14 * np.linalg.norm(floors[1:]),
     }
-    if summary["status"] == "infeasible":
-        claims["the proof of infeasibility"] = bounds(-1e-9 * (abs(c) @ abs(y)), cost=0)
-    else:
+    if status == "infeasible":
+        claims["the proof of infeasibility"] = bounds(-1e-9 * (abs(c) @ abs(y)), cost=0) if np.isfinite(trace) \
+            else c @ y < 0 and is_nearly_dual_feasible(program, y, cost=0, share=1e-7)
+    elif status == "unbounded":
+        claims["the ray"] = objective > 0 and np.all(abs(measured[1:]) * floors[0] <= 1e-6 * objective * floors[1:])
+    elif summary["bound"] is not None:
         claims["the bound"] = bound == summary["bound"] and bounds(bound, cost=1)
         claims["the gap"] = summary["gap"] >= abs(bound - objective) - 1e-9 * size
-    if summary["status"] == "optimal":
-        claims["optimality"] = max(infeasibility, abs(bound - objective) / (size + abs(bound))) <= tolerance
+    if status == "optimal":
+        dual = bound if np.isfinite(bound) else c @ y
+        scales = abs(c) + terms[1:] + np.where(c == 0, 4 * floors[1:], 0)
+        claims["each constraint"] = np.all(abs(measured[1:] - c) <= tolerance * scales + 1e-14 * floors[1:])
+        claims["optimality"] = abs(dual - objective) <= tolerance * (size + abs(dual))
+        claims["the dual"] = np.isfinite(bound) or is_nearly_dual_feasible(program, y, cost=1, share=tolerance)
     if "cut" in summary:
         cut = program.measure(np.where(saved["side"], 1.0, -1.0)[:, None], np.ones(1))[0]
         claims["the cut"] = abs(cut - summary["cut"]) <= 1e-9 * size and cut <= bound + 1e-9 * size

@@ -16,10 +16,9 @@ from programs import Program, find_faults, read_gset, read_sdpa
 
 SDPLIB, GSET = SHARED / "data" / "sdplib", SHARED / "data" / "gset"
 SECONDS, TOLERANCE, AGREEMENT, CUT_SHORTFALL = 60, 1e-4, 1e-3, 0.02
-MUST_BE_OPTIMAL = ["mcp*", "maxG*", "gpp*", "qpG*", "theta[1-6]"]
 
-# For the files whose constraints leave the trace free. The optima of control1 and truss1 have a trace near 19.
-TRACE_BOUNDS = {"arch0": 200, "control1": 50, "truss1": 50, "infd1": 100, "infp1": 100}
+# SDPLIB calls our X the dual.
+STATUSES = {"dual infeasible": "infeasible", "primal infeasible": "unbounded"}
 LOOSER_TOLERANCES = {"G81": 1e-3}
 
 
@@ -36,12 +35,11 @@ def solve(arguments: list[str], program: Program, tolerance: float, optimum: flo
         faults = find_faults(program, np.load(solution), run.summary, tolerance)
 
     if optimum is not None:
-        status, size = run.summary["status"], 1 + abs(optimum)
-        if status == "optimal" and max(abs(run.summary[key] - optimum) for key in ("objective", "bound")) \
-                > max(AGREEMENT, 2 * tolerance) * size:
+        size, bound = 1 + abs(optimum), run.summary["bound"]
+        if abs(run.summary["objective"] - optimum) > max(AGREEMENT, 2 * tolerance) * size:
             faults.append("agreement with the published optimum")
         # Some optima are published to four digits only.
-        if status == "infeasible" or run.summary["bound"] < optimum - 2e-5 * size:
+        if bound is not None and bound < optimum - 2e-5 * size:
             faults.append("a bound above the published optimum")
     return run, faults
 
@@ -49,20 +47,18 @@ def solve(arguments: list[str], program: Program, tolerance: float, optimum: flo
 def describe(run: Run) -> str:
     summary = run.summary
     bound = "none" if summary["bound"] is None else f"{summary['bound']:.7g}"
-    return (f"`{summary['status']}` | {summary['rank']} | {summary['iterations']} | {run.seconds:.2f} s "
-            f"| {summary['infeasibility']:.0e} | {summary['objective']:.7g} | {bound}")
+    return (f"`{summary['status']}` | {summary['method']} | {summary['rank']} | {summary['iterations']} "
+            f"| {run.seconds:.2f} s | {summary['infeasibility']:.0e} | {summary['objective']:.7g} | {bound}")
 
 
 def solve_sdplib(name: str, published: str) -> list[str]:
     path, has_optimum = SDPLIB / f"{name}.dat-s", "infeasible" not in published
-    program, limit = read_sdpa(path), TRACE_BOUNDS.get(name)
-    arguments = ["sdp", str(path), *(["--trace-bound", str(limit)] if limit else [])]
-    run, faults = solve(arguments, program, TOLERANCE, float(published) if has_optimum else None)
-    print(f"| `{name}`{f', trace ≤ {limit}' if limit else ''} | {program.order} | {len(program.right_sides)} "
+    program = read_sdpa(path)
+    run, faults = solve(["sdp", str(path)], program, TOLERANCE, float(published) if has_optimum else None)
+    print(f"| `{name}` | {program.order} | {len(program.right_sides)} "
           f"| {describe(run)} | {f'{float(published):.7g}' if has_optimum else published} |", flush=True)
 
-    is_optimal = run.summary["status"] == "optimal"
-    if not has_optimum if is_optimal else matches(name, MUST_BE_OPTIMAL):
+    if run.summary["status"] != STATUSES.get(published, "optimal"):
         faults.append("the status")
     return [f"{name}: {fault}" for fault in faults]
 
@@ -102,7 +98,7 @@ def main() -> None:
     if not programs and not graphs:
         sys.exit(f"No file matches {' or '.join(patterns)}.")
 
-    figures = ["Status", "Rank", "Steps", "Time", "Infeasibility", "Objective", "Bound", "Published"]
+    figures = ["Status", "Method", "Rank", "Steps", "Time", "Infeasibility", "Objective", "Bound", "Published"]
     if programs:
         print_header("File", "n", "m", *figures)
     for row in programs:

@@ -12,8 +12,8 @@ from problems import Array
 # The upper triangle, as {(block, i, j): value}, counted from 0.
 Matrix = dict[tuple[int, int, int], float]
 
-# The tolerance is 1e-4, but a slightly infeasible X can gain a multiple of that.
-AGREEMENT = 0.01
+# The tolerance is 1e-4, of the objective and the bound together, and a slightly infeasible X can gain as much again.
+AGREEMENT = 5e-4
 
 
 def dense(matrix: Array, block: int = 0) -> Matrix:
@@ -37,18 +37,17 @@ class Program(NamedTuple):
     constraints: list[tuple[Matrix, float]]
     answer: float | str | None
 
-    def instance(self, trace_bound: float | None = None) -> Instance:
+    def instance(self) -> Instance:
         lines = [len(self.constraints), len(self.blocks), " ".join(map(str, self.blocks)),
                  " ".join(number(side) for _, side in self.constraints)]
         for k, matrix in enumerate([self.cost, *(matrix for matrix, _ in self.constraints)]):
             lines += [f"{k} {block + 1} {i + 1} {j + 1} {number(value)}" for (block, i, j), value in matrix.items()]
-        options = [] if trace_bound is None else ["--trace-bound", f"{trace_bound:.3g}"]
         text = "".join(f"{line}\n" for line in lines)
-        return Instance("sdp", ".dat-s", text.encode(), options, [self._compare, recomputed(programs.read_sdpa)])
+        return Instance("sdp", ".dat-s", text.encode(), [], [self._compare, recomputed(programs.read_sdpa)])
 
     def _compare(self, answer: Answer) -> str | None:
-        if answer.summary["status"] == "infeasible":
-            return None if self.answer == "infeasible" else "it is feasible"
+        if (status := answer.summary["status"]) in ("infeasible", "unbounded"):
+            return None if self.answer == status else f"it is not {status}"
         if isinstance(self.answer, str):
             return f"it is {self.answer}"
         if self.answer is not None and abs(answer.summary["objective"] - self.answer) > AGREEMENT * abs(self.answer):

@@ -52,7 +52,7 @@ def nearly_parallel(random: Generator) -> Instance:
 def gently_unbounded(random: Generator) -> Instance:
     """Nothing limits the last variable, which earns 1e-4 a unit."""
     ring = _ring(2 * random.integers(3, 6) + 1, 1)
-    return Program([*ring.blocks, -1], {**ring.cost, (1, 0, 0): 1e-4}, ring.constraints, "unbounded").instance(100)
+    return Program([*ring.blocks, -1], {**ring.cost, (1, 0, 0): 1e-4}, ring.constraints, "unbounded").instance()
 
 
 def box_quadratic(random: Generator) -> Instance:
@@ -60,7 +60,7 @@ def box_quadratic(random: Generator) -> Instance:
     n = 15
     bounds = [({(0, i, i): 1, (0, 0, i): -0.5, (1, i - 1, i - 1): 1}, 0.0) for i in range(1, n + 1)]
     cost = dense(10 * _symmetric(random, n + 1))
-    return Program([n + 1, -n], cost, [({(0, 0, 0): 1}, 1), *bounds], None).instance(50)
+    return Program([n + 1, -n], cost, [({(0, 0, 0): 1}, 1), *bounds], None).instance()
 
 
 def lyapunov(random: Generator) -> Instance:
@@ -72,7 +72,7 @@ def lyapunov(random: Generator) -> Instance:
         unit = np.zeros((n, n))
         unit[i, j] = unit[j, i] = 1 if i == j else 0.5
         constraints.append(({**dense(a @ unit + unit @ a.T), **dense(unit, 1)}, -float(i == j)))
-    return Program([n, n], dense(-np.eye(n)), constraints, -float(np.sum(0.5 / rates))).instance(200)
+    return Program([n, n], dense(-np.eye(n)), constraints, -float(np.sum(0.5 / rates))).instance()
 
 
 def sum_of_squares(random: Generator) -> Instance:
@@ -80,8 +80,7 @@ def sum_of_squares(random: Generator) -> Instance:
     polynomial = Polynomial.fromroots(random.uniform(-3, 3, 8))  # type: ignore[no-untyped-call]
     terms = [({(0, i, k - i): 1.0 for i in range(max(0, k - 4), k // 2 + 1)}, polynomial.coef[k]) for k in range(1, 9)]
     least = polynomial(polynomial.deriv().roots().real).min()
-    trace_bound = 4 * (abs(polynomial.coef).sum() - least)
-    return Program([5], {(0, 0, 0): -1}, terms, least - polynomial.coef[0]).instance(trace_bound)
+    return Program([5], {(0, 0, 0): -1}, terms, least - polynomial.coef[0]).instance()
 
 
 def unfolding(random: Generator) -> Instance:
@@ -92,9 +91,7 @@ def unfolding(random: Generator) -> Instance:
     pairs = [(i, j) for i, j in itertools.combinations(range(n), 2) if j - i <= 2]
     kept = [({(0, i, i): 1.0, (0, j, j): 1.0, (0, i, j): -1.0, (1, k, k): 1.0}, squares[i, j])
             for k, (i, j) in enumerate(pairs)]
-    length = np.sqrt(np.diag(squares, 1)).sum()
-    program = Program([n, -len(pairs)], dense(np.eye(n)), [(dense(np.ones((n, n))), 0), *kept], None)
-    return program.instance(n * length**2 / 4).limited_to(2000)
+    return Program([n, -len(pairs)], dense(np.eye(n)), [(dense(np.ones((n, n))), 0), *kept], None).instance()
 
 
 def free_variable(random: Generator) -> Instance:
@@ -102,7 +99,7 @@ def free_variable(random: Generator) -> Instance:
     a = _symmetric(random, 8) - 20 * np.eye(8)
     constraints = [({(0, i, j): 1 if i == j else 0.5, **({(1, 0, 0): -1, (1, 1, 1): 1} if i == j else {})}, -a[i, j])
                    for i, j in zip(*np.triu_indices(8))]
-    return Program([8, -2], {(1, 0, 0): -1, (1, 1, 1): 1}, constraints, -np.linalg.eigvalsh(a)[-1]).instance(200)
+    return Program([8, -2], {(1, 0, 0): -1, (1, 1, 1): 1}, constraints, -np.linalg.eigvalsh(a)[-1]).instance()
 
 
 def repeated_constraints(random: Generator) -> Instance:
@@ -112,10 +109,10 @@ def repeated_constraints(random: Generator) -> Instance:
     return ring._replace(constraints=ring.constraints + doubled).instance()
 
 
-def no_trace_bound(random: Generator) -> Instance:
-    """The program as a modelling tool writes it, with no option."""
-    return box_quadratic(random)._replace(options=[])
+def trace_bound(random: Generator) -> Instance:
+    """A bound on the trace that does not bind."""
+    return box_quadratic(random)._replace(options=["--trace-bound", "50"])
 
 
 CASES = [small_cost, infeasible_beside_a_large_block, nearly_parallel, gently_unbounded, box_quadratic, lyapunov,
-         sum_of_squares, unfolding, free_variable, repeated_constraints, no_trace_bound]
+         sum_of_squares, unfolding, free_variable, repeated_constraints, trace_bound]
