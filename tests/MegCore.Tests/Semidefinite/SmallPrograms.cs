@@ -12,6 +12,8 @@ public enum Small
     GentlyUnbounded,
     BoxQuadratic,
     Lyapunov,
+    Oscillator,
+    OscillatorInMultipliers,
     SumOfSquares,
     Unfolding,
     FreeVariable,
@@ -36,6 +38,7 @@ internal static class SmallPrograms
             Small.GentlyUnbounded => GentlyUnbounded(7 + (2 * random.Next(3))),
             Small.BoxQuadratic => BoxQuadratic(random),
             Small.Lyapunov => Lyapunov(random),
+            Small.Oscillator or Small.OscillatorInMultipliers => Oscillator(random, kind != Small.Oscillator),
             Small.SumOfSquares => SumOfSquares(random),
             Small.Unfolding => Unfolding(random),
             Small.FreeVariable => FreeVariable(random),
@@ -71,6 +74,11 @@ internal static class SmallPrograms
             Optimum = (part * upper.Eigenvalues()[^1]) + ((1 - part) * lower.Eigenvalues()[^1]),
         };
     }
+
+    /// <summary>The coefficients of Π (x − root), from the constant up.</summary>
+    public static double[] WithRoots(double[] roots) => roots.Aggregate(
+        (double[])[1, .. new double[roots.Length]],
+        (terms, root) => [.. terms.Select((term, k) => (k > 0 ? terms[k - 1] : 0) - (root * term))]);
 
     private static Matrix Symmetric(int n, Random random) =>
         Of(n, Triangle(n, (_, _) => (4 * random.NextDouble()) - 2));
@@ -132,15 +140,26 @@ internal static class SmallPrograms
         };
     }
 
+    // The same for A = [0 1; −ω² −d], whose rows differ so much in size that the optimum is far along a false ray.
+    private static DenseProgram Oscillator(Random random, bool isInMultipliers)
+    {
+        double omega = 300 + (1700 * random.NextDouble()), w = omega * omega, d = omega * (0.01 + random.NextDouble());
+        double p12 = 0.5 / w, p22 = (0.5 + p12) / d, trace = (w * p22) + (d * p12) + p22;
+        int sign = isInMultipliers ? 1 : -1;
+        Matrix[] images = isInMultipliers
+            ? [Of(4, (0, 1, -1)), Of(4, (0, 0, 2 * w), (0, 1, d), (1, 1, -2)), Of(4, (0, 1, w), (1, 1, 2 * d))]
+            : [Of(4, (0, 1, -w)), Of(4, (0, 0, 2), (0, 1, -d), (1, 1, -2 * w)), Of(4, (0, 1, 1), (1, 1, -2 * d))];
+        Row Entry(int i, int j) => new(images[i + j].Plus(1, Of(4, (2 + i, 2 + j, 1))), i == j ? sign : 0);
+        return new([2, 2], Of(4, Diagonal(sign, sign)), [Entry(0, 0), Entry(0, 1), Entry(1, 1)])
+        {
+            Optimum = sign * trace,
+        };
+    }
+
     // The least value of a polynomial of degree 8, less its constant term.
     private static DenseProgram SumOfSquares(Random random)
     {
-        double[] roots = [.. Draw(random, 8).Select(x => 3 * x)], terms = [1, .. new double[8]];
-        foreach (double root in roots)
-        {
-            terms = [.. terms.Select((term, k) => (k > 0 ? terms[k - 1] : 0) - (root * term))];
-        }
-
+        double[] roots = [.. Draw(random, 8).Select(x => 3 * x)], terms = WithRoots(roots);
         double least =
             Enumerable.Range(0, 600_001).Min(i => roots.Aggregate(1.0, (p, root) => p * ((1e-5 * i) - 3 - root)));
         IEnumerable<Row> rows = Enumerable.Range(1, 8).Select(

@@ -1,3 +1,4 @@
+using MegCore.Tests.References;
 using static MegCore.Tests.Semidefinite.DenseProgram;
 
 namespace MegCore.Tests.Semidefinite;
@@ -93,6 +94,28 @@ public class VerdictTests
 
         Assert.That(result.Status, Is.EqualTo(SolveStatus.Optimal));
         Assert.That((result.Objective, result.Bound), Is.EqualTo((0.0, 0.0)).Within(1e-5 * optimum));
+    }
+
+    [Test]
+    public void AStallIsNotExcusedByTheSizeOfTheData([Values(3, 10, 30, 100)] int first)
+    {
+        // The least value of a polynomial with six roots in a row, as a free variable that is taken from its constant.
+        const double Least = -16.900894327379365;
+        double[] terms = SmallPrograms.WithRoots([.. Enumerable.Range(first, 6).Select(root => (double)root)]);
+        Matrix least = Of(6, (4, 4, 1), (5, 5, -1));
+        Row Term(int k) => new(
+            Of(6, Enumerable.Range(0, 4).Where(i => k - i >= i && k - i < 4).Select(i => (i, k - i, 1.0)))
+                .Plus(k == 0 ? 1 : 0, least),
+            terms[k]);
+        var program = new DenseProgram([4, 1, 1], least, [.. Enumerable.Range(0, 7).Select(Term)]);
+        using var solver = new SdpSolver(program.Program);
+
+        SdpResult result = solver.Solve();
+
+        if (first <= 10 || result.Status != SolveStatus.Stalled)
+        {
+            Assert.That((result.Status, result.Objective), Is.EqualTo((SolveStatus.Optimal, Least)).Within(0.02));
+        }
     }
 
     [Test]

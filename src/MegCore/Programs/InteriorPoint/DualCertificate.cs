@@ -19,13 +19,7 @@ internal sealed class DualCertificate(
     /// <param name="violations">One for each block.</param>
     public double Prove(DualBound dual, double costWeight, Span<double> violations)
     {
-        form.Combine(dual.Multipliers, costWeight, _slack);
-        Array.Clear(_terms);
-        for (int k = 0; k < family.Count; k++)
-        {
-            family.AddDiagonalMagnitudes(k, k == 0 ? costWeight : dual.WeightOf(k - 1), _terms);
-        }
-
+        Combine(dual, costWeight);
         for (int block = 0; block < violations.Length; block++)
         {
             // Each row's margin is in its own units, so that a large row does not drown a small one.
@@ -41,6 +35,40 @@ internal sealed class DualCertificate(
         }
 
         return TensorPrimitives.Max<double>(violations);
+    }
+
+    /// <inheritdoc cref="RayTest"/>
+    public bool IsNearlyPositive(DualBound dual, double share)
+    {
+        Combine(dual, costWeight: 0);
+        for (int block = 0; block < form.Blocks.Count; block++)
+        {
+            Block<double> slack = form.PartOf(_slack, block);
+            double largest = 0;
+            for (int i = 0; i < slack.Rows; i++)
+            {
+                double margin = share * _terms[form.Blocks.RowsOf(block)[i]];
+                (slack[i, i], largest) = (slack[i, i] + margin, Math.Max(largest, margin));
+            }
+
+            // A row with no diagonal terms must vanish to the same share.
+            if (!IsPositive(slack, (share * largest) + 1e-300))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private void Combine(DualBound dual, double costWeight)
+    {
+        form.Combine(dual.Multipliers, costWeight, _slack);
+        Array.Clear(_terms);
+        for (int k = 0; k < family.Count; k++)
+        {
+            family.AddDiagonalMagnitudes(k, k == 0 ? costWeight : dual.WeightOf(k - 1), _terms);
+        }
     }
 
     private double ViolationOf(Block<double> slack, double least, double rounding) =>

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using MegCore.Memory;
 
 namespace MegCore.Programs;
@@ -52,13 +53,27 @@ internal sealed class CholeskyCertificate
     /// <summary>Each diagonal entry is first lowered by what rounding could add to it (Rump, 2006).</summary>
     public bool TryProve(DualBound bound, double shift, in Deadline deadline)
     {
-        Array.Fill(_terms, Math.Abs(shift));
+        Combine(bound, costWeight: 1);
+        return IsPositive(shift - (2 * bound.Rounding * Math.Abs(shift)), -2 * bound.Rounding, deadline);
+    }
+
+    /// <inheritdoc cref="RayTest"/>
+    public bool IsNearlyPositive(DualBound bound, double share)
+    {
+        // A row with no diagonal terms must vanish to the same share.
+        Combine(bound, costWeight: 0);
+        return IsPositive((share * share * TensorPrimitives.Max<double>(_terms)) + 1e-300, share, deadline: default);
+    }
+
+    private void Combine(DualBound bound, double costWeight)
+    {
+        Array.Clear(_terms);
         _factor.Clear();
         Array.Clear(_sums);
         for (int k = 0; k < _family.Count; k++)
         {
-            double coefficient = k == 0 ? -1 : bound.Multipliers[k - 1];
-            _family.AddDiagonalMagnitudes(k, k == 0 ? 1 : bound.WeightOf(k - 1), _terms);
+            double coefficient = k == 0 ? -costWeight : bound.Multipliers[k - 1];
+            _family.AddDiagonalMagnitudes(k, k == 0 ? costWeight : bound.WeightOf(k - 1), _terms);
             _family.Entries.AddTo(k, coefficient, _sums);
             for ((int term, int end) = _family.TermsOf(k); term < end; term++)
             {
@@ -72,10 +87,14 @@ internal sealed class CholeskyCertificate
         {
             _factor.Add(places[_family.Rows[p]], places[_family.Columns[p]], _sums[p]);
         }
+    }
 
+    private bool IsPositive(double shift, double shareOfTerms, in Deadline deadline)
+    {
+        ReadOnlySpan<int> places = _factor.Places;
         for (int row = 0; row < _family.Order; row++)
         {
-            _factor.Add(places[row], places[row], shift - (2 * bound.Rounding * _terms[row]));
+            _factor.Add(places[row], places[row], shift + (shareOfTerms * _terms[row]));
         }
 
         return _factor.IsPositiveDefinite(deadline);

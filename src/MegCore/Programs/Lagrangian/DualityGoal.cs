@@ -26,6 +26,7 @@ internal sealed class DualityGoal : IGoal
     private readonly ScaledProgram _scaled;
     private readonly LagrangianObjective _objective;
     private readonly SpectralProof _proof;
+    private readonly DualRay? _ray;
     private readonly double[] _diagonal, _violations;
     private StallDetector _stall;
     private Estimates _estimates;
@@ -38,6 +39,7 @@ internal sealed class DualityGoal : IGoal
         (_oracle, _at, _scaled, _objective) = (oracle, at, scaled, scaled.Objective);
         (Accuracy, Bound) = (new(scaled.Problem, Zeal), new(scaled.Program, scaled.Known, scaled.Problem.Reduction));
         _proof = new(at, certificate, _objective, Bound);
+        _ray = scaled.Known.IsKnown ? null : new(scaled.Problem, _proof.IsNearlyPositive, RayTolerance);
         _diagonal = new double[at.Work.Order];
         _violations = new double[scaled.Known.IsKnown ? 0 : scaled.Problem.Blocks.Count];
     }
@@ -167,7 +169,8 @@ internal sealed class DualityGoal : IGoal
     {
         // With ‖F₀‖ added, it bounds λ_max(−Σ yₖ·Fₖ) as well.
         double withoutCost = highest + _scaled.Program.Norms[0];
-        if (Bound.Support - _at.Constraint.LeastInnerProduct(-withoutCost) < -(1 + 1e-9) * Range)
+        if (Bound.Support - _at.Constraint.LeastInnerProduct(-withoutCost) < -(1 + 1e-9) * Range
+            && _ray?.Holds(Bound.Multipliers) != false)
         {
             SetDual(withoutCost, constant: 0);
             return SolveStatus.Infeasible;

@@ -56,6 +56,9 @@ internal sealed class SpectralProof(
         return Adopt(certificate.Conclude(gap, scale: 0, steps, deflates), slack) + bound.Margin;
     }
 
+    /// <summary>A <see cref="RayTest"/>, which passes where the sum is too large to factor.</summary>
+    public bool IsNearlyPositive(DualBound y, double share) => _cholesky?.IsNearlyPositive(y, share) ?? true;
+
     private double LanczosStepsFor(double room) => LanczosStepsPerRoot * Math.Sqrt(at.Spread * Trace / room);
 
     /// <summary>

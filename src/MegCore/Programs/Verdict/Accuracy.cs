@@ -19,6 +19,7 @@ internal sealed class Accuracy(Presolved problem, double zeal)
     private const double ShareOfCost = 0.01;
 
     private readonly SemidefiniteProgram _program = problem.Program;
+    private readonly PrimalRay _ray = new(problem);
     private readonly double[] _roots = new double[problem.Program.Order];
     private readonly double[] _raisedRoots = new double[problem.Program.Order];
     private readonly double[] _likelyRoots = [.. Enumerable.Range(0, problem.Program.Order)
@@ -46,7 +47,7 @@ internal sealed class Accuracy(Presolved problem, double zeal)
     public double Gap { get; private set; }
 
     /// <summary>An answer is optimal if this is within the tolerance.</summary>
-    public double Error => Worst(PrimalError, DualError, Ratio(Gap, Size + _costFloor));
+    public double Error => Worst(PrimalError, DualError, Ratio(Gap, Size + GapFloor));
 
     /// <summary>
     /// While a solve makes progress, it goes on until this is within the tolerance too. It asks for the plain
@@ -62,33 +63,14 @@ internal sealed class Accuracy(Presolved problem, double zeal)
 
     public double StrictDualError => Math.Sqrt(zeal) * DualError;
 
-    /// <summary>
-    /// How far X is from a ray: A(X) over the objective, in units. Only with no trace known can it be finite.
-    /// </summary>
-    public double RayError
-    {
-        get
-        {
-            if (problem.Constraint.IsKnown || !(Objective > 0))
-            {
-                return double.PositiveInfinity;
-            }
-
-            // Along a ray a measurement may grow only towards an absent side.
-            double largest = 0;
-            for (int k = 0; k < _measurements.Length; k++)
-            {
-                bool counts = _measurements[k] != 0 && double.IsFinite(_program.SideFor(k, _measurements[k]));
-                largest = Math.Max(
-                    largest, counts ? Math.Abs(_measurements[k]) / problem.Sizes.Dot(k + 1, problem.Units) : 0);
-            }
-
-            return largest * problem.Sizes.Dot(0, problem.Units) / Objective;
-        }
-    }
+    /// <summary>How far X is from a ray. Only with no trace known can it be finite.</summary>
+    public double RayError => _ray.ErrorOf(Objective, _measurements, _roots);
 
     /// <summary>What the gap is relative to in <see cref="StrictError"/>.</summary>
     public double StrictSize => Math.Max(Size, Gap / zeal / (Gap + Size + double.Epsilon) * _costFloor);
+
+    // A solve that stops short of its zeal must also pass the field's usual test, whose floor is 1.
+    private double GapFloor => Math.Clamp(1, _costFloor / zeal, _costFloor);
 
     private double Size => Math.Abs(Objective) + Math.Abs(_dualValue);
 
