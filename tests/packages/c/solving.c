@@ -42,7 +42,8 @@ static void test_rules(void) {
     CHECK(result.status == MEGCORE_STATUS_ITERATION_LIMIT && result.iterations == 0 && result.gap > 0);
     CHECK(report.iteration == 1 && fabs(report.objective / result.objective - 1) < 1e-9);
     CHECK(solve_by(solver, (megcore_rule){.time_limit = MEGCORE_ZERO}).status == MEGCORE_STATUS_TIME_LIMIT);
-    result = solve_by(solver, (megcore_rule){.progress = stop_at_third, .context = solver});
+    result = solve_by(solver, (megcore_rule){.tolerance = MEGCORE_ZERO, .max_iterations = 10,
+                                             .progress = stop_at_third, .context = solver});
     CHECK(result.status == MEGCORE_STATUS_CANCELLED && result.iterations == 3);
 
     pthread_t other;

@@ -31,7 +31,8 @@ def case(request, random, sensing, root):
     a = random.standard_normal((60, 6))
     counts = json.loads((root / "samples/counts.json").read_text())["counts"]
     cost, constraint = random.standard_normal((2, 12, 12))
-    graph = np.triu(random.random((25, 25)) < 0.3, 1) * 1.0
+    # Large enough for the adaptive method, since the interior-point method gains nothing from a warm start.
+    graph = np.triu(random.random((200, 200)) < 0.05, 1) * 1.0
     return {
         "sense": drifting(lambda y, **more: megcore.Sensing(**sensing | {"y": y}, trace=0.9, **more), sensing["y"]),
         "complete": drifting(
