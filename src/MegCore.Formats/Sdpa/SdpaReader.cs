@@ -51,7 +51,7 @@ public sealed class SdpaReader
         if (Array.IndexOf(_isListed, false, 1) is > 0 and int absent)
         {
             throw _fields.Error($"the file ends, but constraint {absent} of {_isListed.Length - 1} has no entry; "
-                + "it may have been cut short");
+                + "it may have been cut short. If the constraint is meant to be empty, list an entry of 0 for it");
         }
 
         if (_header.Order > Limits.DimensionFor(_entries.Count))
