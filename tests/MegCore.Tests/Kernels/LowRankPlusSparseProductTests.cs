@@ -2,6 +2,7 @@ using MegCore.Kernels;
 
 namespace MegCore.Tests.Kernels;
 
+[Category("Slow")]
 public sealed class LowRankPlusSparseProductTests(SimdPath path) : KernelFixture
 {
     private const double Filler = 12345;

@@ -7,6 +7,7 @@ namespace MegCore.Tests.Paper;
 /// file is never made again by a later build.
 /// </summary>
 [Parallelizable(ParallelScope.Children)]
+[Category("Slow")]
 public class ReleasedIterateTests
 {
     private const double Relative = 1e-6, Absolute = 1e-10;

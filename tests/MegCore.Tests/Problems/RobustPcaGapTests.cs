@@ -4,6 +4,7 @@ using MegCore.Tests.References;
 namespace MegCore.Tests.Problems;
 
 /// <summary>The gap must not be below a recomputed one, with no allowance for the rounding of either.</summary>
+[Category("Slow")]
 public class RobustPcaGapTests
 {
     private static readonly Dictionary<string, (Planted Planted, double Offset)> Cases = new()

@@ -6,6 +6,7 @@ namespace MegCore.Tests.Semidefinite;
 [TestFixture(Method.Adaptive, EigenPath.Dense)]
 [TestFixture(Method.Adaptive, EigenPath.Iterative)]
 [TestFixture(Method.InteriorPoint, EigenPath.Dense)]
+[Category("Slow")]
 public class SdpSolverTests(Method method, EigenPath path)
 {
     public enum Kind

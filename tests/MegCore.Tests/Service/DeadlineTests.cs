@@ -8,6 +8,7 @@ namespace MegCore.Tests.Service;
 [TestFixture(EigenPath.Dense, false)]
 [TestFixture(EigenPath.Iterative, true)]
 [TestFixture(EigenPath.Iterative, false)]
+[Category("Slow")]
 public class DeadlineTests(EigenPath path, bool hasLowerBound)
 {
     // Of the set-up: two evaluations for the scale, and two products that check the gradient's symmetry.

@@ -4,6 +4,7 @@ namespace MegCore.Tests.Service;
 
 /// <summary>Memory and threads, as the process's allocator and the kernel count them.</summary>
 [Platform("Linux")]
+[Category("Slow")]
 public class ResourceTests
 {
     [Test]

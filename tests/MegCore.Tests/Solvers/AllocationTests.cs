@@ -17,6 +17,7 @@ namespace MegCore.Tests.Solvers;
 [TestFixture(Method.Exact, EigenPath.Dense, 1)]
 [TestFixture(Method.Stochastic, EigenPath.Dense, 1)]
 [TestFixture(Method.Stochastic, EigenPath.Iterative, 1)]
+[Category("Slow")]
 public class AllocationTests(Method method, EigenPath path, int threads)
 {
     [Test]

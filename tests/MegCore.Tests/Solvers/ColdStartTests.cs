@@ -2,6 +2,7 @@ using MegCore.Tests.References;
 
 namespace MegCore.Tests.Solvers;
 
+[Category("Slow")]
 public class ColdStartTests
 {
     [Test]

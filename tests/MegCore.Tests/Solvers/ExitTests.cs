@@ -7,6 +7,7 @@ namespace MegCore.Tests.Solvers;
 [TestFixture(EigenPath.Iterative, Method.Adaptive)]
 [TestFixture(EigenPath.Dense, Method.LowRank)]
 [TestFixture(EigenPath.Iterative, Method.LowRank)]
+[Category("Slow")]
 public class ExitTests(EigenPath path, Method method)
 {
     private readonly Instance<double> _instance = Instances.Sensing(20, 3);

@@ -5,6 +5,7 @@ using MegCore.Tests.References;
 namespace MegCore.Tests.Solvers;
 
 /// <summary>Over random problems, options and exits, X is feasible and the gap is never below the dense one.</summary>
+[Category("Slow")]
 public class GapPropertyTests
 {
     private static readonly Gen<Case> Cases =

@@ -9,6 +9,7 @@ namespace MegCore.Tests.Solvers;
 /// </summary>
 [TestFixture(EigenPath.Dense)]
 [TestFixture(EigenPath.Iterative)]
+[Category("Slow")]
 public class LowRankTests(EigenPath path)
 {
     private const int Order = 40;
