@@ -23,14 +23,12 @@ VERDICTS = ("optimal", "infeasible", "unbounded")
 
 
 def has_verdict(peer: str, run: Transcript, tolerance: float) -> bool:
-    text = "\n".join(line for _, line in run.lines)
     if peer == "CSDP":
-        errors = re.findall(NUMBER, "".join(re.findall("DIMACS error measures:(.*)", text)))
-    else:
-        measures = r"Constraint Violation\(1\)|Dual Infeasibility\(1\)|Primal Dual Gap"
-        errors = re.findall(rf"\d\.(?:{measures}) *: ({NUMBER})", text)
-    is_accurate = bool(errors) and max(abs(float(error)) for error in errors) <= tolerance
-    return run.seconds is not None and (is_accurate or "Success: SDP is" in text)
+        return run.seconds is not None and any(line.startswith("Success: SDP") for _, line in run.lines)
+
+    measures = r"Constraint Violation\(1\)|Dual Infeasibility\(1\)|Primal Dual Gap"
+    errors = re.findall(rf"\d\.(?:{measures}) *: ({NUMBER})", "\n".join(line for _, line in run.lines))
+    return run.seconds is not None and bool(errors) and max(abs(float(error)) for error in errors) <= tolerance
 
 
 def race_megcore(path: Path, tolerance: float, folder: Path) -> tuple[float, str, str]:
