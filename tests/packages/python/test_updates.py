@@ -31,7 +31,7 @@ def case(request, random, sensing, root):
     a = random.standard_normal((60, 6))
     counts = json.loads((root / "samples/counts.json").read_text())["counts"]
     cost, constraint = random.standard_normal((2, 12, 12))
-    # Large enough for the adaptive method, since the interior-point method gains nothing from a warm start.
+    # The interior-point method gains nothing from a warm start. This graph's size avoids it, as does a cap on the rank.
     graph = np.triu(random.random((200, 200)) < 0.05, 1) * 1.0
     return {
         "sense": drifting(lambda y, **more: megcore.Sensing(**sensing | {"y": y}, trace=0.9, **more), sensing["y"]),
@@ -49,7 +49,8 @@ def case(request, random, sensing, root):
             megcore.Tomography, counts, counts | {"ZZZ": counts["ZZZ"] | {"000": 9}},
             counts | {"ZZZ": {"000": -1}}),
         "sdp": drifting(
-            lambda c, **more: megcore.Semidefinite(cost, [np.eye(12), constraint], c, **more), np.array([2, 0.5])),
+            lambda c, **more: megcore.Semidefinite(cost, [np.eye(12), constraint], c, **{"max_rank": 11, **more}),
+            np.array([2, 0.5])),
         "maxcut": drifting(megcore.MaxCut, graph, np.where(graph, np.inf, 0)),
     }[request.param]
 
