@@ -24,6 +24,12 @@ Classifier: Operating System :: POSIX :: Linux
 Classifier: Typing :: Typed
 Requires-Python: >=3.10
 Requires-Dist: numpy>=1.21
+Provides-Extra: cvxpy
+Requires-Dist: cvxpy>=1.8; extra == "cvxpy"
+Provides-Extra: sklearn
+Requires-Dist: scikit-learn>=1.6; extra == "sklearn"
+Provides-Extra: pandas
+Requires-Dist: pandas>=1.5; extra == "pandas"
 Description-Content-Type: text/markdown
 
 """

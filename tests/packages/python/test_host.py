@@ -90,7 +90,8 @@ def test_a_fork_works_after_the_import_and_is_refused_after_a_solve():
 
 
 def test_the_wheel_is_typed_and_needs_only_numpy():
-    assert [re.split("[<>=]", need)[0] for need in importlib.metadata.requires("megcore")] == ["numpy"]
+    needs = [need for need in importlib.metadata.requires("megcore") if "extra ==" not in need]
+    assert [re.split("[<>=]", need)[0] for need in needs] == ["numpy"]
     assert importlib.metadata.version("megcore").startswith(megcore.__version__)
     assert Path(megcore.__file__).with_name("py.typed").exists()
 
