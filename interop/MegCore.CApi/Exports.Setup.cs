@@ -66,10 +66,15 @@ internal static unsafe partial class Exports
         {
             Span<nint> handle = Caller.Array(solver, "solver");
             TProblem given = Caller.Read(problem, "problem", TProblem.FirstSize);
-            SolverOptions chosen = Caller.ReadOptional(options, "options").ForSolver();
+            SolverOptions chosen = Caller.ReadOptional(options, "options", Options.FirstSize).ForSolver();
 
             // Some problems build no solver until the first solve, which is too late to refuse the options.
-            chosen.Validate(TraceConstraint.EqualTo(1));
+            if (given is not (Sdp or MaxCut))
+            {
+                bool isBound = given is RobustPca or PhaseMasks { Trace: 0 } or PhaseRows { Trace: 0 };
+                chosen.Validate(isBound ? TraceConstraint.AtMost(1) : TraceConstraint.EqualTo(1));
+            }
+
             _ = Description.Value;
             handle[0] = Handle.Issue(given.SetUp(chosen));
             return Error.Ok;

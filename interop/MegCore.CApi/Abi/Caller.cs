@@ -32,8 +32,8 @@ internal static unsafe class Caller
             : throw new ArgumentException($"'{name}' sets a field that this release lacks, or its size is wrong.");
     }
 
-    public static T ReadOptional<T>(T* pointer, string name)
-        where T : unmanaged => pointer is null ? default : Read(pointer, name);
+    public static T ReadOptional<T>(T* pointer, string name, ulong? firstSize = null)
+        where T : unmanaged => pointer is null ? default : Read(pointer, name, firstSize);
 
     /// <summary>The bytes of a struct, as far as its first field says that they go.</summary>
     /// <remarks>When a struct that is written to gains a field, its earlier sizes must be let through here.</remarks>
@@ -90,6 +90,12 @@ internal static unsafe class Caller
     /// <summary>Null for 0, which asks for the default.</summary>
     public static T? IfGiven<T>(T value)
         where T : struct, INumberBase<T> => T.IsZero(value) ? null : value;
+
+    /// <summary>The member of an enum that the header lists in the same order but counts from 1. Null for 0.</summary>
+    public static T? Choice<T>(long code, string name)
+        where T : struct, Enum => code == 0 ? null
+        : Enum.GetValues<T>() is var all && code > 0 && code <= all.Length ? all[code - 1]
+        : throw new ArgumentException($"'{name}' is {code}, which is no MEGCORE_{name.ToUpperInvariant()}.");
 
     public static ArgumentException Null(string name) => new($"'{name}' is null.");
 

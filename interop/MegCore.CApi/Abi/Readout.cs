@@ -46,6 +46,7 @@ internal readonly ref struct Readout(Span<double> values, bool wantsValues, Span
         {
             "vectors" => Matrix(x.Vectors),
             "weights" => List(x.Weights),
+            "tail" => Number(x.Tail),
             _ => false,
         };
 

@@ -10,9 +10,13 @@ internal unsafe struct Info
 
 internal struct Options
 {
+    public const ulong FirstSize = 32;
+
     public ulong Size;
     public long Seed;
-    public int Threads, Rank, MaxRank, ReservedRank;
+    public int Threads, Rank, MaxRank, ReservedRank, Method, SkipChecks;
+    public double Step, StepPower, Epsilon, EpsilonOffset, EpsilonPower;
+    public int Batch, Answer;
 
     public readonly SolverOptions ForSolver() => new()
     {
@@ -21,6 +25,14 @@ internal struct Options
         Rank = Caller.IfGiven(Rank),
         MaxRank = Caller.IfGiven(MaxRank),
         ReservedRank = Caller.IfGiven(ReservedRank),
+        GivenMethod = Caller.Choice<Method>(Method, "method"),
+        CheckObjective = SkipChecks == 0,
+        StepSize = (Step, StepPower) == default ? null : new(Step, Power: StepPower),
+        Epsilon = (Epsilon, EpsilonOffset, EpsilonPower) == default
+            ? Schedule.PaperEpsilon
+            : new(Epsilon, EpsilonOffset, EpsilonPower),
+        BatchSize = Caller.IfGiven(Batch),
+        Answer = Caller.Choice<Answer>(Answer, "answer"),
     };
 }
 

@@ -58,6 +58,18 @@ megcore_error megcore_describe(megcore_info *info);
 
 typedef struct megcore_solver megcore_solver;
 
+enum {
+    MEGCORE_METHOD_ADAPTIVE = 1,      // Mirror steps and factor steps. It needs no tuning.
+    MEGCORE_METHOD_LOW_RANK = 2,      // Garber and Kaplan's Algorithm 2. It needs a `rank`, and keeps it.
+    MEGCORE_METHOD_EXACT = 3,         // Their Algorithm 1, at full rank. With a `batch`, its gradients are stochastic.
+    MEGCORE_METHOD_STOCHASTIC = 4,    // Their Algorithm 2 on stochastic gradients. It needs a `rank`.
+    MEGCORE_METHOD_MIRROR = 5,        // The adaptive method with no factor steps.
+    MEGCORE_METHOD_INTERIOR_POINT = 6 // For semidefinite programs and MaxCut, which take only this and ADAPTIVE.
+};
+
+// Which X a solve on stochastic gradients gives: the last, the mean of all, or one drawn uniformly from all.
+enum { MEGCORE_ANSWER_LAST = 1, MEGCORE_ANSWER_AVERAGE = 2, MEGCORE_ANSWER_UNIFORM = 3 };
+
 // Every set-up takes these, or null for the defaults.
 typedef struct megcore_options {
     uint64_t size;
@@ -66,6 +78,17 @@ typedef struct megcore_options {
     int32_t rank;          // The starting rank.
     int32_t max_rank;      // Default: no cap.
     int32_t reserved_rank; // The rank to take memory for at once. Default: max_rank if it is set, or else 32.
+    int32_t method;        // A MEGCORE_METHOD. Default: ADAPTIVE, but a program chooses between its two.
+    int32_t skip_checks;   // Whether to trust the gradient, the lower bound and the convexity of your own objective.
+
+    // The rest is for Garber and Kaplan's three methods, which need a fixed trace.
+    double step;           // The step size at step t is step / t^step_power. Default: it is found from the gradients.
+    double step_power;
+    double epsilon;        // The tail's share of the trace at step t is epsilon / (t + epsilon_offset)^epsilon_power.
+    double epsilon_offset; // Default, if all three are 0: 0.8 / (t + 11)^2.
+    double epsilon_power;
+    int32_t batch;         // The measurements in a stochastic gradient. Default: a sixteenth, up to 1024.
+    int32_t answer;        // A MEGCORE_ANSWER. Default: AVERAGE for the exact method, and otherwise LAST.
 } megcore_options;
 
 enum {
@@ -378,7 +401,8 @@ typedef struct megcore_shape {
 } megcore_shape;
 
 // Copies the array or number of that name into `values`, which has room for `capacity` doubles. Besides its own names,
-// every problem has "vectors" (n x r, orthonormal columns) and "weights" (r, descending), for X = V diag(w) V*.
+// every problem has "vectors" (n x r, orthonormal columns) and "weights" (r, descending), for X = V diag(w) V*. The
+// methods LOW_RANK and STOCHASTIC add the number "tail" times (I - V V*) to that, and for the others it is 0.
 // Either pointer may be null: with no `values` and a capacity of 0, it only gives the shape.
 megcore_error megcore_read(
     megcore_solver *solver, const char *name, double *values, int64_t capacity, megcore_shape *shape);

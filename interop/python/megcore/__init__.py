@@ -8,7 +8,7 @@ from ._completion import Completion, CompletionResult, complete
 from ._library import Status, info
 from ._library import version as _version
 from ._phase import PhaseResult, PhaseRetrieval, phase
-from ._results import DataWarning, Limits, Options, Report, Result
+from ._results import ConvergenceWarning, DataWarning, Limits, Options, Report, Result
 from ._robust_pca import RobustPca, RobustPcaResult, rpca
 from ._semidefinite import (
     ConstrainedMinimization, LowRank, MaxCut, MaxCutResult, SdpResult, Semidefinite, maxcut, minimize_constrained, sdp)
@@ -27,5 +27,5 @@ __all__ = [
     "sdp", "Semidefinite", "SdpResult", "LowRank",
     "maxcut", "MaxCut", "MaxCutResult",
     "minimize", "Minimization", "minimize_constrained", "ConstrainedMinimization",
-    "Solver", "Options", "Limits", "Report", "Result", "Status", "DataWarning", "info",
+    "Solver", "Options", "Limits", "Report", "Result", "Status", "DataWarning", "ConvergenceWarning", "info",
 ]

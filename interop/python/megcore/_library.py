@@ -10,6 +10,8 @@ Status = Literal[
     "optimal", "iteration-limit", "time-limit", "rank-limit", "stalled", "cancelled", "infeasible", "trace-limit",
     "unbounded"]
 Scale = Literal["columns", "none"]
+Method = Literal["adaptive", "low-rank", "exact", "stochastic", "mirror", "interior-point"]
+Answer = Literal["last", "average", "uniform"]
 
 # In the order of megcore.h, which counts each from 1.
 STATUSES: tuple[Status, ...] = get_args(Status)
@@ -34,7 +36,7 @@ def code_of(choice: str | None, choices: Sequence[str], name: str) -> int:
     if choice is None:
         return 0
     if choice not in choices:
-        raise ValueError(f"There is no {name} called {choice!r}.")
+        raise ValueError(f"There is no {name} called {choice!r}. The choices are {', '.join(map(repr, choices))}.")
     return choices.index(choice) + 1
 
 

@@ -1,15 +1,23 @@
 """What every problem takes and gives."""
-from dataclasses import dataclass, field
-from typing import Callable, TypedDict
+from dataclasses import dataclass, field, fields
+from typing import Any, Callable, Literal, TypedDict
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Array, Reals
-from ._library import Status
+from ._library import Answer, Method, Status
+
+# A summary gives these to three digits.
+ROUGH = ("gap", "seconds", "infeasibility", "dual_infeasibility")
 
 
 class DataWarning(UserWarning):
     """Something was assumed about the data, or the answer shows that it is not what the problem takes it for."""
+
+
+class ConvergenceWarning(UserWarning):
+    """A solve stopped before it had proven its answer to the tolerance."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +32,10 @@ class Report:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
-    """X = vectors @ diag(weights) @ vectors.conj().T, whose objective is proven to be within `gap` of the best."""
+    """X = vectors @ diag(weights) @ vectors.conj().T, whose objective is proven to be within `gap` of the best.
+
+    The methods "low-rank" and "stochastic" give X the eigenvalue `tail` in every other direction.
+    """
 
     status: Status
     objective: float
@@ -35,10 +46,25 @@ class Result:
     vectors: Array = field(repr=False)
     weights: Reals = field(repr=False)
     notes: tuple[str, ...] = ()
+    tail: float = field(default=0.0, repr=False)
+
+    def __str__(self) -> str:
+        figures = {each.name: getattr(self, each.name) for each in fields(self) if each.repr and each.name != "notes"}
+        lines = [
+            (name.replace("_", " "), f"{value:.{3 if name in ROUGH else 7}g}" if isinstance(value, float) else value)
+            for name, value in figures.items() if value is not None and value is not False]
+        lines += [("note", note) for note in self.notes]
+        width = max(len(name) for name, _ in lines)
+        return "\n".join(f"{name:{width}}  {value}" for name, value in lines)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """What a notebook shows."""
+        printer.text(str(self))
 
     def matrix(self) -> Array:
         """X in full."""
-        product: Array = (self.vectors * self.weights) @ self.vectors.conj().T
+        product: Array = (self.vectors * (self.weights - self.tail)) @ self.vectors.conj().T
+        product[np.diag_indices_from(product)] += self.tail
         return product
 
 
@@ -51,7 +77,7 @@ class Limits(TypedDict, total=False):
     tol: float | None
     max_iterations: int | None
     time_limit: float | None
-    progress: Callable[[Report], object] | None
+    progress: Callable[[Report], object] | bool | None
 
 
 class Options(Limits, total=False):
@@ -62,3 +88,12 @@ class Options(Limits, total=False):
     threads: int | None
     seed: int
     warm_start: Start | None
+    method: Method | None
+    check: bool
+
+    # For Garber and Kaplan's methods.
+    step: float | None
+    step_schedule: Literal["fixed", "sqrt"] | None
+    epsilon: tuple[float, float, float] | None
+    batch: int | None
+    answer: Answer | None

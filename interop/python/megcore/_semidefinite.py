@@ -61,6 +61,7 @@ class Program(Solver[R]):
     """What the solvers of programs share."""
 
     _constraints: int
+    _tolerance = 1e-4
 
     def _parts_of(self, result: Result) -> tuple[Any, ...]:
         return super()._parts_of(result) + ((result.multipliers,) if isinstance(result, SdpResult) else ())

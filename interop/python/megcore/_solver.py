@@ -13,8 +13,10 @@ import numpy as np
 from . import _structs
 from ._arrays import Array, numbers, shaped
 from ._calls import Failures, interruptibly, warn
-from ._library import STATUSES, as_limit, check, library, or_default
-from ._results import DataWarning, Limits, Options, Report, Result, Start
+from ._library import STATUSES, check, library
+from ._options import options_of, require_known, rule_of
+from ._progress import ProgressBar, shortfall_of
+from ._results import ConvergenceWarning, DataWarning, Limits, Options, Report, Result, Start
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -23,22 +25,19 @@ P = ParamSpec("P")
 R = TypeVar("R", bound=Result)
 S = TypeVar("S", bound="Solver[Any]")
 
-# A generous max_rank must not reserve memory that may never be needed.
-MOST_RESERVED_RANK = 32
-
 
 class Solver(Generic[R]):
     """A problem that keeps its X between solves. It serves one thread at a time, apart from `cancel`."""
+
+    # The library's default, which a progress bar runs up to.
+    _tolerance = 1e-6
 
     def __init__(
         self, kind: str, problem: _structs.Struct, options: Options, dtype: type = float,
         failures: Failures | None = None,
     ) -> None:
         require_known(options, Options)
-        ranks = {name: or_default(value, name) for name, value in (
-            ("threads", options.get("threads")), ("rank", options.get("rank")), ("max_rank", options.get("max_rank")))}
-        chosen = _structs.Options(
-            seed=options.get("seed", 0), reserved_rank=min(ranks["max_rank"], MOST_RESERVED_RANK), **ranks)
+        chosen = options_of(options)
         self._handle = c_void_p()
         check(getattr(library, f"megcore_setup_{kind}")(byref(problem), byref(chosen), byref(self._handle)))
 
@@ -61,17 +60,11 @@ class Solver(Generic[R]):
         """Steps on from the current X. The limits override those that the solver was made with."""
         require_known(limits, Limits)
         chosen: dict[str, Any] = {**self._options, **limits}
-        if chosen.get("tol") == 0 and chosen.get("max_iterations") is None and chosen.get("time_limit") is None:
-            raise ValueError("A 'tol' of 0 needs 'max_iterations' or 'time_limit'.")
-
-        rule, outcome = _structs.Rule(
-            tolerance=as_limit(chosen.get("tol"), "tol"),
-            max_iterations=as_limit(chosen.get("max_iterations"), "max_iterations"),
-            time_limit=as_limit(chosen.get("time_limit"), "time_limit"),
-        ), _structs.Result()
-        if chosen.get("progress") is not None:
-            listener = self._failures.guard(lambda step: chosen["progress"](report_of(step.contents)))
-            rule.progress = _structs.Progress(listener)
+        rule, outcome, progress = rule_of(chosen), _structs.Result(), chosen.get("progress")
+        bar = ProgressBar(chosen.get("tol") or self._tolerance) if progress and not callable(progress) else None
+        hear: Any = bar or progress
+        if callable(hear):
+            rule.progress = _structs.Progress(self._failures.guard(lambda step: hear(report_of(step.contents))))
 
         def work() -> R:
             with self._exclusive():
@@ -79,11 +72,20 @@ class Solver(Generic[R]):
                 return self._result(
                     status=STATUSES[outcome.status - 1], objective=outcome.objective, gap=outcome.gap,
                     rank=outcome.rank, iterations=outcome.iterations, seconds=outcome.seconds,
-                    vectors=self.read("vectors"), weights=self.read("weights")[0], notes=self._notes())
+                    vectors=self.read("vectors"), weights=self.read("weights")[0], tail=self._number("tail"),
+                    notes=self._notes())
 
-        result = interruptibly(work, self.cancel)
+        try:
+            result = interruptibly(work, self.cancel)
+        finally:
+            if bar:
+                bar.clear()
         for note in result.notes:
             warn(note, DataWarning)
+
+        # A tolerance of 0 asks for a number of steps, and for no proof.
+        if chosen.get("tol") != 0 and (shortfall := shortfall_of(result)):
+            warn(shortfall, ConvergenceWarning)
         return result
 
     def step(self) -> Report:
@@ -171,8 +173,3 @@ def doubles(array: Array) -> tuple[c_void_p, c_int64]:
 
 def report_of(step: _structs.Report) -> Report:
     return Report(iteration=step.iteration, rank=step.rank, objective=step.objective, gap_estimate=step.gap_estimate)
-
-
-def require_known(given: Limits, known: type) -> None:
-    if unknown := given.keys() - known.__annotations__.keys():
-        raise TypeError(f"Unexpected keyword argument '{min(unknown)}'.")

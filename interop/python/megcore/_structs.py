@@ -18,16 +18,18 @@ class Struct(Structure):
         self.size = sizeof(self)
         self.kept = values
         for name, value in values.items():
+            # ctypes takes no np.True_ or np.float32.
+            value = value.item() if isinstance(value, (np.generic, np.ndarray)) and not value.ndim else value
             # As in max_iterations=1e4.
             if isinstance(value, float) and value.is_integer() and isinstance(getattr(self, name), int):
                 value = int(value)
-            is_array = isinstance(value, np.ndarray) and value.ndim > 0
+            is_array = isinstance(value, np.ndarray)
             try:
                 setattr(self, name, value.ctypes.data if is_array else value)
             except TypeError:
                 raise TypeError(f"'{name}' cannot be {value!r}.") from None
             # ctypes would let an integer wrap round.
-            if isinstance(value, (int, np.integer)) and isinstance(stored := getattr(self, name), int):
+            if isinstance(value, int) and isinstance(stored := getattr(self, name), int):
                 if stored != value:
                     raise ValueError(f"'{name}' is {value}, which is out of range.")
 
@@ -37,7 +39,10 @@ class Info(Struct):
 
 
 class Options(Struct):
-    _fields_ = fields(seed=c_int64, threads=c_int32, rank=c_int32, max_rank=c_int32, reserved_rank=c_int32)
+    _fields_ = fields(
+        seed=c_int64, threads=c_int32, rank=c_int32, max_rank=c_int32, reserved_rank=c_int32, method=c_int32,
+        skip_checks=c_int32, step=c_double, step_power=c_double, epsilon=c_double, epsilon_offset=c_double,
+        epsilon_power=c_double, batch=c_int32, answer=c_int32)
 
 
 class Sensing(Struct):

@@ -63,9 +63,7 @@ internal sealed class Session : IDisposable
         TResult Record(IProgress<StepReport>? display) => work(_solve with
         {
             Progress = AddCheckpoints(History?.Before(display) ?? display),
-
-            // The paper's methods begin where the paper does.
-            HasStart = HasWarmStart || SolverOptions.Method.IsFromPaper(),
+            HasStart = HasWarmStart,
         });
     }
 

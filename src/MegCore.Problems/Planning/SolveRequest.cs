@@ -20,8 +20,15 @@ internal readonly struct SolveRequest(
 
     public CancellationToken Cancellation => cancellation;
 
-    /// <summary>Whether the caller has a start, so that stages which only look for one are skipped.</summary>
-    public bool HasStart { get; init; }
+    /// <summary>
+    /// Whether the caller has a start, so that stages which only look for one are skipped. The paper's methods have
+    /// their own.
+    /// </summary>
+    public bool HasStart
+    {
+        get => field || Options?.IsPaperMethod == true;
+        init;
+    }
 
     /// <summary>A request whose rule is refused now if it is bad, and not after the stages.</summary>
     public static SolveRequest Validated(

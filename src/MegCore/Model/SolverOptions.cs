@@ -58,6 +58,12 @@ public sealed record SolverOptions
     /// <summary>Whether b is instead a randomised Lanczos estimate of tr Y.</summary>
     public bool EstimateCertificateTrace { get; init; }
 
+    /// <summary>
+    /// Whether an objective of your own is checked, at the cost of a few evaluations: its gradient against its values,
+    /// its values against its lower bound, and its convexity. A fault throws an <see cref="ObjectiveException"/>.
+    /// </summary>
+    public bool CheckObjective { get; init; } = true;
+
     internal Method? GivenMethod { get; init; }
 
     /// <summary>The largest n at which n×n matrices are formed. Tests lower it to reach the other path.</summary>

@@ -23,6 +23,8 @@ FROZEN(result, seconds, 40);
 FROZEN(shape, is_complex, 24);
 
 // The first and the last of the fields that came later.
+FROZEN(options, method, 32);
+FROZEN(options, answer, 84);
 FROZEN(callbacks, is_linear, 80);
 FROZEN(callbacks, apply_preconditioner, 160);
 FROZEN(completion, scale, 80);

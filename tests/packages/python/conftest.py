@@ -28,9 +28,9 @@ def sensing():
 @pytest.fixture
 def command_line(tmp_path):
     """Runs a command, and gives its summary and its saved arrays together."""
-    def run(*arguments):
+    def run(*arguments, check=True):
         command = ["megcore", *map(str, arguments), "--threads", "1", "--json", "--out", str(tmp_path / "out.npz")]
-        summary = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+        summary = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=check).stdout)
         return {**np.load(tmp_path / "out.npz"), **summary}
 
     return run

@@ -93,6 +93,7 @@ def test_every_form_of_a_program_gives_the_theta_of_the_pentagon():
         assert np.linalg.eigvalsh(slack + slack.T)[0] > -1e-9
 
 
+@pytest.mark.filterwarnings("ignore::megcore.ConvergenceWarning")
 def test_a_program_can_be_infeasible_or_want_a_larger_trace():
     corner = np.diag([1, 0])
     assert megcore.sdp(corner, [np.eye(2), corner], [1, 2]).status == "infeasible"

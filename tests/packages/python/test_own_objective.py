@@ -82,6 +82,7 @@ def test_a_good_preconditioner_cuts_the_products(dtype):
 @pytest.mark.parametrize("inverse", [
     np.negative, np.zeros_like, np.flipud, np.ones_like, lambda block: 1e200 * block, lambda block: 1e-200 * block,
     lambda block: np.full_like(block, np.nan), lambda block: np.full_like(block, np.inf)])
+@pytest.mark.filterwarnings("ignore::megcore.ConvergenceWarning")
 def test_a_bad_preconditioner_never_gives_a_wrong_answer(inverse, lower_bound):
     shifts = []
     Fit().solve_honestly(
@@ -126,6 +127,7 @@ def test_an_exception_comes_back_as_itself_and_the_solver_goes_on(name):
     assert np.allclose(solver.solve().matrix(), fit.target, atol=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore::megcore.ConvergenceWarning")
 def test_a_rounding_scale_widens_the_margin():
     gaps = [Fit().solver(rounding_scale=scale, max_iterations=0).solve().gap for scale in (None, 0, 1e60)]
     assert gaps[0] == gaps[1] < gaps[2]
