@@ -67,6 +67,24 @@ bundle() {
         edit_elf --replace-needed "$needed" "$(private_name "$needed")" "staged/$name"
         bundle "$needed"
     done
+    bind_to_itself "staged/$name"
+}
+
+# Marks a library DT_SYMBOLIC, so that its calls to its own functions cannot go to namesakes in the host.
+# patchelf cannot add that entry, but it puts a new DT_NEEDED first in the dynamic section, and that one is retagged.
+bind_to_itself() {
+    local header dynamic=2 symbolic='\x10'
+    edit_elf --add-needed unused "$1"
+    # A 64-bit ELF file says at byte 32 where its program headers are. Each has 56 bytes, with its offset at 8.
+    header=$(number_at "$1" 32 8)
+    while (($(number_at "$1" "$header" 4) != dynamic)); do ((header += 56)); done
+    printf %b "$symbolic" | dd of="$1" bs=1 seek="$(number_at "$1" $((header + 8)) 8)" conv=notrunc status=none
+    [[ $(patchelf --print-needed "$1") != *unused* ]] || fail "this patchelf orders the dynamic section otherwise."
+}
+
+# number_at FILE OFFSET BYTES
+number_at() {
+    od --address-radix=n --skip-bytes="$2" --read-bytes="$3" --format="u$3" "$1" | tr -d ' '
 }
 
 edit_elf() {

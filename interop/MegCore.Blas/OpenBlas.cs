@@ -5,11 +5,10 @@ namespace MegCore.Blas;
 /// <summary>The OpenBLAS that this process computes with. It is loaded at its first use.</summary>
 public static class OpenBlas
 {
-    // Not loaded by the type's initializer, which would hide a failure in a TypeInitializationException.
-    private static readonly Lazy<(Routines Routines, OpenBlasInfo Info)> Loaded =
-        new(() => Loader.Load(SearchPath.OfThisProcess()));
+    private static Library? _library;
+    private static object? _loading;
 
-    internal static Routines Routines => Loaded.Value.Routines;
+    internal static Routines Routines => (Volatile.Read(ref _library) ?? Load()).Routines;
 
     /// <summary>Loads and tests OpenBLAS, unless that has been done, and describes it.</summary>
     /// <remarks>
@@ -17,5 +16,10 @@ public static class OpenBlas
     /// this at start-up.
     /// </remarks>
     /// <exception cref="OpenBlasLoadException">There is no usable OpenBLAS.</exception>
-    public static OpenBlasInfo EnsureLoaded() => Loaded.Value.Info;
+    /// <exception cref="InsufficientMemoryException">The address space has no room for it.</exception>
+    public static OpenBlasInfo EnsureLoaded() => Load().Info;
+
+    // A failure is not kept, since memory that was short may have been freed by the next call.
+    private static Library Load() =>
+        LazyInitializer.EnsureInitialized(ref _library, ref _loading, () => Loader.Load(SearchPath.OfThisProcess()));
 }

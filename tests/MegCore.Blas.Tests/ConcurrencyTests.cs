@@ -23,10 +23,13 @@ internal sealed class ConcurrencyTests
         Assert.That(results.Count(result => !result.AsSpan().SequenceEqual(expected)), Is.Zero);
     }
 
-    [Test]
-    public void TheGateAdmitsExactlyItsCapacity([Values(1, 3)] int capacity)
+    [TestCase(1, 9)]
+    [TestCase(3, 9)]
+    [TestCase(9, 2)]
+    public void TheGateAdmitsExactlyAsManyAsItHasPlacesAndBuffersFor(int places, int buffers)
     {
-        var gate = new CallGate(capacity);
+        int capacity = Math.Min(places, buffers);
+        var gate = new CallGate(places, () => buffers-- > 0);
         using var full = new Barrier(capacity);
         int inside = 0;
         int[] seen = new int[8 * capacity];

@@ -106,15 +106,17 @@ internal sealed class LoaderTests
         }
     }
 
-    [TestCase("LINUX", "libopenblas.so.0", "apt install", 2)]
-    [TestCase("OSX", "/opt/homebrew/opt/openblas/lib/libopenblas.dylib", "brew install", 0)]
-    [TestCase("WINDOWS", "libopenblas.dll", "PATH", 0)]
-    public void KnowsEachSystemsNamesAndMend(string platform, string name, string mend, int bundled)
+    [TestCase("LINUX", "libopenblas.so.0", "apt install", ".so")]
+    [TestCase("OSX", "/opt/homebrew/opt/openblas/lib/libopenblas.dylib", "brew install", ".dylib")]
+    [TestCase("WINDOWS", "libopenblas.dll", "PATH", ".dll")]
+    public void KnowsEachSystemsNamesAndMend(string platform, string name, string mend, string extension)
     {
         var searchPath = SearchPath.For(OSPlatform.Create(platform), explicitPath: "", _folder.FullName);
 
-        Assert.That(searchPath.Candidates.Skip(bundled), Does.Contain(new Candidate(name, LibraryOrigin.System)));
-        Assert.That(searchPath.Candidates.Take(bundled), Has.All.Property("Origin").EqualTo(LibraryOrigin.Bundled));
+        Assert.That(searchPath.Candidates.Skip(2), Does.Contain(new Candidate(name, LibraryOrigin.System)));
+        Assert.That(
+            searchPath.Candidates.Take(2),
+            Has.All.Property("Origin").EqualTo(LibraryOrigin.Bundled).And.Property("Path").EndsWith(extension));
         Assert.That(searchPath.Mend, Does.Contain(mend).And.Contain("MEGCORE_OPENBLAS"));
     }
 

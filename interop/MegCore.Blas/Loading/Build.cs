@@ -26,7 +26,7 @@ internal sealed unsafe class Build
                 ? WideIntegers
                 : $"it is not OpenBLAS, for it has no {ConfigurationSymbol}");
         Configuration = Text(ConfigurationSymbol);
-        if (Configuration.Contains("USE64BITINT", StringComparison.Ordinal))
+        if (Has("USE64BITINT"))
         {
             throw new UnusableLibraryException(WideIntegers);
         }
@@ -43,7 +43,7 @@ internal sealed unsafe class Build
     }
 
     /// <summary>The OpenMP runtime that it is linked to, if any.</summary>
-    public OpenMp? OpenMp => Configuration.Contains("USE_OPENMP", StringComparison.Ordinal)
+    public OpenMp? OpenMp => Has("USE_OPENMP")
         && _find("omp_get_max_threads") is not 0 and nint address ? new(address, _find("omp_set_num_threads")) : null;
 
     /// <summary>An address inside the library.</summary>
@@ -57,12 +57,35 @@ internal sealed unsafe class Build
     public int MaxCallers => Configuration.Split("MAX_THREADS=") is [_, string rest]
         && int.TryParse(rest.Split(' ')[0], CultureInfo.InvariantCulture, out int count) ? Math.Max(count, 1) : 1;
 
+    /// <summary>Its buffers. SciPy's prefix is on public names only.</summary>
+    public BufferTable OpenBuffers() => new(MaxCallers, _find("blas_memory_alloc"), _find("blas_memory_free"));
+
+    /// <summary>Keeps OpenBLAS working while the process exits. Nothing else may be using it yet.</summary>
+    /// <remarks>
+    /// Its destructor unmaps the buffers and forgets the kernels, under any thread that is still solving. But it acts
+    /// only once, so it is run now. The kernels are then chosen again, and the buffers come back as they are needed.
+    /// A build that pins its threads, or has buffers for each thread, loses more than that and is left alone.
+    /// </remarks>
+    public void SpendDestructor()
+    {
+        if (_find("gotoblas_quit") is not 0 and nint quit && Has("NO_AFFINITY") && !Has("USE_TLS"))
+        {
+            ((delegate* unmanaged<void>)quit)();
+            if (_find("gotoblas_dynamic_init") is not 0 and nint chooseKernels)
+            {
+                ((delegate* unmanaged<void>)chooseKernels)();
+            }
+        }
+    }
+
     /// <summary>The address of a symbol, given its plain name, or 0.</summary>
     public nint Find(string symbol) => _find(_prefix + symbol);
 
     public nint Require(string symbol) => Find(symbol) is not 0 and nint address
         ? address
         : throw new UnusableLibraryException($"it has no {_prefix}{symbol}");
+
+    private bool Has(string option) => Configuration.Contains(option, StringComparison.Ordinal);
 
     private string Text(string symbol) =>
         Marshal.PtrToStringUTF8(((delegate* unmanaged<nint>)Require(symbol))())?.Trim() ?? "";

@@ -2,14 +2,20 @@ using System.Runtime.Intrinsics.X86;
 
 namespace MegCore.Blas.Loading;
 
+/// <summary>An OpenBLAS that is ready for use.</summary>
+internal sealed record Library(Routines Routines, OpenBlasInfo Info);
+
 /// <summary>Finds the first OpenBLAS on a search path that has all the routines and passes the self-test.</summary>
 internal static class Loader
 {
     private const string LapackeSymbol = "LAPACKE_dsyevr_work";
 
     /// <exception cref="OpenBlasLoadException">There is none.</exception>
-    public static (Routines Routines, OpenBlasInfo Info) Load(SearchPath searchPath)
+    /// <exception cref="InsufficientMemoryException">The address space has no room for it.</exception>
+    public static Library Load(SearchPath searchPath)
     {
+        BufferTable.RequireRoomToLoad();
+
         // OpenBLAS reads both as it is loaded, and would at once start a thread for each core.
         using var threads = new ScopedVariable("OPENBLAS_NUM_THREADS", _ => "1");
         using var kernel = new ScopedVariable("OPENBLAS_CORETYPE", chosen => ChooseKernel(
@@ -61,24 +67,28 @@ internal static class Loader
             ? address
             : build.Require(symbol);
 
-        var routines = new Routines(Find, new CallGate(build.MaxCallers, build.OpenMp));
+        var routines = new Routines(Find, new CallGate(build.MaxCallers, build.OpenBuffers().TryGrow, build.OpenMp));
         SelfTest.Run(routines);
         return routines;
     }
 
-    private static (Routines, OpenBlasInfo) Load(Candidate candidate, List<SharedLibrary> opened)
+    private static Library Load(Candidate candidate, List<SharedLibrary> opened)
     {
         SharedLibrary openBlas = Open(candidate.Path, opened);
         var build = new Build(openBlas.Find);
-        if (!openBlas.WasAlreadyLoaded && build.OpenMp is null)
+        if (!openBlas.WasAlreadyLoaded)
         {
-            build.Threads = 1;
+            build.SpendDestructor();
+            if (build.OpenMp is null)
+            {
+                build.Threads = 1;
+            }
         }
 
         List<LoadedLibrary> libraries = [new("OpenBLAS", openBlas.FileAt(build.Address), candidate.Origin)];
         SharedLibrary lapacke = build.Find(LapackeSymbol) != 0 ? openBlas : OpenLapacke(libraries, opened);
         int threads = build.OpenMp is null ? build.Threads : 1;
-        return (Bind(build, lapacke.Find), new(build.Configuration, build.Kernel, threads, libraries));
+        return new(Bind(build, lapacke.Find), new(build.Configuration, build.Kernel, threads, libraries));
     }
 
     private static SharedLibrary OpenLapacke(List<LoadedLibrary> libraries, List<SharedLibrary> opened)

@@ -12,6 +12,9 @@ internal static unsafe class Posix
     /// <summary>RTLD_DEEPBIND, on Linux alone.</summary>
     public const int PreferOwnSymbols = 8;
 
+    // These are called in the midst of a solve, where a look-up might allocate.
+    private static readonly nint Map = FindGlobal("mmap"), Unmap = FindGlobal("munmap");
+
     public static int OnlyIfLoaded => OperatingSystem.IsMacOS() ? 16 : 4;
 
     /// <summary>The address of a symbol that every library in the process can see, or 0.</summary>
@@ -33,6 +36,15 @@ internal static unsafe class Posix
         nint* info = stackalloc nint[4];
         bool found = ((delegate* unmanaged<nint, nint*, int>)FindGlobal("dladdr"))(address, info) != 0;
         return found ? Marshal.PtrToStringUTF8(info[0]) : null;
+    }
+
+    /// <summary>Whether Linux would grant so much address space now.</summary>
+    public static bool CanMap(long bytes)
+    {
+        const int ReadAndWrite = 3, PrivateAnonymousUnreserved = 0x4022;
+        nint start = ((delegate* unmanaged<nint, nint, int, int, int, nint, nint>)Map)(
+            0, (nint)bytes, ReadAndWrite, PrivateAnonymousUnreserved, -1, 0);
+        return start != -1 && ((delegate* unmanaged<nint, nint, int>)Unmap)(start, (nint)bytes) == 0;
     }
 
     public static string? GetVariable(string name)

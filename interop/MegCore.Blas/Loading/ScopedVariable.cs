@@ -1,8 +1,10 @@
+using System.Runtime.InteropServices;
+
 namespace MegCore.Blas.Loading;
 
 /// <summary>Gives an environment variable a value that native code sees, until it is disposed of.</summary>
-/// <remarks>Except on Windows, <see cref="Environment"/> changes only a managed copy.</remarks>
-internal sealed class ScopedVariable : IDisposable
+/// <remarks>The C library has a copy of the environment, which <see cref="Environment"/> does not change.</remarks>
+internal sealed unsafe class ScopedVariable : IDisposable
 {
     private readonly string _name;
     private readonly string? _previous;
@@ -21,12 +23,21 @@ internal sealed class ScopedVariable : IDisposable
 
     public void Dispose() => Set(_previous);
 
+    // This sets the process's own copy too. An empty value removes the variable.
+    private static void SetOnWindows(string name, string? value)
+    {
+        nint put = NativeLibrary.GetExport(NativeLibrary.Load("ucrtbase.dll"), "_wputenv");
+        fixed (char* assignment = $"{name}={value}")
+        {
+            _ = ((delegate* unmanaged<char*, int>)put)(assignment);
+        }
+    }
+
     private void Set(string? value)
     {
         if (_changed)
         {
-            Action<string, string?> set =
-                OperatingSystem.IsWindows() ? Environment.SetEnvironmentVariable : Posix.SetVariable;
+            Action<string, string?> set = OperatingSystem.IsWindows() ? SetOnWindows : Posix.SetVariable;
             set(_name, value);
         }
     }

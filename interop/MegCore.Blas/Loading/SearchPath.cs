@@ -29,10 +29,15 @@ internal sealed record SearchPath(IReadOnlyList<Candidate> Candidates, string Me
         string? explicitPath = Environment.GetEnvironmentVariable(Variable);
         return OnlyBundle is not null && string.IsNullOrEmpty(explicitPath)
             ? new([new(Path.Join(OnlyBundle, BundledOpenBlas), LibraryOrigin.Bundled)], "Install MegCore again.")
-            : For(ThisPlatform, explicitPath, AppContext.BaseDirectory);
+            : For(ThisPlatform, explicitPath, AppContext.BaseDirectory, NativeFolders());
     }
 
-    public static SearchPath For(OSPlatform platform, string? explicitPath, string applicationFolder)
+    /// <param name="platform">The operating system.</param>
+    /// <param name="explicitPath">The library that the user has named, if any.</param>
+    /// <param name="applicationFolder">Where the bundled copy belongs. A failure says that it was not there.</param>
+    /// <param name="nativeFolders">Where else it may be.</param>
+    public static SearchPath For(
+        OSPlatform platform, string? explicitPath, string applicationFolder, params string[] nativeFolders)
     {
         // Whoever names a library must not be given another one in silence.
         if (!string.IsNullOrEmpty(explicitPath))
@@ -43,18 +48,16 @@ internal sealed record SearchPath(IReadOnlyList<Candidate> Candidates, string Me
                 "or unset it to use the bundled or the system's copy.");
         }
 
-        // A portable build keeps the package's layout, and a build for one runtime flattens it.
-        string runtime = RuntimeInformation.ProcessArchitecture == Architecture.Arm64 ? "linux-arm64" : "linux-x64";
-        string[] bundled = platform == OSPlatform.Linux
-            ? [Path.Combine(applicationFolder, "runtimes", runtime, "native"), applicationFolder]
-            : [];
+        IEnumerable<string> bundled = BundledIn(applicationFolder, platform)
+            .Union(nativeFolders.SelectMany(folder => BundledIn(folder, platform)).Where(File.Exists));
         (string[] names, string install) = SystemCopy(platform);
         return new(
             [
-                .. bundled.Select(folder => new Candidate(Path.Join(folder, BundledOpenBlas), LibraryOrigin.Bundled)),
+                .. bundled.Select(path => new Candidate(path, LibraryOrigin.Bundled)),
                 .. names.Select(name => new Candidate(name, LibraryOrigin.System)),
             ],
-            $"To mend this, {install}, or set {Variable} to the path of an OpenBLAS with 32-bit integers.");
+            $"To mend this, reference the OpenBLAS.Native package, {install}, " +
+            $"or set {Variable} to the path of an OpenBLAS with 32-bit integers.");
     }
 
     /// <summary>Where to look for LAPACKE when an OpenBLAS was built without it, as Linux distributions do.</summary>
@@ -71,6 +74,21 @@ internal sealed record SearchPath(IReadOnlyList<Candidate> Candidates, string Me
             : ThisPlatform == OSPlatform.OSX ? "liblapacke.dylib"
             : "liblapacke.so.3";
         return [Beside(name), new(name, LibraryOrigin.System)];
+    }
+
+    // Where .NET would look for a package's native files. An application in a single file extracts them to one.
+    private static string[] NativeFolders() => (AppContext.GetData("NATIVE_DLL_SEARCH_DIRECTORIES") as string ?? "")
+        .Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries);
+
+    // A portable build keeps the package's layout, and a build for one runtime flattens it.
+    private static string[] BundledIn(string folder, OSPlatform platform)
+    {
+        (string system, string extension) = platform == OSPlatform.Windows ? ("win", "dll")
+            : platform == OSPlatform.OSX ? ("osx", "dylib")
+            : ("linux", "so");
+        string runtime = $"{system}-{RuntimeInformation.ProcessArchitecture}".ToLowerInvariant();
+        string name = Path.ChangeExtension(BundledOpenBlas, extension);
+        return [Path.Combine(folder, "runtimes", runtime, "native", name), Path.Combine(folder, name)];
     }
 
     private static (string[] Names, string Install) SystemCopy(OSPlatform platform)
@@ -93,7 +111,6 @@ internal sealed record SearchPath(IReadOnlyList<Candidate> Candidates, string Me
         // Fedora's plain name is its serial build, and the one with a p its threaded build.
         return (
             ["libopenblasp.so.0", "libopenblas.so.0", "libopenblas.so.3", "libopenblas.so"],
-            "install OpenBLAS and LAPACKE (`apt install libopenblas0-pthread liblapacke` on Debian and Ubuntu), " +
-            "reference the OpenBLAS.Native package");
+            "install OpenBLAS and LAPACKE (`apt install libopenblas0-pthread liblapacke` on Debian and Ubuntu)");
     }
 }

@@ -6,6 +6,9 @@ namespace MegCore.Blas.Loading;
 /// <summary>An open native library.</summary>
 internal sealed class SharedLibrary
 {
+    // Of any BLAS, of LAPACK, and of an OpenBLAS whose public names have a prefix or a suffix.
+    private static readonly string[] SignsOfABlas = ["dgemm_", "dsyevr_", "blas_memory_alloc"];
+
     private readonly nint _handle;
     private readonly string _path;
 
@@ -45,8 +48,21 @@ internal sealed class SharedLibrary
 
     // Symbols bind to the host's global ones first. Binding at once shuts out a BLAS that the host loads later, and
     // deep binding one that it has already. The latter also bypasses a host's malloc, so it is used only at need.
-    private static nint OpenApartFromHost(string path) =>
-        Posix.Open(path, Posix.BindNow | (Posix.FindGlobal("dgemm_") == 0 ? 0 : Posix.PreferOwnSymbols));
+    private static nint OpenApartFromHost(string path)
+    {
+        if (Array.TrueForAll(SignsOfABlas, symbol => Posix.FindGlobal(symbol) == 0))
+        {
+            return Posix.Open(path, Posix.BindNow);
+        }
+
+        // The Fortran runtime frees what the C library has allocated for it, so it must share the host's malloc.
+        // Once it is loaded, deep binding passes it by.
+        string[] beside = Path.IsPathRooted(path)
+            ? Directory.GetFiles(Path.GetDirectoryName(path)!, "lib*gfortran*.so*")
+            : [];
+        Array.ForEach(beside is [] ? ["libgfortran.so.5"] : beside, runtime => Posix.Open(runtime, Posix.BindNow));
+        return Posix.Open(path, Posix.BindNow | Posix.PreferOwnSymbols);
+    }
 
     private static nint OpenOrExplain(string path)
     {

@@ -28,7 +28,21 @@ internal sealed unsafe class Workers : IDisposable
     public Workers(int count, double smallestPart = SmallestPart)
     {
         _smallestPart = smallestPart;
-        _others = [.. Enumerable.Range(1, count - 1).Select(part => new Worker(this, part))];
+        _others = new Worker[count - 1];
+        for (int started = 0; started < _others.Length; started++)
+        {
+            try
+            {
+                _others[started] = new Worker(this, started + 1);
+            }
+            catch (OutOfMemoryException)
+            {
+                _others = _others[..started];
+                Dispose();
+                throw new InsufficientMemoryException(
+                    $"The system would start only {started + 1} of {count} threads. Raise its limits, or use fewer.");
+            }
+        }
     }
 
     /// <summary>No threads: every job runs on its caller.</summary>
