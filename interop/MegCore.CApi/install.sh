@@ -34,7 +34,7 @@ for engine in "${engines[@]}"; do
 done
 
 # The engine's runtime cannot be unloaded, so neither may the library that it reports errors to.
-gcc -std=c11 -O2 -Wall -Wextra -Werror -shared -fPIC -pthread -Iinclude front/front.c -ldl \
+gcc -std=c11 -O2 -Wall -Wextra -Werror -shared -fPIC -pthread -Iinclude front/front.c -ldl -lm \
     -DRELEASE=$((1000000 * major + 1000 * minor + patch)) \
     -Wl,-soname,libmegcore.so.1,-z,nodelete,-z,defs -o "$prefix/lib/libmegcore.so.1"
 ln -sf libmegcore.so.1 "$prefix/lib/libmegcore.so"

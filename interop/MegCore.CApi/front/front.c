@@ -1,8 +1,9 @@
 // libmegcore.so: passes each call on to the engine, a NativeAOT library that is built once for each kind of processor.
-// The engine's runtime aborts on a processor that it was not built for, and can hang after a fork, so both are ruled
-// out here, before any of it runs.
+// The engine's runtime aborts on a processor that it was not built for or in too little address space, can hang after a
+// fork, and assumes the default floating-point mode. So these are seen to here, before any of it runs.
 #define _GNU_SOURCE
 #include <dlfcn.h>
+#include <fenv.h>
 #include <limits.h>
 #include <pthread.h>
 #include <signal.h>
@@ -10,6 +11,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <megcore.h>
@@ -28,9 +31,25 @@ static _Thread_local char last_error[MESSAGE_SIZE];
 static char folder[PATH_MAX];
 static const char *load_failure;
 static _Atomic pid_t owner;
+static _Atomic int is_started;
 
 static void report(const char *message) {
     snprintf(last_error, sizeof last_error, "%s", message);
+}
+
+// Under a limit on the address space, the runtime reserves half of the limit for its heap, unless it is told a size.
+static int has_room_to_start(void) {
+    const rlim_t largest_heap = 256ULL << 30, libraries_and_buffer = 180 << 20;
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_AS, &limit) || limit.rlim_cur == RLIM_INFINITY || getenv("DOTNET_GCHeapHardLimit")
+        || getenv("DOTNET_GCRegionRange")) {
+        return 1;
+    }
+
+    rlim_t heap = limit.rlim_cur / 2 < largest_heap ? limit.rlim_cur / 2 : largest_heap;
+    size_t bytes = heap + heap / 128 + libraries_and_buffer;
+    void *room = mmap(NULL, bytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    return room != MAP_FAILED && !munmap(room, bytes);
 }
 
 // The name of the fastest engine that this processor runs, or null.
@@ -57,7 +76,6 @@ __attribute__((constructor)) static void find_folder(void) {
 }
 
 static void load(void) {
-    owner = getpid();
     const char *name = best_engine();
     if (!name) {
         load_failure = "This processor is too old for MegCore, which needs SSE4.2 and POPCNT.";
@@ -81,15 +99,32 @@ static void load(void) {
     sigaction(SIGPIPE, &hosts, NULL);
 }
 
+// Whether the one attempt to load has been made. It is put off while there is no room.
+static int start(void) {
+    static pthread_mutex_t starting = PTHREAD_MUTEX_INITIALIZER;
+    owner = getpid();
+    pthread_mutex_lock(&starting);
+    if (!is_started && has_room_to_start()) {
+        load();
+        is_started = 1;
+    }
+    pthread_mutex_unlock(&starting);
+    return is_started;
+}
+
 static megcore_error enter(void) {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
     if (owner && owner != getpid()) {
         report("MegCore cannot run in a fork of a process that has used it. Fork earlier, or start a new process: "
             "in Python's multiprocessing, the start methods 'spawn' and 'forkserver' work.");
         return MEGCORE_ERROR_FORKED;
     }
 
-    pthread_once(&once, load);
+    if (!is_started && !start()) {
+        report("MegCore needs half of the limit on the address space and 180 MiB more, and the process has less left. "
+            "Raise the limit (ulimit -v).");
+        return MEGCORE_ERROR_MEMORY;
+    }
+
     if (load_failure) {
         report(load_failure);
         return MEGCORE_ERROR_PLATFORM;
@@ -98,10 +133,17 @@ static megcore_error enter(void) {
     return MEGCORE_OK;
 }
 
+// The solvers rely on rounding to nearest, and on infinities and NaNs that do not trap. Threads inherit the mode of
+// the thread that starts them, so the workers have the default too.
 #define FORWARD(name, parameters, arguments) \
     megcore_error megcore_##name parameters { \
+        fenv_t host_mode; \
+        fegetenv(&host_mode); \
+        fesetenv(FE_DFL_ENV); \
         megcore_error error = enter(); \
-        return error ? error : engine.name arguments; \
+        error = error ? error : engine.name arguments; \
+        fesetenv(&host_mode); \
+        return error; \
     }
 ENGINE_FUNCTIONS(FORWARD)
 
