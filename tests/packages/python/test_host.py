@@ -89,6 +89,35 @@ def test_a_fork_works_after_the_import_and_is_refused_after_a_solve():
     """)
 
 
+def test_python_may_exit_while_a_thread_is_solving(root, tmp_path, monkeypatch):
+    linger = tmp_path / "linger.so"
+    subprocess.run(["gcc", "-shared", "-fPIC", root / "tests/hosts/linger.c", "-o", linger], check=True)
+    monkeypatch.setenv("LD_PRELOAD", str(linger))
+    run("""
+        import threading, time, megcore
+        solver = megcore.Completion([[1, 2, 0], [3, 5, 1]], nuclear_norm=1)
+        solver.solve()
+        threading.Thread(target=lambda: solver.solve(tol=0, time_limit=1000), daemon=True).start()
+        time.sleep(0.1)
+    """)
+
+
+def test_a_full_address_space_is_a_memory_error_until_there_is_room():
+    run("""
+        import resource, megcore
+        used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (used + (100 << 20), resource.RLIM_INFINITY))
+        try:
+            megcore.info()
+        except MemoryError as error:
+            assert "ulimit -v" in str(error)
+        else:
+            raise AssertionError
+        resource.setrlimit(resource.RLIMIT_AS, (resource.RLIM_INFINITY, resource.RLIM_INFINITY))
+        assert megcore.complete([[1, 2], [3, 4]], nuclear_norm=1).status == "optimal"
+    """)
+
+
 def test_the_wheel_is_typed_and_needs_only_numpy():
     needs = [need for need in importlib.metadata.requires("megcore") if "extra ==" not in need]
     assert [re.split("[<>=]", need)[0] for need in needs] == ["numpy"]
