@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _structs
-from ._arrays import Array, Entries, Matrix, Reals, indices, numbers, shaped, vector
+from ._arrays import Array, Entries, Indices, Matrix, Reals, indices, numbers, shaped, vector
 from ._callbacks import Bridge, Objective
 from ._calls import Failures
 from ._library import or_default
@@ -78,6 +78,8 @@ class Program(Solver[R]):
 class Constrained(Program[SdpResult]):
     """A program whose constraints the user lists."""
 
+    _objective: _structs.Callbacks | None
+
     def _set_up(
         self, matrices: list[Matrix | LowRank], sides: Sides, trace_bound: float | None, options: Options,
         objective: _structs.Callbacks | None = None, failures: Failures | None = None,
@@ -88,21 +90,30 @@ class Constrained(Program[SdpResult]):
             if (*sparse.shape, vectors.shape[1]) != (order, order, order):
                 raise ValueError(f"{f'Constraint {k - 1}' if k else 'The cost'} is not {order} by {order}.")
 
-        rows, columns, values = (
-            np.concatenate([getattr(part[0], name) for part in parts]) for name in ("rows", "columns", "values"))
+        entries = Entries((order, order), *(
+            np.concatenate([getattr(part[0], name) for part in parts]) for name in ("rows", "columns", "values")))
         scales, numbering = np.concatenate([part[2] for part in parts]), np.arange(len(parts), dtype=np.int32)
+        self._open(
+            numbering.repeat([len(part[0].values) for part in parts]), entries, sides, options, failures,
+            terms=len(scales), term_matrices=numbering.repeat([len(part[2]) for part in parts]),
+            term_vectors=numbers(np.concatenate([part[1] for part in parts]), "factor"), term_scales=scales,
+            trace_bound=or_default(trace_bound, "trace_bound"))
+
+    def _open(
+        self, matrices: Indices, entries: Entries, sides: Sides, options: Options, failures: Failures | None = None,
+        **more: Any,
+    ) -> None:
         self._sides = self._ranges(*sides, np.full((2, self._constraints), [[-np.inf], [np.inf]]))
         if self._constraints and all(side is None for side in sides):
             raise ValueError("Give the constraints' 'right_sides', or their 'lower' or 'upper' sides.")
+        # To the library, an entry stands for its mirror image too.
+        values = np.where(entries.rows == entries.columns, entries.values, entries.values / 2)
         super().__init__("sdp", _structs.Sdp(
-            order=order, constraints=self._constraints, right_sides=self._sides[0], upper_sides=self._sides[1],
-            count=len(values), matrices=numbering.repeat([len(part[0].values) for part in parts]), rows=rows,
-            # To the library, an entry stands for its mirror image too.
-            columns=columns, values=np.where(rows == columns, values, values / 2),
-            terms=len(scales), term_matrices=numbering.repeat([len(part[2]) for part in parts]),
-            term_vectors=numbers(np.concatenate([part[1] for part in parts]), "factor"), term_scales=scales,
-            trace_bound=or_default(trace_bound, "trace_bound"),
-            objective=None if objective is None else addressof(objective)), options, float, failures)
+            order=entries.shape[0], constraints=self._constraints, right_sides=self._sides[0],
+            upper_sides=self._sides[1], count=len(values), matrices=matrices, rows=entries.rows,
+            columns=entries.columns, values=values,
+            objective=None if self._objective is None else addressof(self._objective), **more),
+            options, float, failures)
 
     def update(
         self, right_sides: ArrayLike | None = None, *, lower: ArrayLike | None = None, upper: ArrayLike | None = None,
@@ -148,6 +159,23 @@ class Semidefinite(Constrained):
         **options: Unpack[Options],
     ) -> None:
         self._set_up([cost, *constraints], (right_sides, lower, upper), trace_bound, options)
+
+
+class Listed(Constrained):
+    """A program from one list of entries. Each belongs to one of the `matrices`, of which 0 is the cost.
+
+    With an `objective` f, whose typical size is `scale`, it minimises f(X) - <cost, X>.
+    """
+
+    def __init__(
+        self, matrices: Array, entries: Entries, lower: Reals, upper: Reals, objective: Objective | None = None,
+        scale: float = 0, **options: Unpack[Options],
+    ) -> None:
+        self._constraints, order, failures = len(lower), entries.shape[0], Failures()
+        self._objective = None if objective is None else _structs.Callbacks(
+            order=order, scale=scale, is_hermitian=True, **Bridge(order, float, objective).callbacks(failures))
+        matrices = shaped(indices(matrices, "matrices"), entries.values.shape, "matrices")
+        self._open(matrices, entries, (None, lower, upper), options, failures)
 
 
 class ConstrainedMinimization(Constrained):
