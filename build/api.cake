@@ -5,7 +5,7 @@ Task("api")
     .Description("Lists what is new in each library's PublicAPI.Unshipped.txt. Fails if a shipped member is gone.")
     .DoesForEach(
         // A library comes after those that it references, which must build.
-        ["interop/MegCore.Blas", "src/MegCore", "interop/MegCore.Mpi", "src/MegCore.Problems", "src/MegCore.Formats"],
+        ["interop/MegCore.Blas", "src/MegCore", "interop/MegCore.Mpi", "src/MegCore.Formats", "src/MegCore.Problems"],
         (string library) => RefreshApi(library));
 
 // With an empty list, the analyzer names every public symbol that has not shipped (RS0016). A shipped one that was

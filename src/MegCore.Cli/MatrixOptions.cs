@@ -30,15 +30,6 @@ internal sealed class MatrixOptions
 
     public Option[] All => [Scale, _header, _rowLabels, _skipped];
 
-    public static void Write(NpzWriter file, ColumnScales? scales)
-    {
-        if (scales is not null)
-        {
-            file.Write("column_centers", scales.Centers);
-            file.Write("column_scales", scales.Scales);
-        }
-    }
-
     public MatrixLayout From(ParseResult request) =>
         new(request.GetValue(_header)?.Equals(Reply.Yes), request.GetValue(_rowLabels)?.Equals(Reply.Yes))
         {

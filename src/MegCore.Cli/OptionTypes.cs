@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Globalization;
-using System.Text.Json;
+using MegCore.Problems;
 
 namespace MegCore.Cli;
 
@@ -35,23 +35,14 @@ internal static class OptionTypes
     public static Option<T?> Choice<T>(string name, string description)
         where T : struct, Enum
     {
-        string[] names = Array.ConvertAll(Enum.GetValues<T>(), value => NameOf(value));
+        string[] names = Array.ConvertAll(Enum.GetValues<T>(), value => Spelling.Of(value));
         return Create(
             name,
             string.Join('|', names),
             description,
             $"one of {string.Join(", ", names)}",
-            text => Named<T>(text.ToLowerInvariant()));
+            text => Spelling.Find<T>(text.ToLowerInvariant()));
     }
-
-    /// <summary>How a member is spelt on the command line and in the output: LowRank is low-rank.</summary>
-    public static string NameOf(Enum value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
-
-    /// <summary>The member that is spelt so, if there is one.</summary>
-    public static T? Named<T>(string name)
-        where T : struct, Enum => Enum.GetValues<T>().Where(value => NameOf(value) == name).ToArray() is [T only]
-        ? only
-        : null;
 
     private static long? Integer(string text) =>
         long.TryParse(text, CultureInfo.InvariantCulture, out long x) ? x : null;

@@ -119,6 +119,7 @@ internal sealed class CompleteCommand : ObjectiveCommand<CompleteCommand.Ratings
             ? null
             : new(request.GetRequiredValue(_test), input.Test, entries, problem);
         var observed = new ObservedCells(entries, Cluster.Peers);
+        Func<FactoredMatrix<double>, RowRule> ruleAt = Cluster.Peers.RegisterAtPoint(problem.RuleAt);
         CompletionPlan plan = session.Run(solve => problem.Plan(radius, solve));
         Output.PrintNotes(plan.Notes);
         Garbage.Release();
@@ -136,33 +137,20 @@ internal sealed class CompleteCommand : ObjectiveCommand<CompleteCommand.Ratings
             ],
             SaveOwnArrays = (file, solution) =>
             {
-                ModelFile.Write(file, ModelOf(solution), entries);
+                CompletionFile.WriteModel(file, ModelOf(solution), entries.RowLabels, entries.ColumnLabels);
+                CompletionFile.WriteChoices(file, plan.Choices);
+                CompletionFile.WriteRule(file, ruleAt(solution));
                 observed.Write(file);
-                WriteChoices(file, problem, plan);
             },
             SaveOwnFiles = solution => input.Filled?.Write(ModelOf(solution)),
         };
     }
 
     protected override IReadOnlyList<LabelledRows> LabelsOf(Ratings input) =>
-        [new(ModelFile.RowIds, input.Training.RowLabels), new(ModelFile.ColumnIds, input.Training.ColumnLabels)];
-
-    private static void WriteChoices(NpzWriter file, CompletionProblem problem, CompletionPlan plan)
-    {
-        file.Write("center", OptionTypes.NameOf(problem.Centering));
-        file.Write("nuclear_norm", plan.Radius);
-        MatrixOptions.Write(file, problem.Scales);
-        if (problem.Threshold is { } delta)
-        {
-            file.Write("delta", delta);
-        }
-
-        if (plan.Path is var (radii, losses))
-        {
-            file.Write("path_radii", radii);
-            file.Write("path_losses", losses);
-        }
-    }
+    [
+        new(CompletionFile.RowIds, input.Training.RowLabels),
+        new(CompletionFile.ColumnIds, input.Training.ColumnLabels),
+    ];
 
     private string? FindConflict(ParseResult request, CompletionRequest reading)
     {

@@ -3,6 +3,7 @@ using System.Reflection;
 using System.Runtime.InteropServices;
 using System.Text.Json.Nodes;
 using MegCore.Blas;
+using MegCore.Problems;
 
 namespace MegCore.Cli.Commands;
 
@@ -30,7 +31,7 @@ internal sealed class InfoCommand : Command
             ("OpenBLAS build", blas.Configuration),
             ("OpenBLAS kernel", blas.Kernel),
             .. blas.Libraries.Select(library =>
-                ($"{library.Name} library", $"{library.Path} ({OptionTypes.NameOf(library.Origin)})")),
+                ($"{library.Name} library", $"{library.Path} ({Spelling.Of(library.Origin)})")),
         ];
 
         if (asJson)

@@ -74,7 +74,7 @@ internal sealed class PhaseCommand : ObjectiveCommand<PhaseCommand.Input, Comple
         Method method = session.SolverOptions.Method;
         if (trace is null && method.IsFromPaper())
         {
-            throw new UsageException($"--method {OptionTypes.NameOf(method)} needs --trace.");
+            throw new UsageException($"--method {Spelling.Of(method)} needs --trace.");
         }
 
         PhaseRetrievalProblem<T> problem = create(loss, trace);
@@ -107,7 +107,7 @@ internal sealed class PhaseCommand : ObjectiveCommand<PhaseCommand.Input, Comple
             Describe = solution => Describe(solution, fit?.Result.Iterations ?? 0),
             SaveOwnArrays = (file, solution) =>
             {
-                file.Write("loss", OptionTypes.NameOf(loss));
+                file.Write("loss", Spelling.Of(loss));
                 file.WriteScalars("signal", problem.SignalOf(solution), shape);
                 if (fit is not null)
                 {

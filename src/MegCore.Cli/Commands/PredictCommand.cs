@@ -1,6 +1,7 @@
 using System.CommandLine;
 using MegCore.Cli.Completion;
 using MegCore.Formats;
+using MegCore.Problems;
 
 namespace MegCore.Cli.Commands;
 
@@ -39,19 +40,19 @@ internal sealed class PredictCommand : Command
         SetAction(Run);
     }
 
-    private static IEnumerable<Query> Listed(ModelFile saved, string path, ColumnNames names)
+    private static IEnumerable<Query> Listed(CompletionModel saved, string path, ColumnNames names)
     {
         LabelPairs pairs = EntriesReader.ReadPairs(path, saved.Rows.Labels.Concat(saved.Columns.Labels), names);
         int?[] rows = saved.Rows.Find(pairs.RowLabels, pairs.Rows);
         int?[] columns = saved.Columns.Find(pairs.ColumnLabels, pairs.Columns);
-        Output.PrintNotes(pairs.Notes.Concat(LabelIndex.DescribeUnknown(rows, columns, saved.Model.Loss)));
+        Output.PrintNotes(pairs.Notes.Concat(UnknownLabels.Describe(rows, columns, saved.Loss)));
         return rows.Select((row, k) =>
             new Query(pairs.RowLabels[pairs.Rows[k]], pairs.ColumnLabels[pairs.Columns[k]], row, columns[k]));
     }
 
-    private static IEnumerable<Query> Best(ModelFile saved, string[] labels, int count, ILookup<int, int>? seen)
+    private static IEnumerable<Query> Best(CompletionModel saved, string[] labels, int count)
     {
-        bool isImplicit = saved.Model.Loss == CompletionLoss.Implicit;
+        bool isImplicit = saved.Loss == CompletionLoss.Implicit;
         Output.PrintNotes(labels.Where(label => saved.Rows.Find(label) is null).Select(label =>
             $"the fit never saw the row '{label}', so the {(isImplicit ? "mean row" : "baseline")} ranks its columns"));
         Output.PrintNotes(isImplicit ? [] : ["these columns have the highest predicted values, which rare ones often "
@@ -59,7 +60,7 @@ internal sealed class PredictCommand : Command
         return
             from label in labels
             let row = saved.Rows.Find(label)
-            from column in saved.Model.TopColumns(row, count, row is { } known ? seen?[known] : null)
+            from column in saved.Recommend(row, count)
             select new Query(label, saved.Columns.Labels[column], row, column);
     }
 
@@ -73,14 +74,10 @@ internal sealed class PredictCommand : Command
         }
 
         using NpzReader file = NpzReader.Open(path);
-        var saved = ModelFile.Read(path, file);
+        CompletionModel saved = CompletionFile.ReadModel(file, top is not null && !request.GetValue(_includeSeen));
         IEnumerable<Query> queries = pairs is not null
             ? Listed(saved, pairs, _columns.From(request))
-            : Best(
-                saved,
-                rows.Length > 0 ? rows : saved.Rows.Labels,
-                top!.Value,
-                request.GetValue(_includeSeen) ? null : ModelFile.ReadObserved(file));
+            : Best(saved, rows.Length > 0 ? rows : saved.Rows.Labels, top!.Value);
 
         using var output = new StandardOutput();
         using var csv = new CsvWriter(output);
@@ -89,7 +86,7 @@ internal sealed class PredictCommand : Command
         foreach (Query query in queries)
         {
             csv.Write(query.RowLabel, query.ColumnLabel);
-            csv.Write(saved.Model.Predict(query.Row, query.Column));
+            csv.Write(saved.Predict(query.Row, query.Column));
             csv.EndRow();
         }
     }

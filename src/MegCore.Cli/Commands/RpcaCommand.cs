@@ -1,5 +1,4 @@
 using System.CommandLine;
-using MegCore.Cli.Completion;
 using MegCore.Cli.Solving;
 using MegCore.Formats;
 using MegCore.Problems;
@@ -84,11 +83,11 @@ internal sealed class RpcaCommand : ObjectiveCommand<RpcaCommand.Files, double>
             Describe = solution => [.. Describe(Split(solution), plan.ObservedCount), .. warning],
             SaveOwnArrays = (file, solution) =>
             {
-                ModelFile.WriteFactors(file, Split(solution).LowRank);
+                SolutionFile.WriteFactors(file, Split(solution).LowRank);
                 file.Write("sparse", Split(solution).Sparse, height, width);
                 file.Write("delta", plan.Threshold);
                 file.Write("mu", plan.Penalty);
-                MatrixOptions.Write(file, plan.Scales);
+                SolutionFile.WriteScales(file, plan.Scales);
             },
             SaveOwnFiles = solution =>
             {

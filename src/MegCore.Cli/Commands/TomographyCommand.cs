@@ -82,7 +82,7 @@ internal sealed class TomographyCommand : ObjectiveCommand<TomographyCommand.Exp
             Depict = solution => Depict(new(solution), qubits),
             SaveOwnArrays = (file, solution) =>
             {
-                file.Write("loss", OptionTypes.NameOf(loss));
+                file.Write("loss", Spelling.Of(loss));
                 file.Write("reverse_settings", session.Request.GetValue(_reverseSettings));
                 file.Write("reverse_outcomes", session.Request.GetValue(_reverseOutcomes));
                 if (solution.Order <= LargestSavedOrder)

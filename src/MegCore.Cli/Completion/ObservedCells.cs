@@ -1,14 +1,13 @@
 using System.Numerics.Tensors;
 using MegCore.Formats;
 using MegCore.Problems;
+using static MegCore.Problems.CompletionFile;
 
 namespace MegCore.Cli.Completion;
 
 /// <summary>Lets the leader save which cells every peer has, while it holds only a piece of them at a time.</summary>
 internal sealed class ObservedCells
 {
-    public const string RowsArray = "observed_rows", ColumnsArray = "observed_columns";
-
     private const int PieceLength = 1 << 20;
 
     private readonly long[] _counts;
@@ -37,12 +36,12 @@ internal sealed class ObservedCells
     {
         if (_counts.Sum() > Limits.ArrayElements)
         {
-            Output.PrintNotes($"there are too many entries to save '{RowsArray}' and '{ColumnsArray}'");
+            Output.PrintNotes($"there are too many entries to save '{ObservedRows}' and '{ObservedColumns}'");
             return;
         }
 
-        file.WriteIndices(RowsArray, (int)_counts.Sum(), Pieces(axis: 0));
-        file.WriteIndices(ColumnsArray, (int)_counts.Sum(), Pieces(axis: 1));
+        file.WriteIndices(ObservedRows, (int)_counts.Sum(), Pieces(axis: 0));
+        file.WriteIndices(ObservedColumns, (int)_counts.Sum(), Pieces(axis: 1));
     }
 
     private IEnumerable<int[]> Pieces(int axis)

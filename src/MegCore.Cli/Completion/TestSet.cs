@@ -18,7 +18,7 @@ internal sealed class TestSet
         _judge = Blame.On(path, () => problem.Loss == CompletionLoss.Implicit
             ? ByPrecision(test, rows, columns, problem)
             : ByError(test, rows, columns, problem));
-        Output.PrintNotes(test.Notes.Concat(LabelIndex.DescribeUnknown(rows, columns, problem.Loss))
+        Output.PrintNotes(test.Notes.Concat(UnknownLabels.Describe(rows, columns, problem.Loss))
             .Select(note => $"{path}: {note}"));
     }
 

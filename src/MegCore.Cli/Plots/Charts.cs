@@ -3,6 +3,7 @@ using MegCore.Cli.Solving;
 using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Series;
+using MegCore.Problems;
 
 namespace MegCore.Cli.Plots;
 
@@ -44,7 +45,7 @@ internal static class Charts
         double end = result.Elapsed.TotalSeconds, start = points is [var first, ..] ? first.X : 0;
         double room = 0.04 * (end - start);
         var time = new LinearAxis { Title = "seconds", Minimum = Math.Max(0, start - room), Maximum = end + room };
-        string title = $"Gap {result.Gap:g3} at step {result.Iterations}: {OptionTypes.NameOf(result.Status)}";
+        string title = $"Gap {result.Gap:g3} at step {result.Iterations}: {Spelling.Of(result.Status)}";
         return Chart(title, time, "gap", earlier, estimates, proof);
     }
 

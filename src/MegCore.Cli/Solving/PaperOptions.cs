@@ -60,7 +60,7 @@ internal sealed class PaperOptions
         return !method.IsFromPaper() && FindGiven(request) is { } stray
                 ? $"{stray.Name} needs --method low-rank, exact or stochastic."
             : hasFixedRank && !hasRank && !hasWarmStart
-                ? $"--method {OptionTypes.NameOf(method)} needs --rank or --warm-start."
+                ? $"--method {Spelling.Of(method)} needs --rank or --warm-start."
             : Has(_stepSchedule) && !Has(_step) ? "--step-schedule needs --step."
             : Has(_batch) && !isStochastic ? "--batch needs --method stochastic or exact."
             : Has(_answer) && !isStochastic ? "--answer needs --method stochastic, or exact with --batch."

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Numerics;
 using MegCore.Cli.Plots;
 using MegCore.Formats;
+using MegCore.Problems;
 
 namespace MegCore.Cli.Solving;
 
@@ -70,12 +71,29 @@ internal abstract class SolvingCommand<TInput> : Command
         summary = summary with { Elapsed = session.Elapsed };
 
         WriteEach(
-            () => job.Output?.Write(stream => SolutionFile.Write(stream, summary, own, solution())),
+            () => job.Output?.Write(stream => Save(stream, summary, own, solution())),
             () => own.SaveOwnFiles?.Invoke(solution()),
             () => job.Plot?.Write(stream =>
                 PlotFile.Write(stream, summary, session.History!, solution(), own.Depict?.Invoke(solution()))),
             () => summary.Print(job.Request.GetValue(Common.Json)));
         return summary.Status == SolveStatus.Optimal ? ExitCode.Success : ExitCode.StoppedShort;
+    }
+
+    private static void Save<T>(Stream stream, Summary summary, Presentation<T> own, FactoredMatrix<T> solution)
+        where T : unmanaged, INumberBase<T>
+    {
+        using var file = new NpzWriter(stream);
+        SolutionFile.WritePoint(file, solution, summary.Trace);
+        SolutionFile.WriteVerdict(file, Spelling.Of(summary.Status), summary.Objective, summary.Gap);
+        if (summary.Dual is var (end, multipliers))
+        {
+            file.Write("bound", end.Bound);
+            file.Write("infeasibility", end.Infeasibility);
+            file.Write("dual_infeasibility", end.DualInfeasibility);
+            file.Write(SolutionFile.MultipliersArray, multipliers);
+        }
+
+        own.SaveOwnArrays?.Invoke(file, solution);
     }
 
     // Neither a full disk nor a closed pipe may cost the user the other outputs.

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using MegCore.Problems;
 
 namespace MegCore.Cli.Solving;
 
@@ -51,7 +52,7 @@ internal sealed class SolvingOptions
         Method[] methods = isForProgram
             ? [Method.Adaptive, Method.InteriorPoint]
             : [.. Enum.GetValues<Method>().Except([Method.InteriorPoint])];
-        _method.HelpName = string.Join('|', methods.Select(method => OptionTypes.NameOf(method)));
+        _method.HelpName = string.Join('|', methods.Select(method => Spelling.Of(method)));
     }
 
     public Option<string> WarmStart { get; } =
@@ -154,6 +155,6 @@ internal sealed class SolvingOptions
 
     private string? FindPaperOption(ParseResult request) =>
         request.GetValue(_method) is { } method && method.IsFromPaper()
-            ? $"--method {OptionTypes.NameOf(method)}"
+            ? $"--method {Spelling.Of(method)}"
             : Paper.FindGiven(request)?.Name;
 }

@@ -16,7 +16,7 @@ internal static class StageArrays
             file.Write(Name(index, "trace"), stage.Trace);
             if (stage.End is var (status, objective))
             {
-                file.Write(Name(index, "status"), OptionTypes.NameOf(status));
+                file.Write(Name(index, "status"), Spelling.Of(status));
                 file.Write(Name(index, "objective"), objective);
             }
         }
@@ -49,7 +49,7 @@ internal static class StageArrays
         }
 
         string status = string.Concat(file.ReadStrings(Name(index, "status")).Values);
-        return OptionTypes.Named<SolveStatus>(status) is { } end
+        return Spelling.Find<SolveStatus>(status) is { } end
             ? new(vectors, weights, Number("trace"), (end, Number("objective")))
             : throw Damaged();
     }

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using MegCore.Problems;
 
 namespace MegCore.Cli.Solving;
 
@@ -49,7 +50,7 @@ internal sealed record Summary(
 
     public void Print(bool asJson)
     {
-        string status = OptionTypes.NameOf(Status);
+        string status = Spelling.Of(Status);
         string relative = Gap < Math.Abs(Objective) ? $" ({Gap / Math.Abs(Objective):0.0e+0} of the objective)" : "";
         Figure[] dual = Dual is var (end, _) ? Describe(end) : [];
         Figure[] figures =
@@ -84,6 +85,6 @@ internal sealed record Summary(
             : new("bound", null, "bound", "none is proven"),
         Figure.Of("infeasibility", end.Infeasibility, "g3"),
         Figure.Of("dual_infeasibility", end.DualInfeasibility, "g3"),
-        new("method", OptionTypes.NameOf(end.Method), "method", OptionTypes.NameOf(end.Method)),
+        new("method", Spelling.Of(end.Method), "method", Spelling.Of(end.Method)),
     ];
 }

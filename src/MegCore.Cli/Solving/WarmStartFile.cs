@@ -1,7 +1,7 @@
 using System.Numerics;
 using MegCore.Formats;
 using MegCore.Problems;
-using static MegCore.Cli.Solving.SolutionFile;
+using static MegCore.Problems.SolutionFile;
 
 namespace MegCore.Cli.Solving;
 
@@ -19,7 +19,7 @@ internal sealed class WarmStartFile<T> : IWarmStart<T>
     {
         _path = path;
         using NpzReader file = NpzReader.Open(path);
-        RequireKnownVersion(path, file);
+        RequireKnownVersion(file);
         (int[] shape, _vectors) = file.ReadScalars<T>(VectorsArray);
         _weights = file.ReadVector(WeightsArray);
         _multipliers = file.Contains(MultipliersArray) ? file.ReadVector(MultipliersArray) : [];

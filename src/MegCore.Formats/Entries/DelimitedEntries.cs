@@ -71,18 +71,20 @@ internal static partial class DelimitedEntries
         return new(rowLabels.Finish(), columnLabels.Finish(), [.. rows], [.. columns], lines.Notes);
     }
 
+    /// <summary>The role of the values in a list of events.</summary>
+    public static ColumnRole AsCount(ColumnRole value) =>
+        value with { IsOptional = true, UsualNames = [.. value.UsualNames, .. Counts] };
+
     /// <summary>A list of clicks, plays or purchases, in which a line with no count stands for one.</summary>
     private static Table OpenEvents(TextLines lines, ColumnRole[] roles)
     {
         ColumnRole[] labels = roles[..Value];
-        string[] names = [.. roles[Value].UsualNames, .. Counts];
-        ColumnRole count = roles[Value] with { IsOptional = true, UsualNames = names };
 
         // Any text can be a label, so numbers are no evidence for a separator.
         var sample = TableSample.Take(lines, [.. labels.Select(role => role with { IsData = _ => true })]);
         var layout = TableLayout.Find(lines, sample.Rows, labels, (_, _, first, below) =>
             first.StandsAboveNumbers(below) || PairHeader.Confirm(lines, labels, first, below));
-        return Table.WithLastOptional(lines, sample.Separator, layout, [.. labels, count]);
+        return Table.WithLastOptional(lines, sample.Separator, layout, [.. labels, AsCount(roles[Value])]);
     }
 
     private static string FormOf(string label) => Digits().Replace(label, "0");

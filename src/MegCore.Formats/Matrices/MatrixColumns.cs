@@ -75,5 +75,5 @@ internal static class MatrixColumns
         };
     }
 
-    private static string AdviceToSkip(int field) => $"to leave it out, give {Option} {field + 1}";
+    public static string AdviceToSkip(int field) => $"to leave it out, give {Option} {field + 1}";
 }

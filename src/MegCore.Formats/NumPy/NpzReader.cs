@@ -25,13 +25,17 @@ public sealed class NpzReader : IDisposable
             : new ZipArrays(path, stream, share);
     }
 
+    internal string Path => _path;
+
     /// <summary>Opens a file, or standard input for "-". The content tells the format.</summary>
     public static NpzReader Open(string path) => Open(path, Share.Whole);
 
     /// <summary>The same, where each array comes with its whole shape but only the values of a share of rows.</summary>
-    internal static NpzReader Open(string path, Share share)
+    internal static NpzReader Open(string path, Share share) => Open(path, InputFile.Open(path), share);
+
+    /// <summary>The same from a stream, which it takes over. The path is only for messages.</summary>
+    internal static NpzReader Open(string path, Stream stream, Share share)
     {
-        Stream stream = InputFile.Open(path);
         NpzReader? reader = null;
         try
         {
@@ -72,6 +76,11 @@ public sealed class NpzReader : IDisposable
             _path, _store.Place(name, []), $"the shape is {NpyHeader.Tuple(shape)}, but a vector is needed");
         return values;
     }
+
+    /// <summary>Reads one number, which is infinite where nothing is proven.</summary>
+    internal double ReadBound(string name) => Read(name, NpyElements.Reals).Values is [not double.NaN and var bound]
+        ? bound
+        : throw new InputException(_path, _store.Place(name, []), "one number is needed");
 
     /// <summary>Reads an array of Unicode strings, or of byte strings in UTF-8.</summary>
     public NpyArray<string> ReadStrings(string name) => Read(name, NpyElements.Strings);

@@ -30,7 +30,7 @@ internal sealed record TableSample(string Separator, List<SampleRow> Rows)
             ?? samples.MaxBy(sample => (sample.Agreement(roles.Length, _ => true), -sample.Rows.Count))!;
     }
 
-    private static TableSample Split(TextLines lines, string separator, int size) => lines.Preview(() =>
+    public static TableSample Split(TextLines lines, string separator, int size) => lines.Preview(() =>
     {
         var records = new Records(lines, separator);
         var rows = new List<SampleRow>();

@@ -16,6 +16,9 @@ internal sealed class CompletionPlan(CompletionProblem problem, double radius, i
     /// <summary>If R was chosen: the radii tried, ascending from 0, and the validation loss of each.</summary>
     public (double[] Radii, double[] Losses)? Path { get; init; }
 
+    public CompletionChoices Choices =>
+        new(radius, problem.Centering, problem.Threshold, problem.Scales, WasCutShort, Path);
+
     /// <summary>What the user should know of the choice.</summary>
     public string[] Notes { get; init; } = [];
 }

@@ -21,16 +21,8 @@ public sealed partial class CompletionProblem
             throw new ArgumentException("Columns can be scaled only under the squared loss or Huber's.");
         }
 
-        double cells = (double)_observations.RowCount * _observations.ColumnCount;
-        double density = _observations.Peers.Sum(_observations.Count) / cells;
-        var rule = new ScalingRule(isScalable ? Scaling : Problems.Scaling.None, density)
-        {
-            HasNumberInUnits = nuclearNorm is not null || _givenThreshold is not null,
-            Centers = Centering != Centering.None,
-            IsLossRobust = Loss == CompletionLoss.Huber,
-            HasBiases = true,
-            IsTable = IsTable,
-        };
+        ScalingRule rule =
+            RuleFor(_observations, isScalable ? Scaling : Problems.Scaling.None, nuclearNorm is not null);
         (ColumnScales? scales, string? note) = rule.Apply(_observations);
         bool regresses = (IsTable || scales is not null) && nuclearNorm is null && Loss == CompletionLoss.Squared
             && GapRegression.Suits(_observations);
@@ -40,6 +32,23 @@ public sealed partial class CompletionProblem
         string?[] notes = Loss != CompletionLoss.Squared ? [note]
             : [note, scales?.NoteOnStrays(_observations), Confidence.NoteOnCounts(_observations)];
         return (posed, [.. notes.OfType<string>()]);
+    }
+
+    /// <summary>
+    /// The problem with these entries too, in their shape. δ and the choice to scale stay, while the baseline and the
+    /// scales are measured again.
+    /// </summary>
+    internal CompletionProblem With(Entries more)
+    {
+        double[] values = [.. _given.Values, .. more.Values];
+        Entries all = more with
+        {
+            Rows = [.. _given.Rows, .. more.Rows],
+            Columns = [.. _given.Columns, .. more.Columns],
+            Values = Loss == CompletionLoss.Logistic ? Array.ConvertAll(values, y => Math.Max(0, y)) : values,
+        };
+        ColumnScales? scales = Scales is null ? null : RuleFor(all, Problems.Scaling.Columns, false).Apply(all).Scales;
+        return new(all, Centering, Loss, Threshold, scales, RegressesGaps && GapRegression.Suits(all));
     }
 
     /// <summary>Unless a bound is given, chooses it by hold-out validation.</summary>
@@ -70,4 +79,14 @@ public sealed partial class CompletionProblem
         plans = plans is [_, .., { WasCutShort: true }] ? plans[..^1] : plans;
         return plans.OrderBy(plan => plan.Radius).ElementAt(plans.Length / 2);
     }
+
+    private ScalingRule RuleFor(Entries entries, Scaling? scaling, bool hasBound) =>
+        new(scaling, entries.Peers.Sum(entries.Count) / ((double)entries.RowCount * entries.ColumnCount))
+        {
+            HasNumberInUnits = hasBound || _givenThreshold is not null,
+            Centers = Centering != Centering.None,
+            IsLossRobust = Loss == CompletionLoss.Huber,
+            HasBiases = true,
+            IsTable = IsTable,
+        };
 }

@@ -10,7 +10,9 @@ public sealed partial class CompletionProblem
     private readonly Family _family;
     private readonly double? _givenThreshold;
     private readonly Lock _creation = new();
-    private Entries _observations;
+
+    // The entries as they were given, and as the loss takes them. Least squares on unscaled values has one array.
+    private Entries _given, _observations;
 
     // The choice of the radius has an objective of its own, so this one waits until it is wanted.
     private CompletionObjective? _objective;
@@ -67,7 +69,7 @@ public sealed partial class CompletionProblem
         Require.Length(entries.Count, entries.Rows.Length, "values");
         Centering = loss == CompletionLoss.Implicit ? Centering.None : centering;
         (Scales, RegressesGaps, _givenThreshold) = (scales, regressesGaps, threshold);
-        entries = Standardized(entries);
+        (_given, entries) = (entries, Standardized(entries));
         _family = new(loss, threshold, entries.Values, entries.Peers);
         _observations = entries with { Values = _family.Observe(entries) };
         _family.Validate(_observations.Values);
@@ -107,7 +109,13 @@ public sealed partial class CompletionProblem
     /// <summary>Whether a model's gaps are filled by <see cref="GapRegression"/>.</summary>
     internal bool RegressesGaps { get; }
 
-    internal int Order => _observations.RowCount + _observations.ColumnCount;
+    internal int RowCount => _given.RowCount;
+
+    internal int ColumnCount => _given.ColumnCount;
+
+    internal int Order => RowCount + ColumnCount;
+
+    internal int Count => _given.Count;
 
     /// <summary>A table whose gaps are to be filled. The cells go row after row, with NaN for a gap.</summary>
     /// <param name="rowCount">Its height.</param>
@@ -140,9 +148,9 @@ public sealed partial class CompletionProblem
     {
         Require.Length(values.Length, _observations.Count, nameof(values));
         Require.Finite(values);
-        Entries observations = Standardized(_observations with { Values = [.. values] });
+        Entries given = _given with { Values = [.. values] }, observations = Standardized(given);
         observations = observations with { Values = _family.Observe(observations) };
-        (Baseline, _observations) = (Center(observations), observations);
+        (Baseline, _given, _observations) = (Center(observations), given, observations);
     }
 
     /// <summary>Fits all the entries and proves the result.</summary>
@@ -158,12 +166,8 @@ public sealed partial class CompletionProblem
         IProgress<StepReport>? progress = null,
         CancellationToken cancellation = default)
     {
-        var request = SolveRequest.Validated(rule, options, progress, cancellation);
-        (CompletionProblem posed, string[] notes) = Pose(nuclearNorm);
-        CompletionPlan plan = posed.Plan(nuclearNorm, request);
-        using Solver<double> solver = plan.Open(options);
-        SolveResult result = request.Solve(solver);
-        return new(plan, solver.Solution, result, notes);
+        using var solver = new CompletionSolver(this, nuclearNorm, options);
+        return solver.Solve(rule, progress, cancellation);
     }
 
     /// <summary>Judges recommendations that leave out this problem's entries.</summary>
@@ -185,10 +189,17 @@ public sealed partial class CompletionProblem
     public CompletionModel ModelOf(FactoredMatrix<double> solution)
     {
         Require.Length(solution.Order, Order, nameof(solution));
-        var z = new LowRankMatrix(solution, _observations.RowCount);
-        z = _regression?.Fill(z) ?? z;
-        return new(Baseline, Scales?.Stretch(z) ?? z, Loss);
+        (Entries given, CompletionLoss loss) = (_given, Loss);
+        LowRankMatrix z = new(solution, RowCount), filled = _regression?.Fill(z) ?? z;
+        return new(Baseline, Scales?.Stretch(filled) ?? filled, Loss)
+        {
+            Seen = new(() => SeenCells.Of(given, loss)),
+            Rule = RuleOf(z),
+        };
     }
+
+    /// <summary>That of the model. All peers must ask for it together.</summary>
+    internal RowRule RuleAt(FactoredMatrix<double> solution) => RuleOf(new(solution, RowCount)).Value;
 
     /// <summary>The same as <see cref="CompletionModel.Predict"/>, straight from X and without allocating.</summary>
     /// <remarks>Only an unknown row under the implicit loss needs the whole model.</remarks>
@@ -208,6 +219,23 @@ public sealed partial class CompletionProblem
 
     /// <summary>Whether a row's predictions take more than two rows of X.</summary>
     internal bool NeedsModelFor(int? row) => RegressesGaps || (row is null && Loss == CompletionLoss.Implicit);
+
+    /// <summary>It takes a pass over the entries, so it waits until it is wanted. It holds no objective.</summary>
+    private Lazy<RowRule> RuleOf(LowRankMatrix z)
+    {
+        (Entries given, Baseline baseline, GapRegression? regression) = (_given, Baseline, _regression);
+        (CellLoss loss, Centering centering) = (new(Loss, Threshold ?? 1, Scales), Centering);
+        Entries cells = Loss == CompletionLoss.Implicit ? _observations : given;
+        return new(() => regression is null
+            ? new(loss, centering, loss.Measure(cells, baseline, z).Shrinkage)
+            {
+                MedianCount = loss.Kind == CompletionLoss.Implicit ? Confidence.Total(given).Median : 1,
+            }
+            : new(loss, centering, Shrinkage: 1)
+            {
+                Loadings = (regression.LoadingsOf(z) ?? z) is var b && loss.Scales is { } units ? units.Stretch(b) : b,
+            });
+    }
 
     private Entries Standardized(Entries entries) => Scales is null
         ? entries

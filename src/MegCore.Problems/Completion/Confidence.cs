@@ -12,11 +12,21 @@ internal static class Confidence
     private const double HighestRating = 10, TailInMeans = 4, LeastShareBelowMean = 0.6, MostDensity = 0.5;
 
     /// <summary>
-    /// 3.5 + ½·log₂(1 + count/median) for each cell, after Hu, Koren and Volinsky (2008). It rises slowly, since a
-    /// count says much less than the fact that it is positive. A cell's repeats add up at its first entry, and the
-    /// others get 0, as does a count of 0.
+    /// 3.5 + ½·log₂(1 + count/median), after Hu, Koren and Volinsky (2008), or 0 for a count of 0. It rises slowly,
+    /// since a count says much less than the fact that it is positive.
     /// </summary>
+    public static double Of(double count, double median) =>
+        count > 0 ? Least + (PerDoubling * Math.Log2(1 + (count / median))) : 0;
+
+    /// <summary>That of each cell. A cell's repeats add up at its first entry, and the others get 0.</summary>
     public static double[] Of(Entries entries)
+    {
+        (double[] totals, double median) = Total(entries);
+        return Array.ConvertAll(totals, total => Of(total, median));
+    }
+
+    /// <summary>Each cell's whole count, and the median of those that are positive.</summary>
+    public static (double[] Totals, double Median) Total(Entries entries)
     {
         if (Array.FindIndex(entries.Values, count => count < 0) is >= 0 and int negative)
         {
@@ -37,9 +47,8 @@ internal static class Confidence
         }
 
         double median = Robust.Median(totals.Where(total => total > 0));
-        double Weigh(double total) => total > 0 ? Least + (PerDoubling * Math.Log2(1 + (total / median))) : 0;
         return median > 0
-            ? Array.ConvertAll(totals, Weigh)
+            ? (totals, median)
             : throw new ArgumentException("The implicit loss needs a positive count, but every value is 0.");
     }
 

@@ -12,6 +12,9 @@ internal sealed class Family
     // Huber's estimate of a mean then keeps 95% of the efficiency of least squares on normal noise.
     private const double ThresholdInDeviations = 1.345;
 
+    // Even after centring, the square of such a value is in range.
+    private const double LargestValue = 1e129;
+
     private readonly ILoss _loss;
     private readonly IPeers _peers;
 
@@ -37,7 +40,27 @@ internal sealed class Family
     public double? Threshold { get; }
 
     /// <summary>The largest second derivative of the loss.</summary>
-    public double Curvature => Kind == CompletionLoss.Logistic ? 0.25 : 1;
+    public double Curvature => CurvatureOf(Kind);
+
+    public static double CurvatureOf(CompletionLoss kind) => kind == CompletionLoss.Logistic ? 0.25 : 1;
+
+    /// <summary>Refuses the values of entries that could not join a fit. It does not allocate.</summary>
+    public static void RequireValues(CompletionLoss kind, ReadOnlySpan<double> values, int count)
+    {
+        Require.Length(values.Length, kind == CompletionLoss.Implicit && values.IsEmpty ? 0 : count, nameof(values));
+        for (int k = 0; k < values.Length; k++)
+        {
+            string? need = !(Math.Abs(values[k]) <= LargestValue) ? "it must be finite, and well below 1e130"
+                : kind == CompletionLoss.Logistic && values[k] is not (1 or 0 or -1)
+                    ? "the logistic loss needs 1, and 0 or -1"
+                : kind == CompletionLoss.Implicit && values[k] < 0 ? "the implicit loss needs counts"
+                : null;
+            if (need is not null)
+            {
+                throw new ArgumentException($"Element {k} is {values[k]}, but {need}.", nameof(values));
+            }
+        }
+    }
 
     /// <summary>±1 for each value, of which the negative ones may be written as 0 or as −1.</summary>
     public static double[] Outcomes(ReadOnlySpan<double> values, IPeers peers)

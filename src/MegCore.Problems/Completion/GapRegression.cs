@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using MegCore.Algebra;
 
 namespace MegCore.Problems;
@@ -12,9 +11,6 @@ namespace MegCore.Problems;
 /// <param name="cells">The centred values that Z was fitted to.</param>
 internal sealed class GapRegression(Entries cells)
 {
-    // After an exact fit, the noise is kept at this share of the values' norm, so that each system can be solved.
-    private const double LeastNoise = 1e-6;
-
     private readonly int[][] _entriesByRow = cells.GroupByRow();
 
     /// <summary>The filled table is held whole, which takes no more room than entries that are so dense.</summary>
@@ -24,17 +20,44 @@ internal sealed class GapRegression(Entries cells)
     /// <summary>The conditional mean of every cell, given the observed ones of its row.</summary>
     public LowRankMatrix Regress(LowRankMatrix z)
     {
-        int r = z.Rank;
-        (double shrinkage, double noise) = r > 0 ? LevelsOf(z) : default;
-        if (!(noise > 0))
+        if (LoadingsOf(z) is not { } loadings)
         {
             return z;
         }
 
+        var scores = new Block<double>(new double[z.RowCount * z.Rank], z.RowCount, z.Rank);
+        var ridge = new Ridge(z.Rank);
+        for (int row = 0; row < z.RowCount; row++)
+        {
+            ridge.Begin();
+            foreach (int k in _entriesByRow[row])
+            {
+                ridge.Add(loadings.RightBlock.Row(cells.Columns[k]), weight: 1, cells.Values[k]);
+            }
+
+            ridge.Solve(shift: 1, scores.Row(row));
+        }
+
+        return new(scores, loadings.RightBlock);
+    }
+
+    /// <summary>
+    /// A matrix with no rows, on whose right factor each row is a ridge regression with a penalty of 1. Null if Z is 0.
+    /// </summary>
+    public LowRankMatrix? LoadingsOf(LowRankMatrix z)
+    {
+        int r = z.Rank;
+        (double shrinkage, double noise) = r > 0 ? LevelsOf(z) : default;
+        if (!(noise > double.Epsilon))
+        {
+            return null;
+        }
+
         // (R·Rᵀ + λ·I)² = B·Bᵀ + λ²·I for B = R·C, where C·Cᵀ = LᵀL + 2λ·I and LᵀL = RᵀR.
-        Block<double> system = new(new double[r * r], r, r), root = new(new double[r * r], r, r);
-        Dense.AdjointTimes(z.LeftBlock, z.LeftBlock, system);
-        Factor(system, 2 * shrinkage);
+        Block<double> system = new(LowRankMatrix.Gram(z.LeftBlock), r, r), root = new(new double[r * r], r, r);
+        Ridge.Factor(system, 2 * shrinkage);
+
+        // The noise takes the place of λ, and B is held over it.
         for (int k = 0; k < r; k++)
         {
             for (int l = 0; l <= k; l++)
@@ -43,17 +66,9 @@ internal sealed class GapRegression(Entries cells)
             }
         }
 
-        // The noise takes the place of λ, and B is held over it. So each row is a ridge regression with a penalty of 1.
         var loadings = new Block<double>(new double[z.ColumnCount * r], z.ColumnCount, r);
-        var scores = new Block<double>(new double[z.RowCount * r], z.RowCount, r);
         Dense.TimesAdjoint(z.RightBlock, root, loadings);
-        double[] room = new double[_entriesByRow.Max(entries => entries.Length) * r];
-        for (int row = 0; row < z.RowCount; row++)
-        {
-            Solve(_entriesByRow[row], loadings, room, system, scores.Row(row));
-        }
-
-        return new(scores, loadings);
+        return LowRankMatrix.OfColumns(loadings);
     }
 
     /// <summary>Z at the observed cells, so that f and its gap still hold, and the regression in the gaps.</summary>
@@ -73,47 +88,10 @@ internal sealed class GapRegression(Entries cells)
         return LowRankMatrix.Of(new(table, z.RowCount, z.ColumnCount));
     }
 
-    private static void Factor(Block<double> gram, double shift)
-    {
-        Dense.AddToDiagonal(gram, shift + (gram.Rows * Scalar.Epsilon * Dense.Trace<double>(gram)));
-        if (!Cholesky.TryFactor(gram))
-        {
-            throw new ArithmeticException("The covariance of the fit is not positive definite.");
-        }
-    }
-
-    private void Solve(
-        int[] entries, ReadOnlyBlock<double> loadings, double[] room, Block<double> system, Span<double> x)
-    {
-        if (entries.Length == 0)
-        {
-            return;
-        }
-
-        var design = new Block<double>(room, entries.Length, x.Length);
-        for (int i = 0; i < entries.Length; i++)
-        {
-            loadings.Row(cells.Columns[entries[i]]).CopyTo(design.Row(i));
-            TensorPrimitives.MultiplyAdd(design.Row(i), cells.Values[entries[i]], x, x);
-        }
-
-        Dense.AdjointTimes<double>(design, design, system);
-        Factor(system, 1);
-        Cholesky.SolveLower(system, x);
-        Cholesky.SolveUpper(system, x);
-    }
-
     /// <summary>λ, which is the residuals' largest singular value, and the typical one of those outside Z.</summary>
     private (double Shrinkage, double Noise) LevelsOf(LowRankMatrix z)
     {
-        double[] fitted = cells.Sample(z), residuals = [.. cells.Values.Zip(fitted, (y, at) => y - at)];
-        double nuclearNorm = (Scalar.Dot(z.Left, z.Left) + Scalar.Dot(z.Right, z.Right)) / 2;
-        double norm = Scalar.Norm<double>(residuals), least = LeastNoise * Scalar.Norm<double>(cells.Values);
-
-        // At the optimum, λ = ⟨Y − Z, Z⟩/‖Z‖_*. Near an exact fit that is unsteady, but the norm bounds it below.
-        double shrinkage = Math.Max(
-            Scalar.Dot<double>(residuals, fitted) / nuclearNorm,
-            Math.Max(least, norm / Math.Sqrt(Math.Min(z.RowCount, z.ColumnCount))));
+        (double shrinkage, double norm, double least) = new CellLoss(CompletionLoss.Squared).Measure(cells, null, z);
 
         // λ occurs r times. One of those counts with the rest, so that there are some even at full rank.
         int inside = Math.Min(z.Rank, z.ColumnCount) - 1;

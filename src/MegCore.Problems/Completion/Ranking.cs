@@ -13,8 +13,7 @@ internal sealed class Ranking(Entries seen, Ranking.Query[] wanted)
     // A discounted gain counts this many places, which makes it far steadier than the precision of the first ten.
     private const int Depth = 50;
 
-    private readonly int[][] _seenByRow = Array.ConvertAll(
-        seen.GroupByRow(), row => row.Where(k => seen.Values[k] > 0).Select(k => seen.Columns[k]).ToArray());
+    private readonly int[][] _seenByRow = SeenCells.Of(seen, CompletionLoss.Implicit).ColumnsByRow;
 
     /// <summary>The same scores for every row: how many rows have seen each column.</summary>
     public LowRankMatrix Popularity
@@ -36,35 +35,6 @@ internal sealed class Ranking(Entries seen, Ranking.Query[] wanted)
 
     /// <summary>The discounted cumulative gain of Järvelin and Kekäläinen (2002).</summary>
     public double DiscountedGain(LowRankMatrix scores) => MeanGain(scores, Depth, place => 1 / Math.Log2(2 + place));
-
-    /// <summary>The places of the highest scores, best first. Ties keep their order, and −∞ is left out.</summary>
-    public static int[] Top(ReadOnlySpan<double> scores, int count)
-    {
-        // The root is the worst that is kept, and most scores fail against it at once.
-        var best = new PriorityQueue<int, (double Score, int Earliness)>();
-        double bar = double.NegativeInfinity;
-        for (int column = 0; column < scores.Length && count > 0; column++)
-        {
-            if (scores[column] > bar)
-            {
-                best.Enqueue(column, (scores[column], -column));
-                if (best.Count > count)
-                {
-                    best.Dequeue();
-                }
-
-                bar = best.Count == count ? scores[best.Peek()] : bar;
-            }
-        }
-
-        int[] top = new int[best.Count];
-        for (int place = top.Length - 1; place >= 0; place--)
-        {
-            top[place] = best.Dequeue();
-        }
-
-        return top;
-    }
 
     private double MeanGain(LowRankMatrix scores, int depth, Func<int, double> gainAt)
     {
@@ -92,7 +62,7 @@ internal sealed class Ranking(Entries seen, Ranking.Query[] wanted)
                     rows[i, column] = double.NegativeInfinity;
                 }
 
-                (HashSet<int> held, int[] top) = (queries[i].Columns, Top(rows.Row(i), depth));
+                (HashSet<int> held, int[] top) = (queries[i].Columns, TopScores.Of(rows.Row(i), depth));
                 sum += top.Select((column, place) => held.Contains(column) ? gainAt(place) : 0).Sum();
             }
         }

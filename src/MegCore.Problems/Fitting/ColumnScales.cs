@@ -12,10 +12,13 @@ public sealed class ColumnScales
 
     private readonly double[] _centers, _scales;
 
+    internal ColumnScales(double[] centers, double[] scales) => (_centers, _scales) = (centers, scales);
+
     internal ColumnScales(ColumnSpread[] columns)
+        : this(
+            Array.ConvertAll(columns, column => column.Center),
+            Array.ConvertAll(columns, column => column.Spread > 0 ? column.Spread : 1))
     {
-        _centers = Array.ConvertAll(columns, column => column.Center);
-        _scales = Array.ConvertAll(columns, column => column.Spread > 0 ? column.Spread : 1);
     }
 
     /// <summary>What was subtracted from each column: its winsorised mean, which outliers cannot move far.</summary>

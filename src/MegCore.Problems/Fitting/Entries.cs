@@ -81,7 +81,8 @@ internal sealed record Entries(int RowCount, int ColumnCount, int[] Rows, int[] 
         return counts;
     }
 
-    private static int[][] Group(int[] indices, int length)
+    /// <summary>The places at which each index occurs, in their order.</summary>
+    public static int[][] Group(int[] indices, int length)
     {
         int[] counts = new int[length];
         Array.ForEach(indices, index => counts[index]++);

@@ -88,6 +88,34 @@ public sealed class LowRankMatrix
         return new(identity, transposed);
     }
 
+    /// <summary>A matrix with no rows yet.</summary>
+    internal static LowRankMatrix OfColumns(ReadOnlyBlock<double> right) => new(new([], 0, right.Columns), right);
+
+    /// <summary>FᵀF, row after row.</summary>
+    internal static double[] Gram(ReadOnlyBlock<double> factor)
+    {
+        double[] gram = new double[factor.Columns * factor.Columns];
+        if (gram.Length > 0)
+        {
+            Dense.AdjointTimes(factor, factor, new(gram, factor.Columns, factor.Columns));
+        }
+
+        return gram;
+    }
+
+    /// <summary>The sum of the squares of all entries.</summary>
+    internal double SquaredNorm() => Scalar.Dot<double>(Gram(LeftBlock), Gram(RightBlock));
+
+    /// <summary>The row of Z that belongs to any row of a left factor.</summary>
+    internal void TimesRight(ReadOnlySpan<double> left, Span<double> row)
+    {
+        ReadOnlyBlock<double> right = RightBlock;
+        for (int column = 0; column < ColumnCount; column++)
+        {
+            row[column] = Scalar.Dot(left, right.Row(column));
+        }
+    }
+
     /// <summary>A row of the left factor or, for null, the mean of them all.</summary>
     internal ReadOnlySpan<double> LeftRowOrMean(int? row) => row is { } i ? LeftBlock.Row(i) : _meanLeft ??= MeanLeft();
 

@@ -6,15 +6,16 @@ namespace MegCore.Problems;
 internal sealed class StoredMatrix<T>(int order, T[] vectors, double[] weights) : IWarmStart<T>
     where T : unmanaged, INumberBase<T>
 {
-    /// <summary>Copies V and w.</summary>
+    /// <summary>Copies X.</summary>
     public StoredMatrix(FactoredMatrix<T> x)
-        : this(x.Order, x.Vectors.ToArray(), x.Weights.ToArray())
-    {
-    }
+        : this(x.Order, x.Vectors.ToArray(), x.Weights.ToArray()) => Tail = x.Tail;
 
     public bool IsProvisional { get; init; }
 
-    public FactoredMatrix<T> View => new(new(vectors, order, weights.Length), weights);
+    /// <summary>A start leaves it out.</summary>
+    public double Tail { get; init; }
+
+    public FactoredMatrix<T> View => new(new(vectors, order, weights.Length), weights, Tail);
 
     public void ApplyTo(Solver<T> solver) => solver.WarmStart(new(vectors, order, weights.Length), weights);
 }

@@ -129,7 +129,7 @@ public class ImplicitTests
         IEnumerable<int> sorted = Enumerable.Range(0, 200).Where(k => double.IsFinite(scores[k]))
             .OrderByDescending(k => scores[k]);
 
-        Assert.That(Ranking.Top(scores, count), Is.EqualTo(sorted.Take(count)));
+        Assert.That(TopScores.Of(scores, count), Is.EqualTo(sorted.Take(count)));
     }
 
     internal static (CompletionObjective Objective, double[] Confidences) Clicks(

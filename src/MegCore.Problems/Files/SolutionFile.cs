@@ -1,45 +1,26 @@
 using System.Numerics;
 using MegCore.Formats;
 
-namespace MegCore.Cli.Solving;
+namespace MegCore.Problems;
 
-/// <summary>The .npz file that --out writes.</summary>
+/// <summary>The arrays that the solution files of several problems share.</summary>
 internal static class SolutionFile
 {
     public const long FormatVersion = 1;
     public const string VersionArray = "format_version", VectorsArray = "vectors", WeightsArray = "weights";
-    public const string MultipliersArray = "multipliers", CheckpointStatus = "checkpoint";
-
-    private const string StatusArray = "status";
+    public const string MultipliersArray = "multipliers", StatusArray = "status", CheckpointStatus = "checkpoint";
 
     public static bool IsCheckpoint(NpzReader file) =>
         file.Contains(StatusArray) && file.ReadStrings(StatusArray).Values is [CheckpointStatus];
 
-    public static void RequireKnownVersion(string path, NpzReader file)
+    public static void RequireKnownVersion(NpzReader file)
     {
         if (file.Contains(VersionArray) && file.ReadVector(VersionArray) is not [FormatVersion] and var version)
         {
             throw new InputException(
-                path,
+                file.Path,
                 $"its format version is {string.Join(", ", version)}, but this MegCore reads only {FormatVersion}");
         }
-    }
-
-    public static void Write<T>(Stream stream, Summary summary, Presentation<T> own, FactoredMatrix<T> solution)
-        where T : unmanaged, INumberBase<T>
-    {
-        using var file = new NpzWriter(stream);
-        WritePoint(file, solution, summary.Trace);
-        WriteVerdict(file, OptionTypes.NameOf(summary.Status), summary.Objective, summary.Gap);
-        if (summary.Dual is var (end, multipliers))
-        {
-            file.Write("bound", end.Bound);
-            file.Write("infeasibility", end.Infeasibility);
-            file.Write("dual_infeasibility", end.DualInfeasibility);
-            file.Write(MultipliersArray, multipliers);
-        }
-
-        own.SaveOwnArrays?.Invoke(file, solution);
     }
 
     public static void WritePoint<T>(NpzWriter file, FactoredMatrix<T> solution, TraceConstraint trace)
@@ -58,5 +39,20 @@ internal static class SolutionFile
         file.Write(StatusArray, status);
         file.Write("objective", objective);
         file.Write("gap", gap);
+    }
+
+    public static void WriteFactors(NpzWriter file, LowRankMatrix matrix)
+    {
+        file.Write("left", matrix.Left, matrix.RowCount, matrix.Rank);
+        file.Write("right", matrix.Right, matrix.ColumnCount, matrix.Rank);
+    }
+
+    public static void WriteScales(NpzWriter file, ColumnScales? scales)
+    {
+        if (scales is not null)
+        {
+            file.Write("column_centers", scales.Centers);
+            file.Write("column_scales", scales.Scales);
+        }
     }
 }

@@ -1,7 +1,6 @@
-using MegCore.Cli.Solving;
-using MegCore.Problems;
+using System.Globalization;
 
-namespace MegCore.Cli.Completion;
+namespace MegCore.Problems;
 
 /// <summary>Finds the user's labels among a model's rows or columns.</summary>
 internal sealed class LabelIndex(string[] labels)
@@ -11,6 +10,10 @@ internal sealed class LabelIndex(string[] labels)
 
     public string[] Labels => labels;
 
+    /// <summary>Labels for what has only its number from 0.</summary>
+    public static LabelIndex Numbering(int count) =>
+        new([.. Enumerable.Range(0, count).Select(place => place.ToString(CultureInfo.InvariantCulture))]);
+
     /// <summary>Null for a label that the fit never saw.</summary>
     public int? Find(string label) => _places.TryGetValue(label, out int place) ? place : null;
 
@@ -19,16 +22,5 @@ internal sealed class LabelIndex(string[] labels)
     {
         int?[] places = Array.ConvertAll(otherLabels, Find);
         return Array.ConvertAll(indices, index => places[index]);
-    }
-
-    /// <summary>A note on the pairs that fall back on the baseline, if there are any.</summary>
-    public static IEnumerable<string> DescribeUnknown(int?[] rows, int?[] columns, CompletionLoss loss)
-    {
-        double unknown = Cluster.Peers.Sum(rows.Zip(columns).Count(pair => pair.First is null || pair.Second is null));
-        double all = Cluster.Peers.Sum(rows.Length);
-        string fate = loss == CompletionLoss.Implicit
-            ? "such a row gets the mean row's scores, and such a column is never recommended"
-            : "the baseline predicts them";
-        return unknown > 0 ? [$"{unknown} of {all} pairs have a label that the fit never saw, so {fate}"] : [];
     }
 }
