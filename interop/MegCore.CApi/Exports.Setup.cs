@@ -9,7 +9,7 @@ namespace MegCore.CApi;
 // The calls that start the library and set up solvers.
 internal static unsafe partial class Exports
 {
-    private static readonly Lazy<Info> Description = new(Load);
+    private static readonly Lazy<Info> Description = new(LoadOpenBlas);
     private static byte* _file;
 
     /// <summary>The first call. It only keeps its arguments, so it cannot fail.</summary>
@@ -87,7 +87,7 @@ internal static unsafe partial class Exports
 
     private static void FillInfo(nint info) => Caller.Fill(Caller.Struct((Info*)info, "info"), Description.Value);
 
-    private static Info Load()
+    private static Info LoadOpenBlas()
     {
         SearchPath.OnlyBundle = Path.GetDirectoryName(Marshal.PtrToStringUTF8((nint)_file));
         OpenBlasInfo openBlas = OpenBlas.EnsureLoaded();

@@ -1,8 +1,6 @@
 using System.Runtime.InteropServices;
-using System.Text;
 using System.Text.Unicode;
 using MegCore.CApi.Abi;
-using MegCore.CApi.Sessions;
 using MegCore.Problems;
 
 namespace MegCore.CApi;
@@ -94,45 +92,13 @@ internal static unsafe partial class Exports
         }
     }
 
-    [UnmanagedCallersOnly(EntryPoint = Prefix + "predict")]
-    public static Error Predict(nint solver, long count, int* rows, int* columns, double* predictions)
-    {
-        try
-        {
-            using Handle.Claim claim = Handle.Take(solver);
-            CompletionSession completion = claim.Session as CompletionSession
-                ?? throw new ArgumentException("Only a completion problem predicts.");
-            completion.Predict(
-                Caller.Array(rows, "rows", count),
-                Caller.Array(columns, "columns", count),
-                Caller.Array(predictions, "predictions", count));
-            return Error.Ok;
-        }
-        catch (Exception exception)
-        {
-            return Errors.Report(exception);
-        }
-    }
-
     [UnmanagedCallersOnly(EntryPoint = Prefix + "notes")]
     public static Error Notes(nint solver, byte* text, long capacity, long* length)
     {
         try
         {
             using Handle.Claim claim = Handle.Take(solver);
-            Span<byte> buffer = Caller.Array(text, "text", Math.Min(capacity, Array.MaxLength));
-            string notes = string.Concat(claim.Session.Notes.Select(note => note.ReplaceLineEndings(" ") + '\n'));
-            if (!buffer.IsEmpty)
-            {
-                Utf8.FromUtf16(notes, buffer[..^1], out _, out int written);
-                buffer[written] = 0;
-            }
-
-            if (length is not null)
-            {
-                *length = Encoding.UTF8.GetByteCount(notes);
-            }
-
+            Caller.WriteLines(claim.Session.Notes, text, capacity, length);
             return Error.Ok;
         }
         catch (Exception exception)

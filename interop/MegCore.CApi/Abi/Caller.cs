@@ -1,6 +1,8 @@
 using System.Buffers;
 using System.Numerics;
 using System.Runtime.InteropServices;
+using System.Text;
+using System.Text.Unicode;
 
 namespace MegCore.CApi.Abi;
 
@@ -77,6 +79,33 @@ internal static unsafe class Caller
             ? throw new ArgumentException($"'{name}' would hold {numbers:G3} numbers, but the limit is 2^31.")
             : pointer is null && length > 0 ? throw Null(name)
             : new(pointer, (int)length);
+    }
+
+    /// <summary>The same, where null stands for an empty one.</summary>
+    public static Span<T> OptionalArray<T>(T* pointer, string name, long length)
+        where T : unmanaged => pointer is null ? [] : Array(pointer, name, length);
+
+    public static string Text(byte* pointer, string name) => Marshal.PtrToStringUTF8((nint)pointer) ?? throw Null(name);
+
+    public static string[]? OptionalTexts(byte** pointers, string name, int count) => pointers is null
+        ? null
+        : System.Array.ConvertAll(Array((nint*)pointers, name, count).ToArray(), text => Text((byte*)text, name));
+
+    /// <summary>Writes a line for each text as snprintf would, and the whole length if it is wanted.</summary>
+    public static void WriteLines(IEnumerable<string> lines, byte* text, long capacity, long* length)
+    {
+        Span<byte> buffer = Array(text, "text", Math.Min(capacity, System.Array.MaxLength));
+        string whole = string.Concat(lines.Select(line => line.ReplaceLineEndings(" ") + '\n'));
+        if (!buffer.IsEmpty)
+        {
+            Utf8.FromUtf16(whole, buffer[..^1], out _, out int written);
+            buffer[written] = 0;
+        }
+
+        if (length is not null)
+        {
+            *length = Encoding.UTF8.GetByteCount(whole);
+        }
     }
 
     /// <summary>An array that the caller keeps alive for as long as the solver.</summary>

@@ -17,6 +17,7 @@ internal enum Error
     Platform,
     Forked,
     Internal,
+    File,
 }
 
 /// <summary>A failure that only the C ABI can have.</summary>
@@ -44,6 +45,7 @@ internal static unsafe class Errors
             AbiException own => own.Code,
             ArgumentException => Error.Argument,
             OutOfMemoryException => Error.Memory,
+            Formats.InputException or IOException => Error.File,
             ObjectiveException => Error.Objective,
             OpenBlasLoadException or PlatformNotSupportedException => Error.Platform,
             _ => Error.Internal,

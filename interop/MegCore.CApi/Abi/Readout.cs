@@ -58,6 +58,15 @@ internal readonly ref struct Readout(Span<double> values, bool wantsValues, Span
         _ => false,
     };
 
+    /// <summary>The names of a baseline. False for any other.</summary>
+    public bool Baseline(ReadOnlySpan<char> name, Problems.Baseline baseline) => name switch
+    {
+        "mean" => Number(baseline.Mean),
+        "row_biases" => List(baseline.RowBiases),
+        "column_biases" => List(baseline.ColumnBiases),
+        _ => false,
+    };
+
     /// <summary>The names of a low-rank corner. False for any other.</summary>
     public bool Factors(ReadOnlySpan<char> name, Problems.LowRankMatrix z) => name switch
     {

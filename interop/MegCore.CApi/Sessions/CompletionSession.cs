@@ -12,7 +12,7 @@ internal unsafe struct Completion : IProblem
     public double* Values;
     public double NuclearNorm, Delta;
     public int Loss, Center;
-    public long Scale;
+    public long Scale, IsTable;
 
     public static ulong? FirstSize => 80;
 
@@ -42,94 +42,110 @@ internal unsafe struct Completion : IProblem
             },
             Caller.IfGiven(Delta))
         {
-            Scaling = ScalingOf(Scale),
+            Scaling = Caller.Choice<Scaling>(Scale, "scale"),
+            IsTable = IsTable != 0,
         };
         return new CompletionSession(problem, Caller.IfGiven(NuclearNorm), options);
     }
-
-    public static Scaling? ScalingOf(long code) => code switch
-    {
-        0 => null,
-        1 => Scaling.Columns,
-        2 => Scaling.None,
-        _ => throw new ArgumentException($"'scale' is {code}, which is no MEGCORE_SCALE."),
-    };
 }
 
 internal sealed class CompletionSession : TraceSession<double>
 {
-    private readonly CompletionProblem _problem;
+    private readonly CompletionPlanner _planner;
     private readonly SolverOptions _options;
-    private readonly string[] _notes;
+    private (ServedModel Model, long Revision)? _served;
 
     public CompletionSession(CompletionProblem problem, double? radius, SolverOptions options)
         : base(options)
     {
-        ((_problem, _notes), _options) = (problem.Pose(radius), options);
-        if (radius is { } given)
+        (_planner, _options) = (new(problem, radius), options);
+        if (radius is not null)
         {
-            Open(given);
+            OpenNow();
         }
     }
 
-    public override IEnumerable<string> Notes => _notes.Concat((Plan as CompletionPlan)?.Notes ?? []);
+    public override IEnumerable<string> Notes => _planner.Notes.Concat((Plan as CompletionPlan)?.Notes ?? []);
 
-    protected override int Order => _problem.Order;
+    public override ServedModel Served
+    {
+        get
+        {
+            if (_served?.Revision != Revision)
+            {
+                FactoredMatrix<double> x = Solution;
+                CompletionFit? fit = LastResult is { } result ? new(Opened, x, result, _planner.Notes) : null;
+                _served = (new(fit?.Model ?? Opened.Problem.ModelOf(x), fit), Revision);
+            }
+
+            return _served.Value.Model;
+        }
+    }
+
+    protected override int Order => _planner.Order;
+
+    /// <summary>Its problem is the one that X is for, which lacks any entries that were added since.</summary>
+    private CompletionPlan Opened => (CompletionPlan)Plan!;
+
+    public void Add(ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, ReadOnlySpan<double> values)
+    {
+        _planner.Add(rows, columns, values);
+        MustPrepare |= !rows.IsEmpty;
+    }
 
     public override bool TryUpdate(ReadOnlySpan<char> name, ReadOnlySpan<double> values)
     {
         switch (name)
         {
             case "values":
-                _problem.ReplaceValues(values);
-                return true;
+                _planner.Problem.ReplaceValues(values);
+                break;
+            case "nuclear_norm" when values.IsEmpty:
+                (_planner.Radius, MustPrepare) = (null, true);
+                break;
             case "nuclear_norm":
-                Open(Single(values));
-                return true;
+                Require.PositiveAndFinite(Single(values), "nuclear_norm");
+                _planner.Radius = values[0];
+                OpenNow();
+                break;
             default:
                 return false;
         }
+
+        LastResult = null;
+        return true;
     }
 
     public override bool TryRead(ReadOnlySpan<char> name, Readout output) => base.TryRead(name, output) || name switch
     {
-        "mean" => output.Number(_problem.Baseline.Mean),
-        "row_biases" => output.List(_problem.Baseline.RowBiases),
-        "column_biases" => output.List(_problem.Baseline.ColumnBiases),
-        "nuclear_norm" => output.Number(((CompletionPlan)Plan!).Radius),
-        "cut_short" => output.Flag(Plan!.WasCutShort),
-        "delta" => _problem.Threshold is { } delta && output.Number(delta),
-        _ => output.Units(name, _problem.Scales) || output.Factors(name, _problem.ModelOf(Solution).LowRank),
+        "nuclear_norm" => output.Number(Opened.Radius),
+        "cut_short" => output.Flag(Opened.WasCutShort),
+        "delta" => Opened.Problem.Threshold is { } delta && output.Number(delta),
+        "shrinkage" => output.Number(Served.Model.Rule!.Value.Shrinkage),
+        "median_count" => output.Number(Served.Model.Rule!.Value.MedianCount),
+        "loadings" => Served.Model.Rule!.Value.Loadings is { } loadings
+            ? output.Matrix(loadings.Right, loadings.ColumnCount, loadings.Rank)
+            : output.Matrix<double>([], 0, 0),
+        _ => output.Units(name, Opened.Problem.Scales) || output.Baseline(name, Opened.Problem.Baseline)
+            || Served.TryRead(name, output),
     };
 
-    public void Predict(ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, Span<double> predictions)
+    public override void Predict(ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, Span<double> predictions)
     {
-        RequireIndices(rows, _problem.Baseline.RowBiases.Length, nameof(rows));
-        RequireIndices(columns, _problem.Baseline.ColumnBiases.Length, nameof(columns));
+        CompletionProblem problem = Plan is null ? _planner.Problem : Opened.Problem;
+        ServedModel.RequireIndices(rows, problem.RowCount, nameof(rows));
+        ServedModel.RequireIndices(columns, problem.ColumnCount, nameof(columns));
         FactoredMatrix<double> x = Solution;
-        CompletionModel? model = null;
         for (int k = 0; k < predictions.Length; k++)
         {
             (int? row, int? column) = (rows[k] < 0 ? null : rows[k], columns[k] < 0 ? null : columns[k]);
-            predictions[k] = _problem.NeedsModelFor(row)
-                ? (model ??= _problem.ModelOf(x)).Predict(row, column)
-                : _problem.Predict(x, row, column);
+            predictions[k] =
+                problem.NeedsModelFor(row) ? Served.Model.Predict(row, column) : problem.Predict(x, row, column);
         }
     }
 
-    protected override Plan<double> Prepare(SolveRequest request) => _problem.Plan(nuclearNorm: null, request);
+    protected override Plan<double> Prepare(SolveRequest request) =>
+        _planner.Plan(request, HasPoint ? Opened : null, HasPoint ? Solution : default);
 
-    private static void RequireIndices(ReadOnlySpan<int> indices, int count, string name)
-    {
-        if (indices.IndexOfAnyExceptInRange(-1, count - 1) is >= 0 and int k)
-        {
-            throw new ArgumentException($"Element {k} of '{name}' is {indices[k]}, outside -1 to {count - 1}.");
-        }
-    }
-
-    private void Open(double radius)
-    {
-        Require.PositiveAndFinite(radius, "nuclear_norm");
-        Open(_problem.Plan(radius, new(rule: default, _options, progress: null, CancellationToken.None)));
-    }
+    private void OpenNow() => Open(Prepare(new(rule: default, _options, progress: null, CancellationToken.None)));
 }

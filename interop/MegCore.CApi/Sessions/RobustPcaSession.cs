@@ -25,7 +25,7 @@ internal unsafe struct RobustPca : IProblem
         {
             Threshold = delta,
             Penalty = mu,
-            Scaling = Completion.ScalingOf(Scale),
+            Scaling = Caller.Choice<Scaling>(Scale, "scale"),
         };
         return new RobustPcaSession(problem, height, width, options);
     }

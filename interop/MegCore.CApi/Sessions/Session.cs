@@ -19,6 +19,8 @@ internal abstract class Session : IDisposable
     /// <remarks>It is asked only by megcore_notes, so it may compute. It must not fail for want of an answer.</remarks>
     public virtual IEnumerable<string> Notes => [];
 
+    public virtual ServedModel Served => throw new ArgumentException("Only a completion problem has a model.");
+
     /// <summary>False if the problem has no such name.</summary>
     public abstract bool TryUpdate(ReadOnlySpan<char> name, ReadOnlySpan<double> values);
 
@@ -30,6 +32,9 @@ internal abstract class Session : IDisposable
 
     /// <summary>False if the problem has no such name.</summary>
     public abstract bool TryRead(ReadOnlySpan<char> name, Readout output);
+
+    public virtual void Predict(ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, Span<double> predictions) =>
+        throw new ArgumentException("Only a completion problem predicts.");
 
     public abstract void Dispose();
 

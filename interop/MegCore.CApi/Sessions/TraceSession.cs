@@ -25,7 +25,16 @@ internal abstract class TraceSession<T>(SolverOptions options) : Session
     protected Plan<T>? Plan { get; private set; }
 
     /// <summary>How the last solve ended, until X or the data changes.</summary>
-    protected SolveResult? LastResult { get; set; }
+    protected SolveResult? LastResult
+    {
+        get;
+        set => (field, Revision) = (value, Revision + 1);
+    }
+
+    /// <summary>It changes whenever X or the data does.</summary>
+    protected long Revision { get; private set; }
+
+    protected bool HasPoint => _hasPoint;
 
     protected Solver<T> Solver => _solver!;
 
@@ -66,7 +75,9 @@ internal abstract class TraceSession<T>(SolverOptions options) : Session
         return Answer(request, result.Status, result.Rank, result.Iterations, result.Objective, result.Gap);
     }
 
-    public override bool TryRead(ReadOnlySpan<char> name, Readout output) => output.Factors(name, Solution);
+    public override bool TryRead(ReadOnlySpan<char> name, Readout output) => output.Factors(name, Solution)
+        || (name is "trace" && output.Number(Plan!.Constraint.Trace))
+        || (name is "trace_is_bound" && output.Flag(Plan!.Constraint.IsBound));
 
     public sealed override void Dispose() => _solver?.Dispose();
 

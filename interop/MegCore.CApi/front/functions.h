@@ -22,4 +22,16 @@
     X(cancel, (megcore_solver *s), (s)) \
     X(read, (megcore_solver *s, const char *n, double *v, int64_t c, megcore_shape *h), (s, n, v, c, h)) \
     X(notes, (megcore_solver *s, char *t, int64_t c, int64_t *n), (s, t, c, n)) \
-    X(predict, (megcore_solver *s, int64_t n, const int32_t *r, const int32_t *c, double *p), (s, n, r, c, p))
+    X(add, (megcore_solver *s, int64_t n, const int32_t *r, const int32_t *c, const double *v), (s, n, r, c, v)) \
+    X(predict, (megcore_solver *s, int64_t n, const int32_t *r, const int32_t *c, double *p), (s, n, r, c, p)) \
+    X(predict_new, (megcore_solver *s, int64_t n, const double *c, double *p), (s, n, c, p)) \
+    X(recommend, (megcore_solver *s, int32_t r, int64_t w, int32_t *b, double *p), (s, r, w, b, p)) \
+    X(recommend_new, \
+      (megcore_solver *s, int64_t n, const int32_t *c, const double *v, int64_t w, int32_t *b, double *p), \
+      (s, n, c, v, w, b, p)) \
+    X(snapshot, (megcore_solver *s, megcore_solver **m), (s, m)) \
+    X(save, (megcore_solver *s, const char *p, const char *const *r, const char *const *c), (s, p, r, c)) \
+    X(load, (const char *p, megcore_solver **m), (p, m)) \
+    X(load_bytes, (const void *b, int64_t n, megcore_solver **m), (b, n, m)) \
+    X(labels, (megcore_solver *s, const char *a, char *t, int64_t c, int64_t *n), (s, a, t, c, n)) \
+    X(guess_layout, (const megcore_frame *f, megcore_layout *l, char *t, int64_t c), (f, l, t, c))

@@ -33,7 +33,8 @@ enum {
     MEGCORE_ERROR_CALLBACK = 7,  // A callback of the objective did not return 0.
     MEGCORE_ERROR_PLATFORM = 8,  // The processor is too old, or a part of the installation cannot be loaded.
     MEGCORE_ERROR_FORKED = 9,    // This process is a fork of one that had already used the library.
-    MEGCORE_ERROR_INTERNAL = 10  // A fault in MegCore.
+    MEGCORE_ERROR_INTERNAL = 10, // A fault in MegCore.
+    MEGCORE_ERROR_FILE = 11      // A file cannot be read or written, or does not hold what it should.
 };
 
 // The release, as 1000000 * major + 1000 * minor + patch.
@@ -125,9 +126,9 @@ enum { MEGCORE_CENTER_BIASES = 1, MEGCORE_CENTER_MEAN = 2, MEGCORE_CENTER_NONE =
 enum { MEGCORE_SCALE_COLUMNS = 1, MEGCORE_SCALE_NONE = 2 };
 
 // Completion: fits mean + row bias + column bias + left * right' to some entries of a matrix.
-// Update: "values", "nuclear_norm".
+// Update: "values", and "nuclear_norm", which with no values is chosen again. See megcore_add too.
 // Read: "left" (height x r), "right" (width x r), "mean", "row_biases", "column_biases", "nuclear_norm", "cut_short",
-// and "delta" under Huber's loss.
+// "delta" under Huber's loss, and the solution file's "shrinkage", "loadings" and "median_count".
 typedef struct megcore_completion {
     uint64_t size;
     int64_t height;
@@ -141,6 +142,7 @@ typedef struct megcore_completion {
     int32_t loss;           // SQUARED, the default, HUBER, LOGISTIC or IMPLICIT.
     int32_t center;         // Default: MEGCORE_CENTER_BIASES.
     int64_t scale;          // A MEGCORE_SCALE.
+    int64_t is_table;       // Whether the entries are a table of measurements, of which only the gaps are wanted.
 } megcore_completion;
 
 megcore_error megcore_setup_completion(
@@ -402,7 +404,8 @@ typedef struct megcore_shape {
 
 // Copies the array or number of that name into `values`, which has room for `capacity` doubles. Besides its own names,
 // every problem has "vectors" (n x r, orthonormal columns) and "weights" (r, descending), for X = V diag(w) V*. The
-// methods LOW_RANK and STOCHASTIC add the number "tail" times (I - V V*) to that, and for the others it is 0.
+// methods LOW_RANK and STOCHASTIC add the number "tail" times (I - V V*) to that, and for the others it is 0. All
+// but the semidefinite programs have "trace" and "trace_is_bound", which are the constraint on X.
 // Either pointer may be null: with no `values` and a capacity of 0, it only gives the shape.
 megcore_error megcore_read(
     megcore_solver *solver, const char *name, double *values, int64_t capacity, megcore_shape *shape);
@@ -414,10 +417,73 @@ megcore_error megcore_read(
 // pointer may be null, `text` with a capacity of 0.
 megcore_error megcore_notes(megcore_solver *solver, char *text, int64_t capacity, int64_t *length);
 
+// ---- A completion in a service --------------------------------------------------------------------------------------
+
+// Copies more entries for the next solve, which goes on from the current X. An index beyond the last row or column adds
+// to the matrix, and a nuclear norm that was chosen then grows with it. An entry for a known cell counts as one more
+// observation of it. `values` is as at set-up. Until that solve, every answer comes from the earlier entries.
+megcore_error megcore_add(
+    megcore_solver *solver, int64_t count, const int32_t *rows, const int32_t *columns, const double *values);
+
+// A model is a handle that answers but never changes or solves. It takes the calls from here on, megcore_read of the
+// factors and the baseline, and megcore_destroy. This makes one of a completion's current answer, or of another model,
+// whose numbers it shares. Give each thread its own, and they can serve while the solver works.
+megcore_error megcore_snapshot(megcore_solver *solver, megcore_solver **model);
+
 // The completed matrix at `count` places: under the logistic loss, the probability of a 1. An index of -1 stands for a
 // row or column that the fit never saw.
 megcore_error megcore_predict(
     megcore_solver *solver, int64_t count, const int32_t *rows, const int32_t *columns, double *predictions);
+
+// The `wanted` columns with the highest predictions for a row, best first, among those that it had no entry for. If
+// fewer are left, `best` ends in -1 and `predictions` in NaN. `predictions` may be null. A model allocates nothing.
+megcore_error megcore_recommend(
+    megcore_solver *model, int32_t row, int64_t wanted, int32_t *best, double *predictions);
+
+// The same for a new row, which is fitted to its `count` entries while the columns are held fixed.
+megcore_error megcore_recommend_new(
+    megcore_solver *model, int64_t count, const int32_t *columns, const double *values, int64_t wanted, int32_t *best,
+    double *predictions);
+
+// Fits `count` new rows in that way, and predicts all of each. Both arrays are count x width, with NaN for a gap.
+megcore_error megcore_predict_new(megcore_solver *model, int64_t count, const double *cells, double *predictions);
+
+// Writes the solution file, whole or not at all. The labels are UTF-8, one for each row or column. Null keeps those
+// that the model was loaded with, or else numbers them from 0.
+megcore_error megcore_save(
+    megcore_solver *model, const char *path, const char *const *row_labels, const char *const *column_labels);
+
+// Makes a model of a completion's solution file, or of its content in memory.
+megcore_error megcore_load(const char *path, megcore_solver **model);
+megcore_error megcore_load_bytes(const void *bytes, int64_t length, megcore_solver **model);
+
+// The labels "row_ids" or "column_ids" in their order, a line each, in the way of megcore_notes.
+megcore_error megcore_labels(megcore_solver *model, const char *name, char *text, int64_t capacity, int64_t *length);
+
+// ---- Data frames, for wrappers --------------------------------------------------------------------------------------
+
+enum { MEGCORE_LAYOUT_LONG = 1, MEGCORE_LAYOUT_WIDE = 2 };
+
+typedef struct megcore_frame {
+    uint64_t size;
+    const char *text;     // Its first 200 rows as CSV in UTF-8, with text in quotes and nothing for a gap.
+    int32_t has_header;   // Whether the names of the columns come first.
+    int32_t lists_events; // Whether the loss is IMPLICIT, so that a list needs no values.
+    int64_t layout;       // A MEGCORE_LAYOUT, if the user gave one.
+} megcore_frame;
+
+typedef struct megcore_layout {
+    uint64_t size;
+    int32_t is_wide;      // Whether it is a table with gaps. Otherwise it is a long list, with an entry in each row.
+    int32_t may_be_wide;  // Whether a user could have meant a list as a table.
+    int32_t is_doubtful;  // Whether a list has the marks of a table too.
+    int32_t row_field;    // The columns of a list that hold each part of an entry, from 0, or -1.
+    int32_t column_field;
+    int32_t value_field;
+} megcore_layout;
+
+// Applies the rules by which the command line reads a file. It writes notes on the columns as megcore_notes does.
+megcore_error megcore_guess_layout(const megcore_frame *frame, megcore_layout *layout, char *notes, int64_t capacity);
 
 #ifdef __cplusplus
 }

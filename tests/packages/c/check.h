@@ -27,6 +27,7 @@ int has_found(megcore_solver *solver, const Planted *data);
 
 void test_bad_calls(void);
 void test_solving(void);
+void test_serving(void);
 void test_own_objective(void);
 void note_host(void);
 void test_host(void);

@@ -64,6 +64,7 @@ int main(int count, char **arguments) {
 
     note_host();
     test_solving();
+    test_serving();
     test_own_objective();
     test_bad_calls();
     test_host();
