@@ -4,7 +4,9 @@ Each function solves one problem. The class beside it takes the same arguments, 
 All of them take the keywords of `Options`.
 """
 from ._callbacks import Minimization, minimize
-from ._completion import Completion, CompletionResult, complete
+from ._completion import Completion, complete
+from ._completion_result import CompletionResult
+from ._files import load
 from ._library import Status, info
 from ._library import version as _version
 from ._phase import PhaseResult, PhaseRetrieval, phase
@@ -27,5 +29,5 @@ __all__ = [
     "sdp", "Semidefinite", "SdpResult", "LowRank",
     "maxcut", "MaxCut", "MaxCutResult",
     "minimize", "Minimization", "minimize_constrained", "ConstrainedMinimization",
-    "Solver", "Options", "Limits", "Report", "Result", "Status", "DataWarning", "ConvergenceWarning", "info",
+    "Solver", "Options", "Limits", "Report", "Result", "Status", "DataWarning", "ConvergenceWarning", "load", "info",
 ]

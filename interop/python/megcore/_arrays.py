@@ -23,11 +23,20 @@ def is_sparse(data: object) -> bool:
     return hasattr(data, "tocoo")
 
 
+def without_padding(matrix: Any) -> Any:
+    """A copy in the COO format. The formats that store whole blocks or diagonals fill them up with zeros."""
+    stored = matrix.tocoo(copy=True)
+    if getattr(matrix, "format", None) in ("bsr", "dia"):
+        stored.eliminate_zeros()
+    return stored
+
+
 def numbers(data: Any, name: str, *dimensions: int, dtype: type | None = float) -> Array:
     """An aligned C-ordered array. With no dtype it is complex only if it must be. None or a mask gives NaN."""
     array = np.asarray(data.toarray() if is_sparse(data) else data)
     if array.dtype.kind == "O":
-        array = np.where(np.vectorize(lambda cell: cell is None, [bool])(array), np.nan, array).astype(complex)
+        array = np.where(data.isna(), np.nan, array) if hasattr(data, "isna") else array
+        array = np.vectorize(lambda cell: number_of(cell, name), [complex])(array)
     if array.dtype.kind not in "biufc":
         raise TypeError(f"'{name}' holds {array.dtype}, not numbers.")
     if dimensions and array.ndim not in dimensions:
@@ -39,6 +48,13 @@ def numbers(data: Any, name: str, *dimensions: int, dtype: type | None = float) 
     if is_complex and dtype is float:
         raise TypeError(f"'{name}' is complex, but must be real.")
     return np.require(array if is_complex else array.real, complex if is_complex else float, ["C", "A"])
+
+
+def number_of(cell: Any, name: str) -> complex:
+    try:
+        return np.nan if cell is None else complex(cell)
+    except (TypeError, ValueError):
+        raise TypeError(f"'{name}' holds {cell!r}, which is not a number.") from None
 
 
 def vector(data: Any, name: str) -> Reals:
@@ -84,14 +100,23 @@ class Entries:
     def from_matrix(matrix: Any, name: str, absent: float) -> "Entries":
         """What a sparse matrix stores, row by row, or the cells of a dense one that do not hold `absent`."""
         if is_sparse(matrix):
-            stored = matrix.tocoo(copy=True).tocsr().tocoo()
-            return Entries.from_lists(stored.row, stored.col, numbers(stored.data, name), stored.shape)
+            return Entries.from_stored(without_padding(matrix).tocsr(), name)
 
         cells = numbers(matrix, name, 2)
         rows, columns = np.nonzero(~np.isnan(cells) if np.isnan(absent) else cells != absent)
         return Entries.from_lists(rows, columns, cells[rows, columns], (cells.shape[0], cells.shape[1]))
 
-    def where(self, keep: Array) -> "Entries":
+    @staticmethod
+    def from_stored(matrix: Any, name: str) -> "Entries":
+        """The same for a sparse matrix, but with each repeat of a cell in place of their sum."""
+        stored = without_padding(matrix)
+        entries = Entries.from_lists(stored.row, stored.col, numbers(stored.data, name), stored.shape)
+        return entries.where(np.argsort(entries.rows.astype(np.int64) << 32 | entries.columns, kind="stable"))
+
+    def copy(self) -> "Entries":
+        return Entries(self.shape, self.rows.copy(), self.columns.copy(), self.values.copy())
+
+    def where(self, keep: Array | slice) -> "Entries":
         return Entries(self.shape, self.rows[keep], self.columns[keep], self.values[keep])
 
     def values_of(self, other: "Entries") -> Reals:

@@ -1,111 +1,111 @@
 """Matrix completion."""
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from ctypes import c_int64
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _structs
-from ._arrays import Entries, Matrix, Reals, indices, numbers
-from ._library import CENTERS, LOSSES, SCALES, Scale, code_of, or_default
+from ._arrays import Entries, Matrix, numbers
+from ._completion_result import Center, CompletionResult, Loss
+from ._frames import Layout
+from ._library import CENTERS, LOSSES, SCALES, Scale, check, code_of, library, or_default
+from ._models import pointer
+from ._observations import Observations, observations_of
 from ._results import Options
 from ._solver import Solver, at_once
-from ._units import ScaledResult, units_of
+from ._units import units_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-Loss = Literal["squared", "huber", "logistic", "implicit"]
-Observations = Matrix | tuple[ArrayLike, ArrayLike, ArrayLike] | tuple[ArrayLike, ArrayLike]
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class CompletionResult(ScaledResult):
-    """The model mean + row_biases[i] + column_biases[j] + left[i] @ right[j].
-
-    `cut_short` tells that a limit ended the search for the nuclear norm, so a larger one may predict better.
-    """
-
-    nuclear_norm: float
-    cut_short: bool
-    loss: Loss
-    delta: float | None
-    mean: float
-    row_biases: Reals = field(repr=False)
-    column_biases: Reals = field(repr=False)
-    left: Reals = field(repr=False)
-    right: Reals = field(repr=False)
-
-    def predict(self, rows: ArrayLike, columns: ArrayLike) -> Reals:
-        """The model at these places, which broadcast. Under the logistic loss it is the probability of a 1.
-
-        An index of -1 stands for a row or column that the fit never saw, which has no bias and no low-rank part.
-        Under the implicit loss, such a row gets the scores of the mean row.
-        """
-        i, j = indices(rows, "rows"), indices(columns, "columns")
-        if min(i.min(initial=0), j.min(initial=0)) < -1:
-            raise IndexError("An index is below -1.")
-        low_rank = np.einsum("...k,...k->...", self.left[i], self.right[j]) * ((i >= 0) & (j >= 0))
-        if self.loss == "implicit":
-            low_rank = low_rank + self.right[j] @ self.left.mean(0) * ((i < 0) & (j >= 0))
-        scores: Reals = self.mean + self.row_biases[i] * (i >= 0) + self.column_biases[j] * (j >= 0) + low_rank
-        if self.loss == "logistic":
-            scores = np.exp(-np.logaddexp(0, -scores))
-        return scores
+Data = Matrix | tuple[ArrayLike, ArrayLike, ArrayLike] | tuple[ArrayLike, ArrayLike]
 
 
 class Completion(Solver[CompletionResult]):
     """Fills in a matrix from some of its entries.
 
-    `observed` is a SciPy sparse matrix, a dense one with NaN or a mask where it is unknown, or a tuple
-    (rows, columns, values), which may come with a `shape`. The nuclear norm is by default chosen by validation.
+    `observed` is a data frame, a SciPy sparse matrix, a dense one with NaN or a mask where it is unknown, or a tuple
+    (rows, columns, values), which may come with a `shape`. `layout` says whether each row of a frame or an array is one
+    entry ("long") or a row of a table with gaps ("wide"). By default a frame's content decides, and an array is a
+    matrix. The nuclear norm is by default chosen by validation.
     `scale` says whether each column is centred and scaled for the fit. By default it is if their spreads differ widely.
-    The loss "implicit" is for clicks, plays and purchases: the values are counts, and a tuple may leave them out.
+    The loss "implicit" is for clicks, plays and purchases: the values are counts, and a list may leave them out.
     """
 
     def __init__(
-        self, observed: Observations, *, shape: tuple[int, int] | None = None, nuclear_norm: float | None = None,
-        center: Literal["biases", "mean", "none"] = "biases", loss: Loss = "squared", delta: float | None = None,
-        scale: Scale | None = None, **options: Unpack[Options],
+        self, observed: Data, layout: Layout | None = None, *, shape: tuple[int, int] | None = None,
+        nuclear_norm: float | None = None, center: Center = "biases", loss: Loss = "squared",
+        delta: float | None = None, scale: Scale | None = None, **options: Unpack[Options],
     ) -> None:
-        self._entries, self._loss = (entries := entries_of(observed, shape, loss)), loss
-        if not len(entries.values):
+        self._layout, self._loss = layout, loss
+        self._center: Center = "none" if loss == "implicit" else center
+        self._data = data = observations_of(observed, layout, shape, loss == "implicit")
+        self._added: list[Entries] = []
+        if not len(data.entries.values):
             raise ValueError("No entry is observed.")
-        if shape is not None and tuple(shape) != tuple(entries.shape):
-            raise ValueError(f"'shape' is {shape}, but the matrix has the shape {entries.shape}.")
 
         super().__init__("completion", _structs.Completion(
-            height=entries.shape[0], width=entries.shape[1], count=len(entries.values), rows=entries.rows,
-            columns=entries.columns, values=entries.values, nuclear_norm=or_default(nuclear_norm, "nuclear_norm"),
-            delta=or_default(delta, "delta"), loss=code_of(loss, LOSSES, "loss"),
-            center=code_of(center, CENTERS, "center"), scale=code_of(scale, SCALES, "scale")), options)
+            height=data.entries.shape[0], width=data.entries.shape[1], count=len(data.entries.values),
+            rows=data.entries.rows, columns=data.entries.columns, values=data.entries.values,
+            nuclear_norm=or_default(nuclear_norm, "nuclear_norm"), delta=or_default(delta, "delta"),
+            loss=code_of(loss, LOSSES, "loss"), center=code_of(center, CENTERS, "center"),
+            scale=code_of(scale, SCALES, "scale"), is_table=data.is_table), options)
 
-    def update(self, observed: Observations | None = None, *, nuclear_norm: float | None = None) -> None:
-        """Replaces the values of the same entries, or the nuclear norm."""
+    def add(self, observed: Data, layout: Layout | None = None) -> None:
+        """Takes more entries for the next solve, in any of the same forms. New labels add rows and columns.
+
+        An entry for a known cell counts as one more observation of it. A nuclear norm that was chosen grows with the
+        matrix.
+        """
+        with self._exclusive():
+            more = self._data.placed(self._read(observed, layout))
+            entries = more.entries
+            arrays = pointer(entries.rows), pointer(entries.columns), pointer(entries.values)
+            check(library.megcore_add(self._handle, c_int64(len(entries.values)), *arrays))
+            self._added.append(entries)
+            self._data = replace(
+                more, entries=replace(self._data.entries, shape=entries.shape), is_table=self._data.is_table,
+                notes=tuple(dict.fromkeys(self._data.notes + more.notes)))
+
+    def update(self, observed: Data | None = None, *, nuclear_norm: float | str | None = None) -> None:
+        """Replaces the values of the same entries, or the nuclear norm. With "choose" the next solve chooses again."""
         if observed is not None:
-            self._update("values", self._entries.values_of(entries_of(observed, None, self._loss)))
+            known, given = self._gathered(), self._read(observed, None)
+            values = known.entries.values_of(known.placed(given).entries)
+            self._update("values", values)
+            frame = given.frame if known.frame is not None else None
+            self._data = replace(known, entries=replace(known.entries, values=values), frame=frame, fields=given.fields)
         if nuclear_norm is not None:
-            self._update("nuclear_norm", numbers(nuclear_norm, "nuclear_norm"))
+            is_open = isinstance(nuclear_norm, str) and nuclear_norm == "choose"
+            self._update("nuclear_norm", numbers([] if is_open else nuclear_norm, "nuclear_norm"))
+
+    def _read(self, observed: Data, layout: Layout | None) -> Observations:
+        """A few rows cannot show a frame's layout, so later ones have that of the first."""
+        is_listed = self._data.row_labels is not None and not self._data.is_table
+        first: Layout | None = "wide" if self._data.is_table else "long" if is_listed else self._layout
+        return observations_of(observed, layout or first, None, self._loss == "implicit")
+
+    def _gathered(self) -> Observations:
+        if self._added:
+            parts, self._added = [self._data.entries, *self._added], []
+            sides = (np.concatenate([getattr(part, name) for part in parts]) for name in ("rows", "columns", "values"))
+            self._data = replace(self._data, entries=Entries(self._data.entries.shape, *sides))
+        return self._data
 
     def _result(self, **common: Any) -> CompletionResult:
+        data, loadings = self._gathered(), self.read("loadings")
         return CompletionResult(
-            **common, nuclear_norm=self._number("nuclear_norm"), cut_short=bool(self._number("cut_short")),
-            loss=self._loss, delta=self._number("delta") if self._loss == "huber" else None, mean=self._number("mean"),
+            **common | {"notes": data.notes + common["notes"]}, _data=data, loss=self._loss, center=self._center,
+            nuclear_norm=self._number("nuclear_norm"), cut_short=bool(self._number("cut_short")),
+            delta=self._number("delta") if self._loss == "huber" else None, mean=self._number("mean"),
             row_biases=self.read("row_biases")[0], column_biases=self.read("column_biases")[0],
-            left=self.read("left"), right=self.read("right"), **units_of(self))
-
-
-def entries_of(observed: Any, shape: tuple[int, int] | None, loss: Loss) -> Entries:
-    if not isinstance(observed, tuple):
-        entries = Entries.from_matrix(observed, "observed", absent=np.nan)
-        return entries.where(entries.values != 0) if loss == "implicit" else entries
-    if len(observed) == 2 and loss == "implicit":
-        observed = *observed, np.ones(np.size(observed[0]))
-    if len(observed) != 3:
-        raise ValueError("A tuple of observations must be (rows, columns, values).")
-    return Entries.from_lists(observed[0], observed[1], observed[2], shape)
+            left=self.read("left"), right=self.read("right"), shrinkage=self._number("shrinkage"),
+            loadings=loadings if len(loadings) else None,
+            median_count=self._number("median_count") if self._loss == "implicit" else None, **units_of(self))
 
 
 complete = at_once("complete", Completion)

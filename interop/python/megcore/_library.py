@@ -20,7 +20,7 @@ CENTERS = ("biases", "mean", "none")
 SCALES = get_args(Scale)
 ZERO = -1
 
-EXCEPTIONS = {1: ValueError, 2: ValueError, 5: MemoryError, 6: FloatingPointError, 8: OSError}
+EXCEPTIONS = {1: ValueError, 2: ValueError, 5: MemoryError, 6: FloatingPointError, 8: OSError, 11: OSError}
 
 # ctypes releases the GIL during each call. Arguments are always passed as C types, so they need no declaration.
 library = CDLL(str(Path(__file__).with_name("lib") / "libmegcore.so.1"))

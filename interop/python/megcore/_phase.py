@@ -21,7 +21,7 @@ class PhaseResult(Result):
     """The signal of X's leading eigenpair, up to a global phase, and the best single signal that X started from."""
 
     signal: Array = field(repr=False)
-    rank_one_signal: Array | None = field(repr=False)
+    rank_one_signal: Array | None = field(default=None, repr=False)
 
 
 class PhaseRetrieval(Solver[PhaseResult]):

@@ -1,12 +1,17 @@
 """What every problem takes and gives."""
+import os
+import secrets
 from dataclasses import dataclass, field, fields
-from typing import Any, Callable, Literal, TypedDict
+from pathlib import Path
+from typing import Any, Callable, Literal, Mapping, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Array, Reals
 from ._library import Answer, Method, Status
+
+FORMAT_VERSION = 1
 
 # A summary gives these to three digits.
 ROUGH = ("gap", "seconds", "infeasibility", "dual_infeasibility")
@@ -47,6 +52,8 @@ class Result:
     weights: Reals = field(repr=False)
     notes: tuple[str, ...] = ()
     tail: float = field(default=0.0, repr=False)
+    trace: float | None = field(default=None, repr=False)
+    trace_is_bound: bool = field(default=False, repr=False)
 
     def __str__(self) -> str:
         figures = {each.name: getattr(self, each.name) for each in fields(self) if each.repr and each.name != "notes"}
@@ -66,6 +73,34 @@ class Result:
         product: Array = (self.vectors * (self.weights - self.tail)) @ self.vectors.conj().T
         product[np.diag_indices_from(product)] += self.tail
         return product
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes a solution file under exactly this name. It replaces an earlier one whole or not at all."""
+        arrays, target = self._arrays(), Path(path).resolve()
+        temporary = target.with_name(f".{secrets.token_hex(8)}.tmp")
+        try:
+            with open(temporary, "xb") as stream:
+                np.savez(stream, **arrays)
+                stream.flush()
+                os.fsync(stream.fileno())
+            if target.exists():
+                temporary.chmod(target.stat().st_mode)
+            temporary.replace(target)
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+        finally:
+            temporary.unlink(missing_ok=True)
+
+    def _arrays(self) -> dict[str, Any]:
+        """Each field goes by its own name."""
+        named = {each.name: getattr(self, each.name) for each in fields(self) if not each.name.startswith("_")}
+        common = {"format_version": FORMAT_VERSION, "trace": self.weights.sum(), "notes": np.array(self.notes, str)}
+        return common | {name: value for name, value in named.items() if value is not None and name != "notes"}
+
+    @classmethod
+    def _unsaved(cls, arrays: Mapping[str, Any]) -> dict[str, Any]:
+        """The fields that a file may have no array for."""
+        return {}
 
 
 Start = Result | tuple[ArrayLike, ArrayLike] | tuple[ArrayLike, ArrayLike, ArrayLike]

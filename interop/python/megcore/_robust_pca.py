@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Mapping
 
 import numpy as np
 
@@ -37,6 +37,11 @@ class RobustPcaResult(ScaledResult):
     def low_rank(self) -> Reals:
         """left @ right.T, which also fills the missing cells."""
         return self.left @ self.right.T
+
+    @classmethod
+    def _unsaved(cls, arrays: Mapping[str, Any]) -> dict[str, Any]:
+        is_outlier = abs(arrays["sparse"]) > arrays["delta"] * arrays.get("column_scales", 1)
+        return {"outliers": np.count_nonzero(is_outlier), "cut_short": False}
 
 
 class RobustPca(Solver[RobustPcaResult]):

@@ -73,7 +73,7 @@ class Solver(Generic[R]):
                     status=STATUSES[outcome.status - 1], objective=outcome.objective, gap=outcome.gap,
                     rank=outcome.rank, iterations=outcome.iterations, seconds=outcome.seconds,
                     vectors=self.read("vectors"), weights=self.read("weights")[0], tail=self._number("tail"),
-                    notes=self._notes())
+                    notes=self._notes(), **self._constraint())
 
         try:
             result = interruptibly(work, self.cancel)
@@ -127,6 +127,12 @@ class Solver(Generic[R]):
 
     def _result(self, **common: Any) -> R:
         raise NotImplementedError
+
+    def _constraint(self) -> dict[str, Any]:
+        """A program has none on the trace alone."""
+        if isinstance(self._problem, (_structs.Sdp, _structs.Maxcut)):
+            return {"trace_is_bound": True}
+        return {"trace": self._number("trace"), "trace_is_bound": bool(self._number("trace_is_bound"))}
 
     def _parts_of(self, result: Result) -> tuple[Any, ...]:
         return result.vectors, result.weights

@@ -54,7 +54,7 @@ class Sensing(Struct):
 class Completion(Struct):
     _fields_ = fields(
         height=c_int64, width=c_int64, count=c_int64, rows=c_void_p, columns=c_void_p, values=c_void_p,
-        nuclear_norm=c_double, delta=c_double, loss=c_int32, center=c_int32, scale=c_int64)
+        nuclear_norm=c_double, delta=c_double, loss=c_int32, center=c_int32, scale=c_int64, is_table=c_int64)
 
 
 class RobustPca(Struct):
@@ -132,3 +132,13 @@ class Result(Struct):
 
 class Shape(Struct):
     _fields_ = fields(rows=c_int64, columns=c_int64, is_complex=c_int64)
+
+
+class Frame(Struct):
+    _fields_ = fields(text=c_char_p, has_header=c_int32, lists_events=c_int32, layout=c_int64)
+
+
+class Layout(Struct):
+    _fields_ = fields(
+        is_wide=c_int32, may_be_wide=c_int32, is_doubtful=c_int32, row_field=c_int32, column_field=c_int32,
+        value_field=c_int32)

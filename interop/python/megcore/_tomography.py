@@ -35,6 +35,11 @@ class TomographyResult(Result):
         """Unless `reverse_settings` is set, a setting's first letter belongs to the highest bit of its indices."""
         return self.matrix()
 
+    @classmethod
+    def _unsaved(cls, arrays: Mapping[str, Any]) -> dict[str, Any]:
+        rest = len(arrays["vectors"]) - len(arrays["weights"])
+        return {"purity": float(np.sum(arrays["weights"] ** 2) + rest * arrays["tail"] ** 2), "fidelity": None}
+
 
 class Tomography(Solver[TomographyResult]):
     """Estimates a quantum state from the counts of measurements in Pauli bases.

@@ -14,6 +14,8 @@ root, random, command_line = SHARED["root"], SHARED["random"], SHARED["command_l
 @pytest.fixture
 def check_page(root, tmp_path):
     """Runs the examples of a page in docs, as one script. A comment after a `print` says what that must print."""
+    (tmp_path / "samples").symlink_to(root / "samples")
+
     def check(name):
         examples = re.findall(r"```python\n(.*?)```", (root / "docs" / name).read_text(), re.S)
         assert max(example.count("\n") for example in examples) <= 15
