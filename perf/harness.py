@@ -1,8 +1,11 @@
 """What the scripts in this folder share: where things are, and a measured run of `./megcore`."""
 import functools
+import importlib
 import json
+import shutil
 import subprocess
 import sys
+import zipfile
 from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
@@ -57,6 +60,17 @@ def run_megcore(
         sys.exit(f"`{' '.join(command)}` ended with code {process.returncode}: {process.stdout}")
     summary, seconds, peak = process.stdout.splitlines()
     return Run(json.loads(summary), float(seconds), int(peak))
+
+
+def import_package() -> Any:
+    """Builds the Python package of this checkout, and imports it."""
+    subprocess.run([ROOT / "build.sh", "pack-wheel"], stdout=subprocess.DEVNULL, check=True)
+    (wheel,), folder = (ROOT / "artifacts" / "packages").glob("*.whl"), ROOT / "artifacts" / "benchmarked-wheel"
+    shutil.rmtree(folder, ignore_errors=True)
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(folder)
+    sys.path.insert(0, str(folder))
+    return importlib.import_module("megcore")
 
 
 def skip(what: str, *needed: Path) -> None:

@@ -31,9 +31,9 @@ while read -r example; do
     fi
 done <examples
 
-# Python that reads the saved files. The package's own pages are run where that is installed.
+# Python that reads the saved files. The pages that use the package are run where that is installed.
 {
     echo 'import numpy'
-    find "$root/docs" -name '*.md' ! -name python.md ! -name cvxpy.md -exec "$snippets" python {} +
+    grep -LZE '^(import|from) megcore' "$root"/docs/*.md | xargs -0 "$snippets" python
 } | /usr/bin/python3 || status=1
 exit $status

@@ -19,7 +19,8 @@ public class DocumentationTests
             [Path.Combine(Repository.Root, "README.md"), .. Directory.GetFiles($"{Repository.Root}/docs", "*.md")];
         string[] examples =
         [
-            .. pages.SelectMany(
+            // tests/packages/live.sh runs that page's example.
+            .. pages.Where(page => Path.GetFileName(page) != "live-models.md").SelectMany(
                 page => Regex.Matches(File.ReadAllText(page), "```csharp(.*?)```", RegexOptions.Singleline))
                 .Select(match => Squeeze(Regex.Replace(match.Groups[1].Value, @"using [\w.]+;", ""))),
         ];
