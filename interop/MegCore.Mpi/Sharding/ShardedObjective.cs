@@ -27,6 +27,8 @@ internal sealed class ShardedObjective<T>(Exchange<T> exchange, SumOfShares sum,
 
     internal override CurvatureKind Curvature => sum.Curvature;
 
+    internal override ObjectiveBase<T>? UserTerm => sum.HasUserTerm ? this : null;
+
     internal override double BatchesPerPass => batches;
 
     private bool IsEstimate => subject > 0;
@@ -71,6 +73,6 @@ internal sealed class ShardedObjective<T>(Exchange<T> exchange, SumOfShares sum,
     {
         _gradientTrace = double.IsNaN(sums.GradientTrace) ? null : sums.GradientTrace;
         _roundingScale = sums.RoundingScale;
-        return sums.Value;
+        return LastValue = sums.Value;
     }
 }

@@ -16,6 +16,9 @@ internal sealed record SumOfShares(int Order, int Holders)
 
     public CurvatureKind Curvature { get; private init; }
 
+    /// <summary>Whether a user wrote some share, so that the sum is to be checked.</summary>
+    public bool HasUserTerm { get; private init; }
+
     public static SumOfShares Gather<T>(MpiWorld world, ObjectiveBase<T>? share)
         where T : unmanaged, INumberBase<T>
     {
@@ -46,6 +49,7 @@ internal sealed record SumOfShares(int Order, int Holders)
             OthersLowerBound = Sum(other?.LowerBound ?? 0),
             OthersScale = Any(part => part.Scale is null) ? null : Sum(other?.Scale ?? 0),
             Curvature = Any(part => part.Curvature != curvature) ? CurvatureKind.None : curvature,
+            HasUserTerm = Any(part => part.UserTerm is not null),
             Traits = new()
             {
                 IsLinear = All(traits => traits.IsLinear),

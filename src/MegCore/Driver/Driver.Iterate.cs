@@ -43,6 +43,7 @@ internal sealed partial class Driver<T>
     {
         double? before = _ritz.IsCurrent && _current.Evaluation.IsCurrent ? _ritz.Value : null;
         _scale.Update();
+        _check?.Begin(_scale.Value);
         bool isSparing = _oracle.Traits is { IsMemoryBound: true, IsBarrier: false };
         _guessesLeft = isSparing && _method.Kind == MethodKind.Descent ? Guesses : 0;
         if (!_hasStart || !TryRefresh())
@@ -56,6 +57,7 @@ internal sealed partial class Driver<T>
         Work.Lanczos.RenewRiskBudget();
         _mayBeAsymmetric = !_oracle.Traits.IsHermitian;
         CheckGradient();
+        _check?.AtIterate(_current);
     }
 
     /// <summary>At X = 0 a faulty gradient can look Hermitian, so it is then checked again before a proof.</summary>

@@ -17,6 +17,7 @@ internal sealed partial class Driver<T>
     private readonly StartingPoint<T> _start;
     private readonly ProblemScale<T> _scale;
     private readonly GapCertificate<T> _certificate;
+    private readonly ObjectiveCheck<T>? _check;
     private readonly BlockEigensolver<T>? _eigensolver;
     private readonly GradientSpectrum<T>? _spectrum;
     private readonly LowRankUpdate<T>? _lowRank;
@@ -37,6 +38,7 @@ internal sealed partial class Driver<T>
         (_current, _spare, _best) = (new(_oracle), new(_oracle), new(_oracle));
         (_ritz, _start, _scale) = (new(_oracle, constraint), new(work, constraint), new(_oracle, constraint));
         _certificate = new(_ritz, _oracle.Traits);
+        _check = options.CheckObjective && objective.UserTerm is { } term ? new(term, _oracle, constraint) : null;
         _stepsPerEvaluation = !options.IsStochastic ? 1
             : (int)Math.Clamp(PassesPerEvaluation * _oracle.BatchesPerPass, FewestBatches, MostBatches);
         if (strategy is not null)

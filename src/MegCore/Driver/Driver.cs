@@ -36,6 +36,7 @@ internal sealed partial class Driver<T>
             }
         }
 
+        _check?.AtAnswer(_current, hasMoved: effort.Steps > 0, status);
         return new()
         {
             Status = status.Value,
@@ -58,6 +59,7 @@ internal sealed partial class Driver<T>
         TrimTo(rank);
         double reduction = tolerance > 0 && _ritz.IsCurrent ? 1 / _goal.Excess : 0;
         double floor = reduction > 0 ? _goal.Floor : 0;
+        double? before = _current.Evaluation.HasGradient ? _check?.LastValue : null;
         double? value =
             _method.Propose(_ritz, new(Math.Max(rank, _current.Rank), reduction, passesSoFar, floor), _spare);
         if (value is null)
@@ -74,6 +76,15 @@ internal sealed partial class Driver<T>
             Accept();
         }
 
+        if (_ritz.IsCurrent && _check is not null)
+        {
+            _check.AtIterate(_current);
+            if (value is not null && before is not null)
+            {
+                _check.AfterStep(number, _spare.Matrix, before.Value, _current);
+            }
+        }
+
         StepReport report =
             _ritz.IsCurrent ? _goal.Report() : new() { Objective = value ?? 0, GapEstimate = double.NaN };
         report = report with { Iteration = number, Rank = _current.Rank };
@@ -87,6 +98,7 @@ internal sealed partial class Driver<T>
         Synchronize();
         using SolverMetrics.CertificateTimer timer = SolverMetrics.TimeCertificate();
         MakeExact();
+        _check?.AtAnswer(_current, hasMoved: false, status: null);
         return _certificate.Conclude(0, _scale.ForRounding, Effort.ConcludingLanczosSteps);
     }
 

@@ -1,6 +1,6 @@
 namespace MegCore;
 
-/// <summary>The objective gave something that no answer can rest on, such as NaN.</summary>
+/// <summary>The objective gave something that no answer can rest on, such as NaN or a wrong gradient.</summary>
 public sealed class ObjectiveException : ArithmeticException
 {
     internal ObjectiveException(string message)

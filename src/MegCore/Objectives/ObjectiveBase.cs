@@ -44,6 +44,12 @@ public abstract class ObjectiveBase<T> : IObjective<T>
 
     internal virtual CurvatureKind Curvature => CurvatureKind.None;
 
+    /// <summary>The term of this objective that a user wrote, which may be all of it, or null for none.</summary>
+    internal virtual ObjectiveBase<T>? UserTerm => null;
+
+    /// <summary>f at the point evaluated last. Only a <see cref="UserTerm"/> keeps it.</summary>
+    internal double LastValue { get; private protected set; }
+
     /// <summary>For an estimator, how many of its evaluations cost as much as one of the objective.</summary>
     internal virtual double BatchesPerPass => 1;
 

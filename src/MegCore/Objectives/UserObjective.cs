@@ -23,6 +23,8 @@ internal sealed class UserObjective<T>(IObjective<T> objective) : ObjectiveBase<
 
     public override ObjectiveTraits Traits { get; } = objective.Traits ?? ObjectiveTraits.None;
 
+    internal override ObjectiveBase<T> UserTerm => this;
+
     internal override double BatchesPerPass => Math.Max(1, Traits.MeasurementCount / Sampling?.BatchSize ?? 1);
 
     internal override ObjectiveBase<T>? CreateEstimator(int? batchSize, Random random) =>
@@ -39,7 +41,7 @@ internal sealed class UserObjective<T>(IObjective<T> objective) : ObjectiveBase<
 
     internal override double Evaluate(FactoredMatrix<T> x, Workers workers) => Sampling is var (batchSize, random)
         ? ((IStochasticObjective<T>)objective).Sample(x, batchSize, random)
-        : objective.Evaluate(x);
+        : LastValue = objective.Evaluate(x);
 
     internal override void ApplyGradient(ReadOnlyBlock<T> block, Block<T> product, Workers workers)
     {
@@ -51,7 +53,7 @@ internal sealed class UserObjective<T>(IObjective<T> objective) : ObjectiveBase<
         ReadOnlyBlock<T> block, ReadOnlySpan<double> weights, Block<T> product, Workers workers)
     {
         product.Clear();
-        return objective.TryEvaluateAndApply(block, weights, product);
+        return objective.TryEvaluateAndApply(block, weights, product) is { } value ? LastValue = value : null;
     }
 
     internal override bool TryFormGradient(Block<T> gradient, double tolerance, Workers workers) =>

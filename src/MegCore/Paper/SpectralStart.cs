@@ -25,7 +25,8 @@ public static class SpectralStart
         IObjective<T> objective, double trace, int rank, long seed = 0, SpectralSign sign = SpectralSign.AsPrinted)
         where T : unmanaged, INumberBase<T>
     {
-        var options = new SolverOptions { Rank = rank, MaxRank = rank, Seed = seed };
+        // Nothing is proven here, and the solver that takes the start makes its own checks.
+        var options = new SolverOptions { Rank = rank, MaxRank = rank, Seed = seed, CheckObjective = false };
         using var solver = new Solver<T>(objective, TraceConstraint.EqualTo(trace), options);
         (int n, int r) = (objective.Order, Math.Min(rank, objective.Order));
         var vectors = new T[n * r];

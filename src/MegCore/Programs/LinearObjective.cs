@@ -39,6 +39,8 @@ public sealed class LinearObjective : ObjectiveBase<double>
     public override ObjectiveTraits Traits =>
         _rest is null ? new() { IsLinear = true, IsHermitian = true } : _rest.Traits with { BlockHeight = null };
 
+    internal override ObjectiveBase<double>? UserTerm => _rest?.UserTerm;
+
     internal override double BatchesPerPass => _rest?.BatchesPerPass ?? 1;
 
     /// <summary>The fixed term is taken whole, and only the rest is sampled.</summary>

@@ -22,6 +22,9 @@ internal sealed class Evaluation<T>(IReadOnlyIterate<T> x, Oracle<T> oracle)
     /// <summary>Whether, besides, the oracle has evaluated nothing else since.</summary>
     public bool HasGradient => IsCurrent && _point == oracle.Evaluations;
 
+    /// <summary>Whether the value and the images came from one call of the objective.</summary>
+    public bool IsFused { get; private set; }
+
     /// <summary>f(X), which may be +∞.</summary>
     public double Value => IsCurrent ? _value : throw Stale("value");
 
@@ -53,7 +56,8 @@ internal sealed class Evaluation<T>(IReadOnlyIterate<T> x, Oracle<T> oracle)
         FactoredMatrix<T> matrix = x.Matrix;
         double? fused =
             wantsImages && matrix.Tail == 0 ? oracle.TryEvaluateAndApply(x.Basis, matrix.Weights, Room) : null;
-        (_value, _hasImages) = (fused ?? oracle.Evaluate(matrix), fused is not null);
+        _value = fused ?? oracle.Evaluate(matrix);
+        _hasImages = IsFused = fused is not null;
         (_version, _point) = (x.Version, oracle.Evaluations);
         return _value;
     }

@@ -136,7 +136,7 @@ internal sealed class Gradient<T>(ObjectiveBase<T> objective, Workspace<T> work)
         }
     }
 
-    private static void RequireFinite(ReadOnlySpan<double> values)
+    public static void RequireFinite(ReadOnlySpan<double> values)
     {
         if (!double.IsFinite(Scalar.LargestPart(values)))
         {

@@ -7,6 +7,8 @@ namespace MegCore.State;
 internal sealed class Oracle<T>(ObjectiveBase<T> objective, ObjectiveBase<T>? estimator, Workspace<T> work)
     where T : unmanaged, INumberBase<T>
 {
+    private readonly ObjectiveBase<T>? _userTerm = objective.UserTerm;
+    private (double Value, double Bound)? _shortfall;
     private bool _canFuse = true;
 
     public Workspace<T> Work => work;
@@ -24,7 +26,7 @@ internal sealed class Oracle<T>(ObjectiveBase<T> objective, ObjectiveBase<T>? es
     public double BatchesPerPass => estimator?.BatchesPerPass ?? 1;
 
     /// <summary>f(X), which may be +∞.</summary>
-    public double Evaluate(FactoredMatrix<T> x) => Checked(MoveTo(objective).Evaluate(x, work.Workers));
+    public double Evaluate(FactoredMatrix<T> x) => Noted(MoveTo(objective).Evaluate(x, work.Workers));
 
     /// <summary>An unbiased estimate of f(X), whose gradient is one of ∇f(X).</summary>
     public double Sample(FactoredMatrix<T> x) => Checked(MoveTo(estimator!).Evaluate(x, work.Workers));
@@ -37,7 +39,7 @@ internal sealed class Oracle<T>(ObjectiveBase<T> objective, ObjectiveBase<T>? es
     {
         double? value = _canFuse ? MoveTo(objective).TryEvaluateAndApply(block, weights, product, work.Workers) : null;
         _canFuse = value is not null;
-        if (value is { } found && double.IsFinite(Checked(found)))
+        if (value is { } found && double.IsFinite(Noted(found)))
         {
             Gradient.Count(product);
         }
@@ -45,9 +47,27 @@ internal sealed class Oracle<T>(ObjectiveBase<T> objective, ObjectiveBase<T>? es
         return value;
     }
 
-    private static double Checked(double value) => value > double.NegativeInfinity
+    /// <summary>The value of the user's term that fell furthest below its lower bound since the last call.</summary>
+    public (double Value, double Bound)? TakeShortfall()
+    {
+        ((double, double)? worst, _shortfall) = (_shortfall, null);
+        return worst;
+    }
+
+    public static double Checked(double value) => value > double.NegativeInfinity
         ? value
         : throw new ObjectiveException($"The objective is {value} at a feasible point.");
+
+    private double Noted(double value)
+    {
+        if (_userTerm is { LastValue: var own, LowerBound: var bound }
+            && bound - own > (_shortfall?.Bound - _shortfall?.Value ?? 0))
+        {
+            _shortfall = (own, bound);
+        }
+
+        return Checked(value);
+    }
 
     private ObjectiveBase<T> MoveTo(ObjectiveBase<T> source)
     {

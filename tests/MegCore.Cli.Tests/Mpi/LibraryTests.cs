@@ -12,6 +12,7 @@ public sealed class LibraryTests
         ["sound"] = world =>
         {
             SumsOwnComplexObjectives(world);
+            AWrongGradientOfOneShareIsRefused(world);
             TellsTheSolverWhatTheWholeWould(world);
             StepsAllocateNothing(world);
 
@@ -110,6 +111,16 @@ public sealed class LibraryTests
         }
     }
 
+    // The leader's own share is built in, so it must learn from the others that there is something to check.
+    private static void AWrongGradientOfOneShareIsRefused(MpiWorld world)
+    {
+        IObjective<Complex> share = world.Rank == 0
+            ? new TomographyObjective(["Z"], [1, 1], TomographyLoss.Squared)
+            : new Distance([1, new(0, 2)], weight: 1, slip: world.Rank == 1 ? -1 : 1);
+        world.Lead(share, whole => Assert.That(
+            () => Solve(whole), Throws.TypeOf<ObjectiveException>().With.Message.Contains("gradient")));
+    }
+
     private static void TellsTheSolverWhatTheWholeWould(MpiWorld world)
     {
         Func<Range, ObjectiveBase<double>>[] kinds = [Sensing, Completion];
@@ -192,7 +203,7 @@ public sealed class LibraryTests
     }
 
     /// <summary>weight·½‖X − u·u*‖².</summary>
-    private sealed class Distance(Complex[] u, double weight, int failsAt = -1) : IObjective<Complex>
+    private sealed class Distance(Complex[] u, double weight, int failsAt = -1, double slip = 1) : IObjective<Complex>
     {
         private readonly Complex[,] _difference = new Complex[u.Length, u.Length];
         private int _evaluations;
@@ -222,7 +233,7 @@ public sealed class LibraryTests
                 (int i, int j) = Math.DivRem(k, Order);
                 for (int column = 0; column < block.Columns; column++)
                 {
-                    product[i, column] += weight * _difference[i, j] * block[j, column];
+                    product[i, column] += slip * weight * _difference[i, j] * block[j, column];
                 }
             }
         }

@@ -110,11 +110,11 @@ public class FaultTests
     }
 
     [Test]
-    public void AGradientOfTheWrongSignStalls()
+    public void AGradientOfTheWrongSignStallsWhenItIsNotChecked()
     {
         Instance<double> wrong = Instances.Own<double>(12, _instance.Constraint.Trace, x =>
             _instance.Formula(x) switch { var (value, gradient) => (value, gradient.Plus(-2, gradient)) });
-        using Solver<double> solver = wrong.CreateSolver();
+        using Solver<double> solver = wrong.CreateSolver(new() { CheckObjective = false });
 
         Assert.That(solver.Solve().Status, Is.EqualTo(SolveStatus.Stalled));
     }

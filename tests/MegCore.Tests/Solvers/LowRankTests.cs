@@ -107,7 +107,7 @@ public class LowRankTests(EigenPath path)
 
             return plain.Formula(x);
         });
-        using Solver<double> cut = cancelling.CreateSolver(path.LowRank(2, 1e-4));
+        using Solver<double> cut = cancelling.CreateSolver(path.LowRank(2, 1e-4) with { CheckObjective = false });
         using Solver<double> whole = plain.CreateSolver(path.LowRank(2, 1e-4));
 
         SolveResult result = cut.Solve(cancellation: source.Token);

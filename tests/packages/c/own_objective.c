@@ -247,6 +247,36 @@ static void test_bad_values(void) {
     GIVES(evaluate_and_apply, NOT_A_NUMBER, "NaN");
 }
 
+static int32_t apply_flipped_gradient(void *context, int64_t columns, const double *block, double *product) {
+    int32_t code = apply_gradient(context, columns, block, product);
+    for (int64_t k = 0; k < N * columns; k++) {
+        product[k] = -product[k];
+    }
+    return code;
+}
+
+static void expect_refusal_unless_skipped(const megcore_callbacks *problem, const char *words) {
+    megcore_solver *solver;
+    megcore_options options = {.size = sizeof options, .skip_checks = 1};
+    megcore_rule rule = {.size = sizeof rule, .max_iterations = 3};
+    megcore_result result = {.size = sizeof result};
+    OK(megcore_setup_callbacks(problem, NULL, &solver));
+    FAILS(megcore_solve(solver, &rule, &result), OBJECTIVE, words);
+    OK(megcore_destroy(solver));
+    OK(megcore_setup_callbacks(problem, &options, &solver));
+    OK(megcore_solve(solver, &rule, &result));
+    OK(megcore_destroy(solver));
+}
+
+static void test_mistakes(void) {
+    megcore_callbacks problem = plain();
+    problem.apply_gradient = apply_flipped_gradient;
+    expect_refusal_unless_skipped(&problem, "sign may be flipped");
+    problem = plain();
+    problem.lower_bound = fit.at_zero;
+    expect_refusal_unless_skipped(&problem, "below its lower bound");
+}
+
 // Whatever follows the struct of the first release in a program's memory is none of the library's business.
 static void test_first_header(void) {
     enum { FIRST_SIZE = offsetof(megcore_callbacks, is_linear) };
@@ -257,6 +287,7 @@ static void test_first_header(void) {
 }
 
 void test_own_objective(void) {
+    test_mistakes();
     test_preconditioners();
     test_every_callback();
     test_bad_values();

@@ -58,6 +58,8 @@ internal sealed class LagrangianObjective : ObjectiveBase<double>
 
     public override ObjectiveTraits Traits { get; }
 
+    internal override ObjectiveBase<double>? UserTerm => _smooth?.UserTerm;
+
     /// <summary>Keeps the null space above the rest of the gradient's spectrum, as the multipliers move.</summary>
     public void FollowMultipliers() =>
         Face?.Level = Math.Max(0, Scalar.Dot(Loss.Derivatives, _map.OfIdentity) / (Order - Face.Dimension))
