@@ -31,6 +31,40 @@ public class ResourceTests
     }
 
     [Test]
+    public void SixtyFourThreadsThatMakeSolveCancelAndDisposeLeaveNothingBehind()
+    {
+        const int Threads = 64, Lives = 32, Seeds = 4;
+        static double[] Live(int turn)
+        {
+            (int kind, int seed) = (turn % 4, turn / 4 % Seeds);
+            int threads = seed == 0 ? 2 : 1;
+            using Subject subject =
+                kind == 3 ? Subject.CreateChecked(seed, threads) : Subject.Create((Kind)kind, seed, threads);
+            return [.. subject.SolveAndCancel(), .. subject.Solve(2)];
+        }
+
+        double[][] expected = [.. Enumerable.Range(0, 4 * Seeds).Select(Live)];
+        int CountWrongAnswers(int lives) => SharingTests.AtOnce(Threads, thread => Enumerable.Range(thread, lives)
+            .Count(turn => !Live(turn).SequenceEqual(expected[turn % expected.Length]))).Sum();
+
+        // The first round fills what the runtime and OpenBLAS keep for so many threads.
+        int wrong = CountWrongAnswers(expected.Length);
+        EndAbandonedSolvers();
+        (long managed, long native, int files) = (GC.GetTotalMemory(true), NativeBytes(), OpenFiles());
+        wrong += CountWrongAnswers(Lives);
+        EndAbandonedSolvers();
+
+        Assert.That(expected.Select(answer => (SolveStatus)answer[1]), Is.All.EqualTo(SolveStatus.Cancelled));
+        Assert.That(wrong, Is.Zero);
+
+        // The smallest of these solvers holds tens of kilobytes.
+        Assert.That(NativeBytes() - native, Is.LessThan(500 * Threads * Lives));
+        Assert.That(GC.GetTotalMemory(true) - managed, Is.LessThan(500 * Threads * Lives));
+        Assert.That(OpenFiles() - files, Is.LessThan(50));
+        Assert.That(Workers, Is.Empty.After(10_000, 10));
+    }
+
+    [Test]
     public void ByDefaultThereIsNoThread([Values] Kind kind)
     {
         EndAbandonedSolvers();

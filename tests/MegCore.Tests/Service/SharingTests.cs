@@ -97,7 +97,7 @@ public class SharingTests
         }
     }
 
-    private static TResult[] AtOnce<TResult>(int threads, Func<int, TResult> work)
+    internal static TResult[] AtOnce<TResult>(int threads, Func<int, TResult> work)
     {
         using var start = new Barrier(threads);
         Task<TResult>[] runs = [.. Enumerable.Range(0, threads).Select(thread => Task.Factory.StartNew(

@@ -1,7 +1,9 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 using MegCore.Problems;
+using MegCore.Tests.Checks;
 using MegCore.Tests.References;
+using MegCore.Tests.Solvers;
 using MegCore.Tests.Tomography;
 
 namespace MegCore.Tests.Service;
@@ -15,9 +17,11 @@ public enum Kind
 
 /// <summary>A solver of any kind, on a small problem of its own.</summary>
 /// <param name="Solver">The solver.</param>
-/// <param name="Solve">Takes at most so many steps, and gives every number of the answer.</param>
+/// <param name="Run">Takes at most so many steps, and gives f, the status and the rest of the answer.</param>
 /// <param name="Calls">Each of its other members, beginning with a step.</param>
-internal sealed record Subject(IDisposable Solver, Func<int, double[]> Solve, Action[] Calls) : IDisposable
+internal sealed record Subject(
+    IDisposable Solver, Func<int, IProgress<StepReport>?, CancellationToken, double[]> Run, Action[] Calls)
+    : IDisposable
 {
     public static Subject Create(Kind kind, int seed = 1, int threads = 1)
     {
@@ -29,6 +33,20 @@ internal sealed record Subject(IDisposable Solver, Func<int, double[]> Solve, Ac
             Kind.Tomography => Tomography(random, options),
             _ => Program(random, options),
         };
+    }
+
+    /// <summary>A solver of a user's objective, which has the memory of its checks as well.</summary>
+    public static Subject CreateChecked(int seed, int threads) => Of(new Solver<double>(
+        new Written<double>(Formulas.Nearest(Formulas.Target(seed))), TraceConstraint.EqualTo(1),
+        new() { Threads = threads }));
+
+    public double[] Solve(int steps) => Run(steps, null, CancellationToken.None);
+
+    /// <summary>A solve that is cancelled after its first step, and so always at the same place.</summary>
+    public double[] SolveAndCancel()
+    {
+        using var source = new CancellationTokenSource();
+        return Run(100, new Observer(_ => source.Cancel()), source.Token);
     }
 
     public void Step() => Calls[0]();
@@ -56,10 +74,15 @@ internal sealed record Subject(IDisposable Solver, Func<int, double[]> Solve, Ac
         var solver = new SdpSolver(graph.Program, options: options);
         return new(
             solver,
-            steps =>
+            (steps, progress, cancellation) =>
             {
-                SdpResult result = solver.Solve(new() { MaxIterations = steps, Tolerance = 1e-10 });
-                return [result.Objective, result.Bound, .. solver.Multipliers, .. Numbers(solver.Solution)];
+                SdpResult result =
+                    solver.Solve(new() { MaxIterations = steps, Tolerance = 1e-10 }, progress, cancellation);
+                return
+                [
+                    result.Objective, (int)result.Status, result.Bound, .. solver.Multipliers,
+                    .. Numbers(solver.Solution),
+                ];
             },
             [
                 () => solver.Step(), () => _ = solver.Solution.Rank, () => _ = solver.Multipliers.Length,
@@ -70,10 +93,10 @@ internal sealed record Subject(IDisposable Solver, Func<int, double[]> Solve, Ac
     private static Subject Of<T>(Solver<T> solver)
         where T : unmanaged, INumberBase<T> => new(
         solver,
-        steps =>
+        (steps, progress, cancellation) =>
         {
-            SolveResult result = solver.Solve(new() { MaxIterations = steps });
-            return [result.Objective, result.Gap, .. Numbers(solver.Solution)];
+            SolveResult result = solver.Solve(new() { MaxIterations = steps }, progress, cancellation);
+            return [result.Objective, (int)result.Status, result.Gap, .. Numbers(solver.Solution)];
         },
         [
             () => solver.Step(), () => solver.Certify(), () => solver.EstimateEigengap(), solver.ObjectiveChanged,
