@@ -1,6 +1,6 @@
 namespace MegCore.Mpi;
 
-/// <summary>There is no MPI library that suits the launcher, or the ranks cannot work together.</summary>
+/// <summary>There is no MPI library that suits the launcher, or the processes cannot work together.</summary>
 public sealed class MpiException : Exception
 {
     internal MpiException(string message)

@@ -8,9 +8,9 @@ using MegCore.Mpi.Sharding;
 
 namespace MegCore.Mpi;
 
-/// <summary>The ranks of an MPI job, which each hold a share of the measurements and solve one problem.</summary>
+/// <summary>The processes of an MPI job, which each hold a share of the measurements and solve one problem.</summary>
 /// <remarks>
-/// Every rank must make the same calls to <see cref="Lead"/>, <see cref="Sum"/> and <see cref="Max"/> in the same
+/// Every process must make the same calls to <see cref="Lead"/>, <see cref="Sum"/> and <see cref="Max"/> in the same
 /// order, from one thread at a time. If they do not, or one of them throws, those calls throw on all.
 /// </remarks>
 [SuppressMessage("Design", "CA1001", Justification = "A token source without a timer holds nothing.")]
@@ -19,7 +19,7 @@ public sealed class MpiWorld
     private readonly CancellationTokenSource _cancellation = new();
     private readonly List<Action<double[]>> _errands = [];
 
-    // While rank 0 leads, the time at which it last took over from the others.
+    // While process 0 leads, the time at which it last took over from the others.
     private long? _leadingSince;
 
     private MpiWorld(Communicator ranks, RollCall rollCall) => (Ranks, RollCall) = (ranks, rollCall);
@@ -27,16 +27,16 @@ public sealed class MpiWorld
     /// <summary>This process's number, from 0.</summary>
     public int Rank => Ranks.Rank;
 
-    /// <summary>The number of ranks.</summary>
+    /// <summary>The number of processes.</summary>
     public int Count => Ranks.Count;
 
     /// <summary>The most <see cref="SolverOptions.Threads"/> that overload no machine of the job.</summary>
     public int Threads { get; private set; }
 
-    /// <summary>For the solver on rank 0. It is set by <see cref="Cancel"/> on any rank.</summary>
+    /// <summary>For the solver on process 0. It is set by <see cref="Cancel"/> on any process.</summary>
     public CancellationToken Cancellation => _cancellation.Token;
 
-    /// <summary>On rank 0, the figures for a model of the cost.</summary>
+    /// <summary>On process 0, the figures for a model of the cost.</summary>
     public Traffic Traffic { get; private set; }
 
     internal static bool IsLaunched => Launcher.Find() is not null;
@@ -45,14 +45,14 @@ public sealed class MpiWorld
 
     internal RollCall RollCall { get; }
 
-    /// <summary>Starts MPI, runs this rank's part of the job, and ends MPI. A process can do so only once.</summary>
-    /// <param name="work">The same on every rank. It returns an exit code.</param>
+    /// <summary>Starts MPI, runs this process's part of the job, and ends MPI. A process can do so only once.</summary>
+    /// <param name="work">The same on every process. It returns an exit code.</param>
     /// <param name="report">
-    /// If ranks throw, the lowest calls this with its exception, for the exit code. By default that is printed on
+    /// If processes throw, the lowest calls this with its exception, for the exit code. By default that is printed on
     /// standard error, and the code is 1. If the others are busy for 5 s more, the job is aborted with that code.
-    /// It also gets the <see cref="MpiException"/> of each rank that finds no library to suit the launcher.
+    /// It also gets the <see cref="MpiException"/> of each process that finds no library to suit the launcher.
     /// </param>
-    /// <returns>The highest exit code of any rank.</returns>
+    /// <returns>The highest exit code of any process.</returns>
     public static int Run(Func<MpiWorld, int> work, Func<Exception, int>? report = null)
     {
         ArgumentNullException.ThrowIfNull(work);
@@ -95,7 +95,7 @@ public sealed class MpiWorld
         return (int)exitCode;
     }
 
-    /// <summary>This rank's part of some measurements, when they are split evenly. It may be empty.</summary>
+    /// <summary>This process's part of some measurements, when they are split evenly. It may be empty.</summary>
     public Range ShareOf(int count)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(count);
@@ -104,13 +104,13 @@ public sealed class MpiWorld
     }
 
     /// <summary>
-    /// Gives rank 0 the sum of every rank's objective. The others evaluate their shares for it, on as many threads as
-    /// its solver has, until it is done.
+    /// Gives process 0 the sum of every process's objective. The others evaluate their shares for it, on as many
+    /// threads as its solver has, until it is done.
     /// </summary>
     /// <typeparam name="T"><see cref="double"/> or <see cref="Complex"/>.</typeparam>
-    /// <param name="share">This rank's term of f, or null if it has no measurements.</param>
-    /// <param name="lead">Runs on rank 0 alone. The objective that it is given is valid until it returns.</param>
-    /// <exception cref="RankFailedException">Another rank has thrown.</exception>
+    /// <param name="share">This process's term of f, or null if it has no measurements.</param>
+    /// <param name="lead">Runs on process 0 alone. The objective that it is given is valid until it returns.</param>
+    /// <exception cref="RankFailedException">Another process has thrown.</exception>
     public void Lead<T>(IObjective<T>? share, Action<IObjective<T>> lead)
         where T : unmanaged, INumberBase<T> => RollCall.Guard(() =>
     {
@@ -139,16 +139,16 @@ public sealed class MpiWorld
         }
     });
 
-    /// <summary>Replaces each value by its sum over the ranks, with the same bits on all.</summary>
+    /// <summary>Replaces each value by its sum over the processes, with the same bits on all.</summary>
     public void Sum(Span<double> values)
     {
-        // An all-reduce may round differently on each rank.
+        // An all-reduce may round differently on each process.
         Meet(RollCall.Intent.Sum, values.Length);
         Ranks.SumToFirst(values);
         Ranks.Broadcast(values);
     }
 
-    /// <summary>The largest of every rank's value.</summary>
+    /// <summary>The largest of every process's value.</summary>
     public double Max(double value)
     {
         Meet(RollCall.Intent.Max, 1);
@@ -156,12 +156,12 @@ public sealed class MpiWorld
         return value;
     }
 
-    /// <summary>From any thread, sets <see cref="Cancellation"/> here, and on rank 0 within a step.</summary>
+    /// <summary>From any thread, sets <see cref="Cancellation"/> here, and on process 0 within a step.</summary>
     public void Cancel() => _cancellation.Cancel();
 
     /// <summary>
-    /// Every rank names the same work. While rank 0 leads, it can call the result to have all of them run that work on
-    /// its argument, with any sums that it takes.
+    /// Every process names the same work. While process 0 leads, it can call the result to have all of them run that
+    /// work on its argument, with any sums that it takes.
     /// </summary>
     internal Action<double[]> Enlist(Action<double[]> errand)
     {
@@ -182,7 +182,7 @@ public sealed class MpiWorld
         _errands[index](argument);
     });
 
-    /// <summary>Counts an exchange that has just ended, some of whose time went to this rank's own share.</summary>
+    /// <summary>Counts an exchange that has just ended, some of whose time went to this process's own share.</summary>
     internal void Record(long bytes, TimeSpan whole, TimeSpan working)
     {
         Traffic = new()
@@ -213,7 +213,7 @@ public sealed class MpiWorld
     {
         if (_leadingSince is not null)
         {
-            throw new InvalidOperationException("While rank 0 leads, the other ranks only serve its objective.");
+            throw new InvalidOperationException("While process 0 leads, the other processes only serve its objective.");
         }
 
         RollCall.Take(intent, size);

@@ -1,14 +1,14 @@
 namespace MegCore.Mpi;
 
-/// <summary>Shares out the processors of each machine among its ranks.</summary>
+/// <summary>Shares out the processors of each machine among its processes.</summary>
 internal static class Processors
 {
     private const string Status = "/proc/self/status";
 
-    /// <summary>The most threads that every rank can run without two of them wanting one processor.</summary>
+    /// <summary>The most threads that every process can run without two of them wanting one processor.</summary>
     public static int PerRank(MpiWorld world)
     {
-        // Ranks compete if they are on one machine, and the launcher has bound them to the same processors or to none.
+        // Processes compete if they are on one machine, and are bound to the same processors or to none.
         string? binding = File.Exists(Status)
             ? File.ReadLines(Status).FirstOrDefault(line => line.StartsWith("Cpus_allowed:", StringComparison.Ordinal))
             : null;

@@ -1,11 +1,11 @@
 namespace MegCore.Mpi;
 
-/// <summary>A rank has thrown an exception, which ends the work of all. The message gives the cause.</summary>
+/// <summary>A process has thrown an exception, which ends the work of all. The message gives the cause.</summary>
 public sealed class RankFailedException : Exception
 {
     internal RankFailedException(int rank, string cause)
-        : base($"Rank {rank} failed: {cause}") => Rank = rank;
+        : base($"Process {rank} failed: {cause}") => Rank = rank;
 
-    /// <summary>The lowest rank that failed.</summary>
+    /// <summary>The lowest process that failed.</summary>
     public int Rank { get; }
 }

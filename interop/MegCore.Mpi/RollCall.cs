@@ -4,8 +4,8 @@ using MegCore.Mpi.Native;
 namespace MegCore.Mpi;
 
 /// <summary>
-/// Keeps the ranks from waiting for one that has failed or gone another way. Outside the steps of a solve, each says
-/// what it is about to do before they do it together, and one that has failed says that instead.
+/// Keeps the processes from waiting for one that has failed or gone another way. Outside the steps of a solve, each
+/// says what it is about to do before they do it together, and one that has failed says that instead.
 /// </summary>
 internal sealed class RollCall(Communicator ranks)
 {
@@ -25,13 +25,13 @@ internal sealed class RollCall(Communicator ranks)
         Lead,
     }
 
-    /// <summary>The rank that is to report why the job ends. Once there is one, every call throws.</summary>
+    /// <summary>The process that is to report why the job ends. Once there is one, every call throws.</summary>
     public int? Culprit { get; private set; }
 
-    /// <summary>Whether this rank has failed unheard by the others, so that only the launcher can end them.</summary>
+    /// <summary>Whether this process has failed unheard by the others, so only the launcher can end them.</summary>
     public bool IsUnheard { get; private set; }
 
-    /// <summary>Returns if every rank is sound, and has the same intent with the same size.</summary>
+    /// <summary>Returns if every process is sound, and has the same intent with the same size.</summary>
     public void Take(Intent intent, int size = 0)
     {
         if (_ending is null)
@@ -45,7 +45,7 @@ internal sealed class RollCall(Communicator ranks)
         }
     }
 
-    /// <summary>Runs work that either ends well on every rank or throws on every rank.</summary>
+    /// <summary>Runs work that either ends well on every process or throws on every process.</summary>
     public void Guard(Action work)
     {
         try
@@ -80,7 +80,7 @@ internal sealed class RollCall(Communicator ranks)
         else if (_answers[1] != -_answers[2])
         {
             Culprit = 0;
-            _ending = new MpiException("The ranks are out of step. Give them all the same input and options.");
+            _ending = new MpiException("The processes are out of step. Give them all the same input and options.");
         }
     }
 

@@ -3,9 +3,9 @@ using static MegCore.Mpi.Native.MpiLibrary;
 
 namespace MegCore.Mpi.Native;
 
-/// <summary>Collective operations of all ranks, which cannot be confused with any other traffic.</summary>
+/// <summary>Collective operations of all processes, which cannot be confused with any other traffic.</summary>
 /// <remarks>
-/// MPI's blocking calls hold on to the processor, so that ranks which share one wait a time slice for each message.
+/// MPI's blocking calls hold on to the processor, so that processes which share one wait a time slice for each message.
 /// These are the non-blocking ones, polled between yields.
 /// </remarks>
 internal sealed unsafe class Communicator
@@ -54,7 +54,7 @@ internal sealed unsafe class Communicator
         }
     }
 
-    /// <summary>Gives every rank the values of rank 0.</summary>
+    /// <summary>Gives every process the values of process 0.</summary>
     public void Broadcast(Span<double> values)
     {
         fixed (double* start = values)
@@ -69,7 +69,7 @@ internal sealed unsafe class Communicator
         }
     }
 
-    /// <summary>Replaces the values of rank 0 by the sums over all ranks.</summary>
+    /// <summary>Replaces the values of process 0 by the sums over all processes.</summary>
     public void SumToFirst(Span<double> values)
     {
         fixed (double* start = values)
@@ -87,7 +87,8 @@ internal sealed unsafe class Communicator
     }
 
     /// <summary>
-    /// Replaces a few values by the largest over all ranks. If patience runs out first, MPI still holds their address.
+    /// Replaces a few values by the largest over all processes. If patience runs out first, MPI still holds their
+    /// address.
     /// </summary>
     public bool TryMax(Span<double> values, TimeSpan? patience = null)
     {

@@ -44,7 +44,7 @@ internal sealed record Launcher(string Name, int? Ranks, params string[] Familie
         if (Ranks is null ? ranksSeen < least : ranksSeen != Ranks)
         {
             string started = Ranks is null ? $"{least} or more" : $"{Ranks}";
-            throw new MpiException($"{abi.Family} sees {ranksSeen} of the {started} ranks that {Name} started. "
+            throw new MpiException($"{abi.Family} sees {ranksSeen} of the {started} processes that {Name} started. "
                 + $"Set {MpiLibrary.Override} to the library that belongs to it.");
         }
     }

@@ -69,7 +69,7 @@ internal sealed unsafe class MpiLibrary
 
     public void End() => Check(_isStartedByHost ? 0 : ((delegate* unmanaged<int>)Find("MPI_Finalize"))());
 
-    /// <summary>Has the launcher end every rank. It does not return.</summary>
+    /// <summary>Has the launcher end every process. It does not return.</summary>
     public void Abort(int exitCode) =>
         Check(((delegate* unmanaged<nint, int, int>)Find("MPI_Abort"))(Abi.World, exitCode));
 

@@ -8,8 +8,8 @@ using MegCore.Memory;
 namespace MegCore.Mpi.Sharding;
 
 /// <summary>
-/// The one pattern of a solve's traffic: rank 0 broadcasts a request and a block, every rank answers for its shard,
-/// and one reduction sums the answers. No other rank decides anything.
+/// The one pattern of a solve's traffic: process 0 broadcasts a request and a block, every process answers for its
+/// shard, and one reduction sums the answers. No other process decides anything.
 /// </summary>
 internal sealed class Exchange<T>(MpiWorld world, Shard<T> shard, int order)
     where T : unmanaged, INumberBase<T>
@@ -23,13 +23,13 @@ internal sealed class Exchange<T>(MpiWorld world, Shard<T> shard, int order)
 
     private ref Tally Tally => ref MemoryMarshal.AsRef<Tally>(MemoryMarshal.AsBytes(_answer.Span));
 
-    /// <summary>On rank 0, has every rank answer a request, and returns the sums.</summary>
+    /// <summary>On process 0, has every process answer a request, and returns the sums.</summary>
     public Tally Ask(
         Request request, ReadOnlyBlock<T> block, ReadOnlySpan<double> weights, Block<T> product, Workers workers)
     {
         if (_isDismissed)
         {
-            throw new InvalidOperationException("The other ranks serve this objective only during the call to Lead.");
+            throw new InvalidOperationException("The other processes serve this objective only until Lead returns.");
         }
 
         request = request with
@@ -68,7 +68,7 @@ internal sealed class Exchange<T>(MpiWorld world, Shard<T> shard, int order)
         return Tally;
     }
 
-    /// <summary>On rank 0, ends the others' service, unless a failure has already.</summary>
+    /// <summary>On process 0, ends the others' service, unless a failure has already.</summary>
     public void Dismiss()
     {
         if (!_isDismissed && world.RollCall.Culprit is null)
@@ -79,12 +79,12 @@ internal sealed class Exchange<T>(MpiWorld world, Shard<T> shard, int order)
         _isDismissed = true;
     }
 
-    /// <summary>On the other ranks, answers requests until the dismissal.</summary>
+    /// <summary>On the other processes, answers requests until the dismissal.</summary>
     public void Serve()
     {
         Workers workers = new(1);
 
-        // A solver of this rank's own must not take the share to be as it left it.
+        // A solver of this process's own must not take the share to be as it left it.
         shard.Share?.Enter(workers, out _).Dispose();
         try
         {
@@ -114,7 +114,7 @@ internal sealed class Exchange<T>(MpiWorld world, Shard<T> shard, int order)
         _fault?.Throw();
     }
 
-    // Room for twice the width, so that a rank which grows by ones seldom allocates.
+    // Room for twice the width, so that a process which grows by ones seldom allocates.
     private static void Grow(Buffer<double> buffer, long length)
     {
         if (length > buffer.Span.Length)
@@ -123,7 +123,7 @@ internal sealed class Exchange<T>(MpiWorld world, Shard<T> shard, int order)
         }
     }
 
-    /// <summary>Returns the time that this rank's own share took.</summary>
+    /// <summary>Returns the time that this process's own share took.</summary>
     private TimeSpan Answer(in Request request, Workers workers)
     {
         if (request.Columns > 0)

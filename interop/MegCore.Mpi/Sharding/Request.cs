@@ -15,7 +15,7 @@ internal enum Verb
     MeasureCurvature,
 }
 
-/// <summary>What rank 0 asks of every rank. A block and its weights follow it.</summary>
+/// <summary>What process 0 asks of every process. A block and its weights follow it.</summary>
 /// <param name="Verb">What to do.</param>
 /// <param name="Subject">Which errand, or which objective: 0 is the share, and the rest its estimators.</param>
 /// <param name="Columns">The width of the block, or the length of an errand's argument.</param>
@@ -28,12 +28,12 @@ internal record struct Request(Verb Verb, int Subject = 0, int Columns = 0, int 
     /// <summary>The width of the block that comes back.</summary>
     public int ResultColumns { get; init; }
 
-    /// <summary>For a new estimator: the draws on each rank, or 0 for its default.</summary>
+    /// <summary>For a new estimator: the draws on each process, or 0 for its default.</summary>
     public int BatchSize { get; init; }
 
     public int Seed { get; init; }
 
-    /// <summary>Sends this request on rank 0, and returns the one that was sent on every rank.</summary>
+    /// <summary>Sends this request on process 0, and returns the one that was sent on every process.</summary>
     public readonly Request Announce(Communicator ranks)
     {
         Request request = this;
@@ -42,7 +42,7 @@ internal record struct Request(Verb Verb, int Subject = 0, int Columns = 0, int 
     }
 }
 
-/// <summary>The numbers that come back before a product, each summed over the ranks. They fill a cache line.</summary>
+/// <summary>The numbers that come back before a product, summed over the processes. They fill a cache line.</summary>
 [StructLayout(LayoutKind.Sequential, Size = Length * sizeof(double))]
 internal struct Tally
 {
@@ -50,6 +50,6 @@ internal struct Tally
 
     public double Value, GradientTrace, RoundingScale, BatchesPerPass;
 
-    // Each of these counts ranks.
+    // Each of these counts processes.
     public double Refusals, Failures, Cancellations;
 }

@@ -3,7 +3,7 @@ using MegCore.Memory;
 
 namespace MegCore.Mpi.Sharding;
 
-/// <summary>One rank's term of the objective, and its answer to each request. It may be empty.</summary>
+/// <summary>One process's term of the objective, and its answer to each request. It may be empty.</summary>
 internal sealed class Shard<T>(ObjectiveBase<T>? share, int rank)
     where T : unmanaged, INumberBase<T>
 {
@@ -56,7 +56,7 @@ internal sealed class Shard<T>(ObjectiveBase<T>? share, int rank)
         RoundingScale = double.IsFinite(value) ? term.RoundingScale ?? 0 : 0,
     };
 
-    // A sum of unbiased estimates is unbiased, so each rank draws from its own share.
+    // A sum of unbiased estimates is unbiased, so each process draws from its own share.
     private Tally AddEstimator(in Request request)
     {
         var random = new Random(Mix(request.Seed, rank));

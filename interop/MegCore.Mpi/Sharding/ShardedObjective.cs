@@ -4,7 +4,7 @@ using MegCore.Objectives;
 
 namespace MegCore.Mpi.Sharding;
 
-/// <summary>The sum of every rank's share, as rank 0 sees it. Or the sum of their estimators.</summary>
+/// <summary>The sum of every process's share, as process 0 sees it. Or the sum of their estimators.</summary>
 internal sealed class ShardedObjective<T>(Exchange<T> exchange, SumOfShares sum, int subject = 0, double batches = 1)
     : ObjectiveBase<T>(sum.Order, exchange.Shard.Share)
     where T : unmanaged, INumberBase<T>

@@ -6,7 +6,7 @@ namespace MegCore.Mpi.Sharding;
 /// <summary>What a sum of objectives tells its solver, from what each share would tell it.</summary>
 internal sealed record SumOfShares(int Order, int Holders)
 {
-    /// <summary>Without the share of rank 0, whose observations may change while it leads.</summary>
+    /// <summary>Without the share of process 0, whose observations may change while it leads.</summary>
     public double OthersLowerBound { get; private init; }
 
     /// <inheritdoc cref="OthersLowerBound"/>
@@ -34,7 +34,7 @@ internal sealed record SumOfShares(int Order, int Holders)
         if (holders == 0 || (share is not null && share.Order != n))
         {
             throw new ArgumentException(
-                holders == 0 ? "No rank has a share." : $"This share has order {share!.Order}, but another has {n}.",
+                holders == 0 ? "No process has a share." : $"This share has order {share!.Order}, but another has {n}.",
                 nameof(share));
         }
 

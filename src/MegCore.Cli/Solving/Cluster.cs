@@ -19,7 +19,7 @@ internal static class Cluster
     /// <summary>Whether this is the process that solves, prints and saves.</summary>
     public static bool IsLeader => Peers.Index == 0;
 
-    /// <summary>Help and wrong arguments need MPI only under a launcher, so that one rank alone answers.</summary>
+    /// <summary>Help and wrong arguments need MPI only under a launcher, so that one process alone answers.</summary>
     public static bool IsNeededFor(ParseResult request) =>
         request.Tokens.Any(token => token is { Type: TokenType.Option, Value: OptionName })
         && (MpiWorld.IsLaunched || request.Action == request.CommandResult.Command.Action);
@@ -46,22 +46,22 @@ internal static class Cluster
             fault =>
             {
                 Console.SetError(errors);
-                return report(fault, IsLeader ? "" : $"rank {Peers.Index}: ");
+                return report(fault, IsLeader ? "" : $"process {Peers.Index}: ");
             });
     }
 
     /// <summary>The part of a file that this process is to keep.</summary>
-    /// <remarks>Of a pipe, each rank would get only some of the bytes, or would wait for ever to open it.</remarks>
+    /// <remarks>Of a pipe, each process would get only some of the bytes, or would wait for ever to open it.</remarks>
     public static Share ShareOf(string path) => Peers.Count > 1 && InputFile.IsPipeOrEmpty(path)
         ? throw new InputException(
-            path, $"this is a pipe or empty; under {OptionName} every rank opens the input, so it must be a file")
+            path, $"this is a pipe or empty; under {OptionName} every process opens the input, so it must be a file")
         : new(Peers.Index, Peers.Count, Peers.Gather);
 
     /// <summary>The job's lines of the summary.</summary>
     public static Figure[] Describe() => World is { Traffic: var traffic }
         ?
         [
-            new("ranks", World.Count, "MPI ranks", $"{World.Count}"),
+            new("ranks", World.Count, "MPI processes", $"{World.Count}"),
             new("reductions", traffic.Reductions, "reductions", $"{traffic.Reductions}"),
             new("reduced_bytes", traffic.ReducedBytes, "reduced", $"{traffic.ReducedBytes / 1e6:g3} MB"),
             Time("exchange_seconds", "exchanging", traffic.Exchanging),

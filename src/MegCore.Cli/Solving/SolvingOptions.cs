@@ -79,7 +79,7 @@ internal sealed class SolvingOptions
     public Option<bool> Mpi { get; } = new(Cluster.OptionName)
     {
         Arity = ArgumentArity.Zero,
-        Description = "Under mpiexec, solve one problem with the measurements shared out among the ranks.",
+        Description = "Under mpiexec, solve one problem with the measurements shared out among the processes.",
     };
 
     public PaperOptions Paper { get; } = new();

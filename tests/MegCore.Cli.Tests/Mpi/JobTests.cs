@@ -28,7 +28,8 @@ public sealed class JobTests
         Assume.That(File.Exists(Mpiexec.Mpich.Program));
         (string, string)[] variables = [("PMIX_RANK", "1"), ("MEGCORE_MPI", "libmpich.so.12"), ("UCX_TLS", "self")];
 
-        Run.Of([.. Sense, "--mpi"], _ => { }, variables).AssertRefusal("sees 1 of the 2 or more ranks", exitCode: 3);
+        Run.Of([.. Sense, "--mpi"], _ => { }, variables)
+            .AssertRefusal("sees 1 of the 2 or more processes", exitCode: 3);
     }
 
     [Test]
@@ -75,7 +76,7 @@ public sealed class JobTests
         }
 
         launcher.Start(2, [.. Run.Command, "sense", path, "--trace", "1", "--mpi"])
-            .AssertRefusal(@"rank 1: .*array 'b', index \[2, 1\]");
+            .AssertRefusal(@"process 1: .*array 'b', index \[2, 1\]");
     }
 
     [Test]
