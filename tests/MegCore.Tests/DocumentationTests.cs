@@ -15,14 +15,12 @@ public class DocumentationTests
         static string Squeeze(string text) => Regex.Replace(text, @"\s+", " ");
         string[] tests = ["MegCore.Tests/DocumentationTests.cs", "MegCore.Cli.Tests/Mpi/LibraryTests.cs"];
         string source = string.Concat(tests.Select(file => File.ReadAllText($"{Repository.Root}/tests/{file}")));
-        string[] pages =
-            [Path.Combine(Repository.Root, "README.md"), .. Directory.GetFiles($"{Repository.Root}/docs", "*.md")];
+
+        // tests/packages/live.sh runs that page's example.
         string[] examples =
         [
-            // tests/packages/live.sh runs that page's example.
-            .. pages.Where(page => Path.GetFileName(page) != "live-models.md").SelectMany(
-                page => Regex.Matches(File.ReadAllText(page), "```csharp(.*?)```", RegexOptions.Singleline))
-                .Select(match => Squeeze(Regex.Replace(match.Groups[1].Value, @"using [\w.]+;", ""))),
+            .. Examples(Pages().Where(page => Path.GetFileName(page) != "live-models.md"))
+                .Select(example => Squeeze(Regex.Replace(example, @"using [\w.]+;", ""))),
         ];
 
         Assert.That(examples, Is.Not.Empty);
@@ -35,12 +33,10 @@ public class DocumentationTests
         int[] users = [0, 0, 1, 1, 2, 2], films = [0, 1, 1, 2, 0, 2];
         double[] stars = [5, 3, 2, 1, 4, 2];
 
-        var problem = new CompletionProblem(rowCount: 3, columnCount: 3, users, films, stars);
-        using var solver = new Solver<double>(problem.Objective, CompletionProblem.NuclearNormAtMost(2));
-        SolveResult result = solver.Solve();
-        double prediction = problem.Predict(solver.Solution, row: 0, column: 2);
+        CompletionFit fit = new CompletionProblem(rowCount: 3, columnCount: 3, users, films, stars).Solve();
+        double prediction = fit.Model.Predict(row: 0, column: 2);
 
-        Assert.That(result.Status, Is.EqualTo(SolveStatus.Optimal));
+        Assert.That(fit.Result.Status, Is.EqualTo(SolveStatus.Optimal));
         Assert.That(prediction, Is.InRange(1, 5));
     }
 
@@ -259,6 +255,17 @@ public class DocumentationTests
 
         Assert.That(captured[300..].Min(), Is.GreaterThan(0.99));
     }
+
+    private static string[] Pages() =>
+    [
+        .. Directory.GetFiles(Repository.Root, "*.md"), .. Directory.GetFiles($"{Repository.Root}/docs", "*.md"),
+        $"{Repository.Root}/build/package-readme.md",
+    ];
+
+    private static IEnumerable<string> Examples(IEnumerable<string> pages) =>
+        from page in pages
+        from match in Regex.Matches(File.ReadAllText(page), "```csharp(.*?)```", RegexOptions.Singleline)
+        select match.Groups[1].Value;
 
     internal sealed class DiagonalFit(double[] target) : IObjective<double>
     {
