@@ -16,7 +16,7 @@ tar -xzf "$packages/megcore-$version"-linux-*.tar.gz --strip-components=1
 {
     echo 'int main(void) {'
     snippets c
-    echo 'printf("%.2f\n", prediction); }'
+    echo 'printf("%.2f", prediction); puts(""); }'
 } >readme.c
 gcc -Wall -Wextra -Werror -Iinclude -include megcore.h -include stdio.h readme.c -Llib -lmegcore -o readme
 LD_LIBRARY_PATH=$PWD/lib ./readme | diff python.txt -
