@@ -7,18 +7,19 @@ import zlib
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 ROOT = Path(__file__).resolve().parent.parent
 CELL, MARGIN, TITLE = 4, 12, 28
 BLUE, WHITE, RED, BLACK = (33, 102, 172), (247, 247, 247), (178, 24, 43), (0, 0, 0)
 
 
-def read(path: Path) -> np.ndarray:
+def read(path: Path) -> NDArray[np.float64]:
     """A row for each sensor and a column for each hour."""
     return np.genfromtxt(path, delimiter=",", skip_header=1)[:, 1:].T
 
 
-def png(cells: np.ndarray, limit: float) -> bytes:
+def png(cells: NDArray[np.float64], limit: float) -> bytes:
     channels = [np.interp(cells, [-limit, 0, limit], stops) for stops in zip(BLUE, WHITE, RED)]
     colours = np.where(np.isnan(cells)[..., None], BLACK, np.dstack(channels)).astype(np.uint8)
     pixels = colours.repeat(CELL, axis=0).repeat(CELL, axis=1)

@@ -28,6 +28,24 @@ public class DocumentationTests
     }
 
     [Test]
+    public void EveryExampleShowsTheNamespacesOfTheTypesThatItNames()
+    {
+        Type[] types =
+        [
+            .. typeof(Solver<>).Assembly.ExportedTypes, .. typeof(CompletionProblem).Assembly.ExportedTypes,
+            typeof(Complex), typeof(TensorPrimitives),
+        ];
+        IEnumerable<string> omissions =
+            from example in Examples(Pages())
+            from type in types
+            where !type.IsNested && Regex.IsMatch(example, $@"(?<![.\w]){type.Name.Split('`')[0]}\b(?! = )")
+            where !example.Contains($"using {type.Namespace};")
+            select $"{type.FullName} in {example}";
+
+        Assert.That(omissions, Is.Empty);
+    }
+
+    [Test]
     public void Completion()
     {
         int[] users = [0, 0, 1, 1, 2, 2], films = [0, 1, 1, 2, 0, 2];
