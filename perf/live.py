@@ -20,19 +20,19 @@ def planted(height: int, width: int, rank: int, count: int, seed: int) -> NDArra
     return np.column_stack([rows, columns, 3 + values])
 
 
-def race(entries: NDArray[Any], **options: Any) -> tuple[float, float]:
+def race(entries: NDArray[Any], bound: float | None) -> tuple[float, float]:
     """The processor time of a cold solve of all the entries, and of a live one that gains the last of them."""
     start = time.process_time()
-    cold = megcore.complete(entries, "long", **options)
+    cold = megcore.complete(entries, "long", nuclear_norm=bound)
     cold_seconds, old = time.process_time() - start, int(len(entries) / 1.01)
-    with megcore.Completion(entries[:old], "long", **options) as solver:
+    with megcore.Completion(entries[:old], "long", nuclear_norm=bound) as solver:
         solver.solve()
         start = time.process_time()
         solver.add(entries[old:])
         warm = solver.solve()
         warm_seconds = time.process_time() - start
     assert cold.status == warm.status == "optimal"
-    assert "nuclear_norm" not in options or abs(warm.objective - cold.objective) <= warm.gap + cold.gap
+    assert bound is None or abs(warm.objective - cold.objective) <= warm.gap + cold.gap
     return cold_seconds, warm_seconds
 
 
@@ -67,15 +67,15 @@ def main() -> None:
 
     print_header("Data", "Bound", "Cold solve, s", "After 1% more, s", "Share")
     for (name, orders), bound in zip(sets.items(), (2000, 500)):
-        for options in {}, {"nuclear_norm": bound}:
-            cold, warm = np.transpose([race(entries, **options) for entries in orders])
+        for given in None, bound:
+            cold, warm = np.transpose([race(entries, given) for entries in orders])
             figures = (spread(list(each), ".2f") for each in (cold, warm, warm / cold))
-            print(f"| {name} | {f'given as {bound}' if options else 'chosen'} | {' | '.join(figures)} |")
+            print(f"| {name} | {f'given as {bound}' if given else 'chosen'} | {' | '.join(figures)} |")
 
     print_header("Loss", "Median call, µs", "99th percentile, µs")
     for loss in "squared", "implicit", "huber", "logistic":
         runs = [time_new_rows(loss, seed) for seed in seeds]
-        figures = (spread([np.percentile(run, share) for run in runs], ".0f") for share in (50, 99))
+        figures = (spread([float(np.percentile(run, share)) for run in runs], ".0f") for share in (50, 99))
         print(f"| {loss} | {' | '.join(figures)} |")
 
 

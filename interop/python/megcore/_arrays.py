@@ -1,4 +1,5 @@
 """Turns whatever the caller has into what the library reads. What is already so is not copied."""
+import reprlib
 from dataclasses import dataclass
 from typing import Any, Protocol, Union
 
@@ -54,7 +55,7 @@ def number_of(cell: Any, name: str) -> complex:
     try:
         return np.nan if cell is None else complex(cell)
     except (TypeError, ValueError):
-        raise TypeError(f"'{name}' holds {cell!r}, which is not a number.") from None
+        raise TypeError(f"'{name}' holds {reprlib.repr(cell)}, which is not a number.") from None
 
 
 def vector(data: Any, name: str) -> Reals:

@@ -167,7 +167,7 @@ class CompletionResult(ScaledResult):
         return Model.of({name: getattr(self, name) for name in RULE}, self.left.mean(0))
 
 
-def find(labels: Labels | None, wanted: Any, noun: str, fate: str = "so the baseline answers for them") -> Indices:
+def find(labels: Labels | None, wanted: Any, noun: str, fate: str = "so they are taken for average ones") -> Indices:
     places = indices(wanted, f"{noun}s") if labels is None else labels.find(wanted)
     if places.min(initial=0) < -1:
         raise IndexError("An index is below -1.")

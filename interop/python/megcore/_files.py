@@ -17,9 +17,12 @@ from ._tomography import TomographyResult
 
 # A file is of the first kind whose array it holds.
 KINDS: dict[str, type[Result]] = {
-    "row_biases": CompletionResult, "sparse": RobustPcaResult, "signal": PhaseResult, "side": MaxCutResult,
+    "row_ids": CompletionResult, "sparse": RobustPcaResult, "signal": PhaseResult, "side": MaxCutResult,
     "multipliers": SdpResult, "purity": TomographyResult, "density_matrix": TomographyResult,
     "reverse_settings": TomographyResult}
+
+# Every other field holds numbers.
+TEXTS = ("status", "loss", "center", "method", "notes")
 
 
 def load(path: str | os.PathLike[str]) -> Any:
@@ -55,6 +58,9 @@ def result_of(arrays: dict[str, Any]) -> Result:
 
     kind = next((kind for name, kind in KINDS.items() if name in arrays), Result)
     saved = {each.name: arrays[each.name] for each in fields(kind) if each.name in arrays}
+    for name, value in saved.items():
+        if name not in TEXTS and np.asarray(value).dtype.kind not in "biufc":
+            raise ValueError(f"Its '{name}' holds no numbers.")
     saved["notes"] = tuple(map(str, arrays.get("notes", ())))
     common: dict[str, Any] = {"rank": len(arrays["weights"]), "iterations": 0, "seconds": 0.0}
     return kind(**common | kind._unsaved(arrays) | saved)

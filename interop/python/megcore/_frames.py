@@ -21,6 +21,7 @@ CHOICE = f"{IF_LONG} {IF_WIDE}"
 # What the notes advise for a file, and the same for a frame.
 ADVICE = {
     r"to leave it out, give --skip-columns \d+": "to leave it out, drop it or make it the index",
+    r"choose others with --.*": "to use others, pass only those, in that order",
     r"choose[\w ]* with --\w+-column.*": "pass only the columns of row labels, column labels and values, in that order",
 }
 

@@ -58,6 +58,9 @@ class Labels:
         if self.counts_places and array.dtype.kind in "iu":
             return array.astype(np.int32)
 
+        if self.values.dtype.kind == "M" and all(isinstance(label, str) for label in array.flat):
+            array = array.astype(self.values.dtype)
+
         known = self._places
         flat = array.ravel() if array.dtype.kind in "Mm" else array.ravel().tolist()
         found = (known[label] if label in known else known.get(text_of(label), -1) for label in flat)

@@ -159,7 +159,8 @@ def from_frame(frame: Any, layout: Layout | None, counts: bool) -> Observations:
         return from_table(frame, notes)
 
     listed = from_list(lambda field: frame.iloc[:, field], found, notes, counts)
-    if found.is_doubtful or (found.may_be_wide and not are_keys(listed.entries.rows, listed.entries.columns, counts)):
+    rows, columns = listed.entries.rows, listed.entries.columns
+    if found.is_doubtful or not len(rows) or (found.may_be_wide and not are_keys(rows, columns, counts)):
         raise ValueError(f"It is unclear whether this frame is long or wide. {CHOICE}")
     return listed
 

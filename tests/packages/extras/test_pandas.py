@@ -64,7 +64,8 @@ def test_a_wide_frame_is_filled_as_the_command_line_fills_it(root, command_line,
 def test_labels_of_any_kind_give_the_same_model(relabel, ratings, tmp_path):
     expected = megcore.complete(ratings, nuclear_norm=50)
     users, items = (relabel(ratings[name].str[1:].astype(int)) for name in ("user", "item"))
-    result = megcore.complete(pd.DataFrame({"rating": ratings["rating"], "item": items, "user": users}), nuclear_norm=50)
+    frame = pd.DataFrame({"rating": ratings["rating"], "item": items, "user": users})
+    result = megcore.complete(frame, nuclear_norm=50)
     result.save(tmp_path / "model")
 
     names = dict(zip(ratings["item"], items))
