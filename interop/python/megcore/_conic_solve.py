@@ -2,7 +2,6 @@
 from __future__ import annotations
 
 import time
-import warnings
 from dataclasses import dataclass, replace
 from typing import Any, Iterator, Literal, cast
 
@@ -12,7 +11,7 @@ from ._arrays import Reals
 from ._cones import ConeProgram
 from ._conic_errors import error_of, ray_error
 from ._conic_forms import Form, Forms
-from ._results import ConvergenceWarning, Options, Report
+from ._results import Options, Report
 from ._semidefinite import Listed, SdpResult
 from ._squares import smooth_form
 
@@ -135,11 +134,8 @@ class ConicSolve:
             limits["max_iterations"] = steps - self.iterations
         if (seconds := self._options.get("time_limit")) is not None:
             limits["time_limit"] = max(min(seconds, 0), seconds - self.seconds)
-        with warnings.catch_warnings():
-            # This may not be the last try, and the caller has a status for it.
-            warnings.simplefilter("ignore", ConvergenceWarning)
-            result = solver.solve(**limits)
-
+        # This may not be the last try, and the caller has a status for it.
+        result = solver._solve(limits)
         self.iterations += result.iterations
         x, z = form.read(result)
         verdict: Verdict

@@ -6,7 +6,7 @@ import threading
 import weakref
 from contextlib import contextmanager
 from ctypes import byref, c_int64, c_void_p, create_string_buffer
-from typing import TYPE_CHECKING, Any, Callable, Generic, Iterator, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, Callable, Generic, Iterator, Mapping, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -59,6 +59,14 @@ class Solver(Generic[R]):
     def solve(self, **limits: Unpack[Limits]) -> R:
         """Steps on from the current X. The limits override those that the solver was made with."""
         require_known(limits, Limits)
+        result = self._solve(limits)
+
+        # A tolerance of 0 asks for a number of steps, and for no proof.
+        if limits.get("tol", self._options.get("tol")) != 0 and (shortfall := shortfall_of(result)):
+            warn(shortfall, ConvergenceWarning)
+        return result
+
+    def _solve(self, limits: Mapping[str, Any]) -> R:
         chosen: dict[str, Any] = {**self._options, **limits}
         rule, outcome, progress = rule_of(chosen), _structs.Result(), chosen.get("progress")
         bar = ProgressBar(chosen.get("tol") or self._tolerance) if progress and not callable(progress) else None
@@ -82,10 +90,6 @@ class Solver(Generic[R]):
                 bar.clear()
         for note in result.notes:
             warn(note, DataWarning)
-
-        # A tolerance of 0 asks for a number of steps, and for no proof.
-        if chosen.get("tol") != 0 and (shortfall := shortfall_of(result)):
-            warn(shortfall, ConvergenceWarning)
         return result
 
     def step(self) -> Report:
