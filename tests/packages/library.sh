@@ -16,11 +16,14 @@ for library in MegCore MegCore.{Blas,Formats,Mpi,Problems}; do
     require "$library" nupkg LICENSE "lib/net10.0/$library".{dll,xml}
     require "$library" snupkg "lib/net10.0/$library.pdb"
 done
-for runtime in linux-{x64,arm64}; do
-    files=("runtimes/$runtime/native/libmegcore_"{openblas,lapacke}.so)
-    require OpenBLAS.Native nupkg "${files[@]}" "licenses/$runtime/libopenblas0-pthread.txt"
-    require MegCore.Cli nupkg "${files[@]/#/tools/net10.0/any/}" LICENSE THIRD-PARTY-NOTICES.md
-done
+files=(
+    runtimes/linux-{x64,arm64}/native/libmegcore_{openblas,lapacke}.so
+    runtimes/osx-{x64,arm64}/native/libmegcore_openblas.dylib
+    runtimes/win-x64/native/libmegcore_openblas.dll
+)
+licences=(licenses/linux-{x64,arm64}/libopenblas0-pthread.txt licenses/{win-x64,osx-{x64,arm64}}/libopenblas.txt)
+require OpenBLAS.Native nupkg "${files[@]}" "${licences[@]}" licenses/osx-{x64,arm64}/{llvm-openmp.txt,GPL-3}
+require MegCore.Cli nupkg "${files[@]/#/tools/net10.0/any/}" LICENSE THIRD-PARTY-NOTICES.md
 
 cp -r "$here/library" .
 NUGET_PACKAGES=$PWD/cache dotnet publish library --output app --disable-build-servers -warnaserror \
