@@ -14,10 +14,11 @@ Task("lint-csharp")
     .DoesForEach(
         ["whitespace", "style"],
         (string part) => Run("dotnet", "format", part, Solution, "--verify-no-changes", "--no-restore"))
+    .Does(() => Run("dotnet", "build", "native/stage-conda.cs"))
     .Does(() =>
     {
         // dotnet format does not enforce max_line_length.
-        string[] places = Sources("cs", "cake", "c", "h", "sh")
+        string[] places = Sources("cs", "cake", "c", "h", "sh", "ps1")
             .SelectMany(file => System.IO.File.ReadLines(file)
                 .Select((line, index) => line.Length > MaxColumns ? $"{file}:{index + 1}" : null))
             .OfType<string>()
@@ -34,9 +35,10 @@ Task("lint-csharp")
     });
 
 Task("lint-scripts")
-    .Description("Checks the shell and Python sources. Needs shellcheck, flake8 and mypy.")
+    .Description("Checks the shell and Python sources and the workflow. Needs shellcheck, flake8, mypy and actionlint.")
     .DeferOnError()
     .Does(() => Run("shellcheck", ["megcore", ".ci/run", .. Sources("sh")]))
+    .Does(() => Run("actionlint", ".github/workflows/test.yml"))
     .Does(() => Run(Python, "-m", "flake8", "--config", ".config/flake8.ini", "."))
     .DoesForEach(
         () => Sources("py").Where(file => !file.StartsWith("tests/")).GroupBy(System.IO.Path.GetDirectoryName),
