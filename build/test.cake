@@ -33,6 +33,10 @@ Task("test")
         Require(outcomes.Length > 0, "No test ran.");
     });
 
+Task("test-wine")
+    .Description("Runs the tool for Windows and the library's tests under Wine. --filter names a namespace or a class.")
+    .Does(() => Run("bash", ["tests/wine.sh", .. filter == "" ? [] : new[] { filter }]));
+
 // The options with which `dotnet test` preloads the counter that tests/Support/NativeAllocations.cs reads.
 string[] PreloadAllocationCounter()
 {

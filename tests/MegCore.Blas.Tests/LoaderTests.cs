@@ -25,14 +25,15 @@ internal sealed class LoaderTests
         Assert.That(info.Libraries.Select(library => library.Path), Has.All.Exist);
     }
 
-    // A third entry would be a LAPACK from somewhere else.
+    // One more entry would be a LAPACK from somewhere else. Only Linux has a separate LAPACKE.
     [Test]
     public void TheBundledCopyComesFirstAndStandsAlone()
     {
         RequireBundle();
+        string[] names = OperatingSystem.IsLinux() ? ["OpenBLAS", "LAPACKE"] : ["OpenBLAS"];
         Assert.That(
             OpenBlas.EnsureLoaded().Libraries.Select(library => (library.Name, library.Origin)),
-            Is.EqualTo([("OpenBLAS", LibraryOrigin.Bundled), ("LAPACKE", LibraryOrigin.Bundled)]));
+            Is.EqualTo(names.Select(name => (name, LibraryOrigin.Bundled))));
     }
 
     [Test]
@@ -76,6 +77,7 @@ internal sealed class LoaderTests
     }
 
     [Test]
+    [Platform("Linux")]
     public void SaysWhenOnlyLapackeIsMissing()
     {
         RequireBundle();
@@ -154,7 +156,8 @@ internal sealed class LoaderTests
 
     private static void RequireBundle()
     {
-        string runtime = $"linux-{RuntimeInformation.ProcessArchitecture}".ToLowerInvariant();
+        string system = OperatingSystem.IsWindows() ? "win" : OperatingSystem.IsMacOS() ? "osx" : "linux";
+        string runtime = $"{system}-{RuntimeInformation.ProcessArchitecture}".ToLowerInvariant();
         if (!Directory.Exists(Path.Join(Repository.Root, "artifacts", "native", runtime))
             || !string.IsNullOrEmpty(Environment.GetEnvironmentVariable(SearchPath.Variable)))
         {

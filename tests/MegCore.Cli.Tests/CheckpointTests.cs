@@ -85,6 +85,7 @@ public class CheckpointTests
     }
 
     [Test]
+    [Platform(Exclude = "Win")]
     public void AFailingSaveDoesNotLoseTheSolve()
     {
         using var folder = new TemporaryFolder();

@@ -30,8 +30,8 @@ internal sealed record Run(int ExitCode, string Output, string Errors)
     /// <summary>Runs a line of bash, in which <c>megcore</c> is the command and $1 onwards are the arguments.</summary>
     public static Run InShell(string line, params string[] arguments)
     {
-        string function = $$"""megcore() { {{string.Join(' ', Command[..^1])}} "$0" "$@"; }""";
-        return Start("bash", ["-c", $"{function}; {line}", Command[^1], .. arguments], _ => { }, []);
+        const string Function = """megcore() { "$0" "$@"; }""";
+        return Start("bash", ["-c", $"{Function}; {line}", Command[0], .. arguments], _ => { }, []);
     }
 
     public static Run Start(
@@ -51,7 +51,9 @@ internal sealed record Run(int ExitCode, string Output, string Errors)
         Task<string> errors = process.StandardError.ReadToEndAsync();
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
-        return new(process.ExitCode, output, errors.Result);
+        return new(process.ExitCode, WithLineFeeds(output), WithLineFeeds(errors.Result));
+
+        static string WithLineFeeds(string text) => text.Replace(Environment.NewLine, "\n");
     }
 
     public static void Signal(Process process, string name)
@@ -72,7 +74,7 @@ internal sealed record Run(int ExitCode, string Output, string Errors)
     {
         if (OperatingSystem.IsWindows())
         {
-            return ["dotnet", Path.Combine(AppContext.BaseDirectory, "MegCore.Cli.dll")];
+            return [Path.Combine(AppContext.BaseDirectory, "MegCore.Cli.exe")];
         }
 
         string launcher = Path.Combine(Repository.Root, "megcore");

@@ -8,8 +8,9 @@ internal static class Python
 {
     private const string Interpreter = "/usr/bin/python3";
 
-    private static readonly Lazy<bool> IsPresent =
-        new(() => File.Exists(Interpreter) && Execute("import numpy, scipy", []).ExitCode == 0);
+    // Wine sees the file too, but cannot talk to it.
+    private static readonly Lazy<bool> IsPresent = new(() =>
+        !OperatingSystem.IsWindows() && File.Exists(Interpreter) && Execute("import numpy, scipy", []).ExitCode == 0);
 
     /// <summary>
     /// Runs source text, with the arguments in <c>sys.argv[1:]</c>, and returns its standard output. The calling test

@@ -6,6 +6,7 @@ namespace MegCore.Cli.Tests.Mpi;
 
 /// <summary>How the command line's jobs are refused, fail, are interrupted and go on.</summary>
 [Parallelizable(ParallelScope.Children)]
+[Platform("Linux")]
 public sealed class JobTests
 {
     private static readonly string[] Sense = ["sense", Run.Sensing, "--trace", "0.5", "--json", "--quiet"];
