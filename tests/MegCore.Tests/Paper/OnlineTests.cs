@@ -50,13 +50,16 @@ public class OnlineTests
     public void ARoundAllocatesNothing([Values] Garbage.Heap heap)
     {
         double[] u = new Random(1).Gaussian(500 * 3);
+
+        // A span of constants allocates wherever the JIT does not optimise, as under Wine.
+        (int[] column, double[] value) = ([7], [1.5]);
         long Count()
         {
             using var online = new OnlineSolver(500, 1, new() { Rank = 4, StepSize = 0.01 });
             long before = Garbage.Allocated(heap);
             for (int round = 0; round < 10; round++)
             {
-                online.Update(new(u.AsSpan(round), 500, 2), u.AsSpan(round, 2), [round], [7], [1.5]);
+                online.Update(new(u.AsSpan(round), 500, 2), u.AsSpan(round, 2), [round], column, value);
                 online.Update(online.Solution.Vectors, online.Solution.Weights);
             }
 

@@ -9,6 +9,9 @@ internal sealed record KnownProgram(
 {
     public double? TraceBound { get; init; }
 
+    /// <summary>Whether it is up to rounding, which differs between systems, if a bound can be proven.</summary>
+    public bool MayLackABound { get; init; }
+
     public SemidefiniteProgram Program => new(Cost, Constraints, RightSides);
 
     /// <summary>The Lovász number of an odd cycle.</summary>
@@ -79,7 +82,8 @@ internal sealed record KnownProgram(
     public void AssertTrue(SdpSolver solver, SdpResult result, double tolerance = SdpSolver.DefaultTolerance)
     {
         Matrix x = Matrix.From(solver.Solution);
-        double objective = Square(Expand(Cost)).Dot(x), size = 1 + Math.Abs(objective) + Math.Abs(result.Bound);
+        double bound = MayLackABound && double.IsPositiveInfinity(result.Bound) ? result.Objective : result.Bound;
+        double objective = Square(Expand(Cost)).Dot(x), size = 1 + Math.Abs(objective) + Math.Abs(bound);
         double Norm(IEnumerable<double> values) => values.Aggregate(0.0, double.Hypot);
         double infeasibility =
             Norm(Constraints.Zip(RightSides, (f, c) => Square(Expand(f)).Dot(x) - c)) / (1 + Norm(RightSides));
@@ -89,7 +93,7 @@ internal sealed record KnownProgram(
         Assert.That(result.Objective, Is.EqualTo(objective).Within(1e-11 * size));
         Assert.That(result.Infeasibility, Is.EqualTo(infeasibility).Within(1e-11 * (1 + infeasibility)));
         Assert.That(result.Bound, Is.GreaterThanOrEqualTo(BoundOf(solver)).And.GreaterThanOrEqualTo(Optimum));
-        Assert.That(result.Gap, Is.GreaterThanOrEqualTo(Math.Abs(result.Bound - result.Objective)));
+        Assert.That(result.Gap, Is.GreaterThanOrEqualTo(Math.Abs(bound - result.Objective)));
         if (result.Status is SolveStatus.Optimal or SolveStatus.TraceLimit)
         {
             Assert.That(infeasibility, Is.LessThanOrEqualTo(tolerance));

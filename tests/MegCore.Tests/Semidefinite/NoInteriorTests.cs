@@ -8,7 +8,7 @@ public class NoInteriorTests
 {
     [Test]
     public void TheInteriorPointMethodGetsPastTheSchurComplementsRounding([Range(0, 7)] int seed) =>
-        AssertOptimal(HiddenFace(seed), Method.InteriorPoint, 2e-7);
+        AssertOptimal(HiddenFace(seed) with { MayLackABound = true }, Method.InteriorPoint, 2e-7);
 
     [Test]
     public void ABisectionReachesEightDigits([Values(Method.Adaptive, Method.InteriorPoint)] Method method) =>
