@@ -28,6 +28,8 @@ using PosixSignalRegistration? fileTooLarge = OperatingSystem.IsWindows()
     ? null
     : PosixSignalRegistration.Create((PosixSignal)25, signal => signal.Cancel = true);
 
+using ConsoleEncoding? encoding = OperatingSystem.IsWindows() ? new() : null;
+
 // A file name may begin with @.
 ParseResult request = root.Parse(args is [] ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
 try

@@ -15,8 +15,8 @@ internal static class InputFile
         RequireFileName(path);
         try
         {
-            // A spreadsheet that has the file open must not keep us out.
-            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+            // A spreadsheet that has the file open must not keep us out, nor on Windows a solve that is replacing it.
+            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
         {

@@ -81,9 +81,10 @@ public class BadInputTests
     [Test]
     public void AFaultyEnvironmentExitsWithThree()
     {
-        Run run = Run.Of(["info"], _ => { }, ("MEGCORE_OPENBLAS", "/absent/libopenblas.so"));
+        string absent = Path.GetFullPath("/absent/libopenblas.so");
+        Run run = Run.Of(["info"], _ => { }, ("MEGCORE_OPENBLAS", absent));
 
-        Assert.That((run.ExitCode, run.Errors.Contains("/absent/libopenblas.so")), Is.EqualTo((3, true)));
+        Assert.That((run.ExitCode, run.Errors.Contains(absent)), Is.EqualTo((3, true)));
         Run.Of(["info"], _ => { }, ("MEGCORE_SIMD", "wide")).AssertRefusal("MEGCORE_SIMD is 'wide'", exitCode: 3);
     }
 
