@@ -46,6 +46,22 @@ public class DocumentationTests
     }
 
     [Test]
+    public void EveryLinkLeadsToAFileAndAHeading()
+    {
+        static string Anchor(string heading) =>
+            Regex.Replace(heading.TrimStart('#', ' ').ToLowerInvariant(), @"[^\w\- ]", "").Replace(' ', '-');
+        IEnumerable<string> broken =
+            from page in Pages()
+            from link in Regex.Matches(File.ReadAllText(page), @"\]\(([^:#) ]*)#?([^:) ]*)\)")
+            let target = link.Groups[1].Length == 0 ? page : $"{Path.GetDirectoryName(page)}/{link.Groups[1]}"
+            where !Path.Exists(target) || (link.Groups[2].Length > 0
+                && !File.ReadLines(target).Any(line => line.StartsWith('#') && Anchor(line) == link.Groups[2].Value))
+            select $"{link} in {Path.GetFileName(page)}";
+
+        Assert.That(broken, Is.Empty);
+    }
+
+    [Test]
     public void Completion()
     {
         int[] users = [0, 0, 1, 1, 2, 2], films = [0, 1, 1, 2, 0, 2];
