@@ -18,6 +18,7 @@ internal static class Formulas
     [
         "tiny", "huge", "uneven", "linear", "log det", "walls", "Huber", "kinks", "single", "cancelling",
         "cancelling in single", "coarse", "coarse plus smooth", "noisy", "noisy gradient", "drifting", "constant",
+        "offset", "offset in single", "scaled offset in single",
     ];
 
     public static Matrix Times(double factor, Matrix matrix) => new Matrix(Order).Plus(factor, matrix);
@@ -82,6 +83,9 @@ internal static class Formulas
             "noisy" => Valued(f => f + (1e-3 * (random.NextDouble() - 0.5))),
             "noisy gradient" => x => nearest(x) switch { var (f, g) => (f, Times(2 * random.NextDouble(), g)) },
             "drifting" => Valued(f => f + (drift += 0.01)),
+            "offset" => Valued(f => f + 1e9),
+            "offset in single" => Valued(f => (float)(f + 1e5)),
+            "scaled offset in single" => Valued(f => (float)((3 * f) + 1e4) / 3.0),
             "constant" => Valued(_ => 1),
             _ => throw new ArgumentOutOfRangeException(nameof(name)),
         };

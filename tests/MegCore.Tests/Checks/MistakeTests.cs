@@ -38,6 +38,17 @@ public class MistakeTests
     }
 
     [Test]
+    public void ALargeConstantHidesNoWrongGradient(
+        [ValueSource(typeof(Formulas), nameof(Mistakes))] string mistake, [Values(1e3, 1e7)] double constant)
+    {
+        Formula wrong = x => Mistaken(mistake, Target(1))(x) switch { var (f, gradient) => (constant + f, gradient) };
+        using SdpSolver program = Constrain(new(wrong));
+
+        AssertRefused(new Written<double>(wrong), Unit, new(), "gradient");
+        AssertRefused(() => program.Solve(Rule), "gradient");
+    }
+
+    [Test]
     public void AWrongGradientIsRefusedInAProgram([ValueSource(typeof(Formulas), nameof(Mistakes))] string mistake)
     {
         using SdpSolver solver = Constrain(new(Mistaken(mistake, Target(1))));

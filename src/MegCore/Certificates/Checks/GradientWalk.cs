@@ -61,7 +61,7 @@ internal sealed class GradientWalk<T>(ProbePath<T> path, SecantGauge<T> gauge)
             Secant near = Measure(length, 2 * length, GradientSource.Applied) ?? default;
             Secant far = Measure(Offset * Stride, (Offset * Stride) + length, GradientSource.Applied) ?? default;
             noise = Math.Max(noise, NoiseMargin * Math.Max(near.Error, far.Error));
-            noise = Math.Max(noise, k == NoiseLengths - 1 ? Secant.Rounding * near.Size : 0);
+            noise = Math.Max(noise, k == NoiseLengths - 1 ? near.Allowance : 0);
         }
 
         return noise;

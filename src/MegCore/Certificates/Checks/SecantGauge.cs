@@ -38,7 +38,9 @@ internal sealed class SecantGauge<T>(ObjectiveBase<T> term, Workspace<T> work)
     {
         _hasStrayed = true;
         return Look(from, to, source) is { } first && Look(to, from, source) is { } second
-            ? new(first.Value, second.Value - first.Value, first.Slope, -second.Slope, first.Size + second.Size + Scale)
+            ? new(
+                first.Value, second.Value - first.Value, first.Slope, -second.Slope,
+                SizeOf(first.Value, second.Value), first.Size + second.Size)
             : null;
     }
 
@@ -51,8 +53,9 @@ internal sealed class SecantGauge<T>(ObjectiveBase<T> term, Workspace<T> work)
     {
         (double here, double sizeHere) = InnerProduct(to, images);
         (double there, double sizeThere) = InnerProduct(from, Apply(from.Vectors));
-        double size = Math.Abs(value) + Math.Abs(term.LastValue) + sizeHere + sizeThere + Scale;
-        return new(value, term.LastValue - value, double.NegativeInfinity, here - there, size);
+        return new(
+            value, term.LastValue - value, double.NegativeInfinity, here - there, SizeOf(value, term.LastValue),
+            sizeHere + sizeThere);
     }
 
     /// <summary>The gradient at the point evaluated last times some vectors, until the next call.</summary>
@@ -95,6 +98,9 @@ internal sealed class SecantGauge<T>(ObjectiveBase<T> term, Workspace<T> work)
 
         return (sum, size);
     }
+
+    private double SizeOf(double first, double second) =>
+        Math.Abs(first) + Math.Abs(second) + Scale + (2 * (term.RoundingScale ?? 0));
 
     private void Apply(ReadOnlyBlock<T> vectors, Block<T> product)
     {
@@ -140,6 +146,6 @@ internal sealed class SecantGauge<T>(ObjectiveBase<T> term, Workspace<T> work)
         Gradient<T>.RequireFinite(product.Elements.Reals());
         (double here, double sizeHere) = InnerProduct(at, product.SliceColumns(0, at.Rank));
         (double there, double sizeThere) = InnerProduct(other, product.SliceColumns(at.Rank, other.Rank));
-        return (value, there - here, Math.Abs(value) + sizeHere + sizeThere + (term.RoundingScale ?? 0));
+        return (value, there - here, sizeHere + sizeThere);
     }
 }
