@@ -41,6 +41,9 @@ internal sealed class Continuation
     // A δ within this many times the lowest goes straight to that, which saves a stage.
     private const double LastStride = 3;
 
+    private const string NothingFound = "no low-rank part stood out from the noise and the outliers, so it is 0; "
+        + "a smaller mu (--mu) keeps more";
+
     private readonly ObservedMatrix _cells;
     private readonly double? _givenThreshold, _givenPenalty;
     private readonly NoiseRule _rule;
@@ -237,7 +240,7 @@ internal sealed class Continuation
         return new(_cells, misfit, threshold, penalty, bound)
         {
             Start = start,
-            Notes = Notes,
+            Notes = start.View.Rank > 0 || endedEarly || !_cells.Exceed(0) ? Notes : [.. Notes, NothingFound],
             StagesEndedEarly = endedEarly,
             WasCutShort = endedEarly && _givenThreshold is null && _givenPenalty is null,
         };

@@ -56,8 +56,11 @@ internal sealed class ObservedMatrix
 
         // Zeros may be most values, so the others get a sample of their own.
         int zeros = cells.Count(0.0);
-        Unit = Robust.PositiveDeviation(
-            (zeros == 0 ? Sample : Draw(cells, Count - zeros, LargestSample, skipsZeros: true)).Values);
+        double[] values = (zeros == 0 ? Sample : Draw(cells, Count - zeros, LargestSample, skipsZeros: true)).Values;
+
+        // The median overstates values of nearly one size by half, and a narrow matrix would then pass for noise.
+        double rootMeanSquare = Scalar.Norm<double>(values) / Math.Sqrt(values.Length);
+        Unit = Math.Min(Robust.PositiveDeviation(values), rootMeanSquare > 0 ? rootMeanSquare : 1);
     }
 
     public int RowCount { get; }
