@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _structs
-from ._arrays import Entries, Matrix, numbers
+from ._arrays import Entries, Matrix, is_sparse, numbers
+from ._calls import warn
 from ._completion_result import Center, CompletionResult, Loss
-from ._frames import Layout
+from ._frames import CHOICE, Layout, is_frame
 from ._library import CENTERS, LOSSES, SCALES, Scale, check, code_of, library, or_default
 from ._models import pointer
-from ._observations import Observations, observations_of
-from ._results import Options
+from ._observations import REPEATS, Observations, observations_of, on_unused_places
+from ._results import DataWarning, Options
 from ._solver import Solver, at_once
 from ._units import units_of
 
@@ -47,6 +48,8 @@ class Completion(Solver[CompletionResult]):
         self._added: list[Entries] = []
         if not len(data.entries.values):
             raise ValueError("No entry is observed.")
+        if isinstance(observed, tuple) and shape is None:
+            self._data = replace(data, notes=data.notes + on_unused_places(data.entries))
 
         super().__init__("completion", _structs.Completion(
             height=data.entries.shape[0], width=data.entries.shape[1], count=len(data.entries.values),
@@ -58,18 +61,29 @@ class Completion(Solver[CompletionResult]):
     def add(self, observed: Data, layout: Layout | None = None) -> None:
         """Takes more entries for the next solve, in any of the same forms. New labels add rows and columns.
 
-        An entry for a known cell counts as one more observation of it. A nuclear norm that was chosen grows with the
-        matrix.
+        An array or a list needs its `layout`. An entry for a known cell counts as one more observation of it. A nuclear
+        norm that was chosen grows with the matrix.
         """
         with self._exclusive():
-            more = self._data.placed(self._read(observed, layout))
+            # A few rows of three numbers could be entries, or the top of a matrix.
+            if layout is None and not (isinstance(observed, tuple) or is_frame(observed) or is_sparse(observed)):
+                raise ValueError(f"To add an array or a list, say what it holds. {CHOICE}")
+
+            given = self._read(observed, layout)
+            if not len(given.entries.values):
+                return
+
+            more = self._data.placed(given).with_frame(given)
             entries = more.entries
             arrays = pointer(entries.rows), pointer(entries.columns), pointer(entries.values)
             check(library.megcore_add(self._handle, c_int64(len(entries.values)), *arrays))
             self._added.append(entries)
-            self._data = replace(
-                more, entries=replace(self._data.entries, shape=entries.shape), is_table=self._data.is_table,
-                notes=tuple(dict.fromkeys(self._data.notes + more.notes)))
+            self._data = replace(more, entries=replace(self._data.entries, shape=entries.shape), notes=self._data.notes)
+
+        # Unlike those on the first data, these are not said again at each solve.
+        for note in given.notes:
+            if note not in self._data.notes and REPEATS not in note:
+                warn(note, DataWarning)
 
     def update(self, observed: Data | None = None, *, nuclear_norm: float | str | None = None) -> None:
         """Replaces the values of the same entries, or the nuclear norm. With "choose" the next solve chooses again."""
@@ -83,8 +97,11 @@ class Completion(Solver[CompletionResult]):
             is_open = isinstance(nuclear_norm, str) and nuclear_norm == "choose"
             self._update("nuclear_norm", numbers([] if is_open else nuclear_norm, "nuclear_norm"))
 
-    def _read(self, observed: Data, layout: Layout | None) -> Observations:
-        """A few rows cannot show a frame's layout, so later ones have that of the first."""
+    def _read(self, observed: Any, layout: Layout | None) -> Observations:
+        """A few rows cannot show a frame's layout or its columns, so later ones have those of the first."""
+        names = list(self._data.names)
+        if is_frame(observed) and names and layout != "wide" and set(names) <= set(observed.columns):
+            observed = observed[names]
         is_listed = self._data.row_labels is not None and not self._data.is_table
         first: Layout | None = "wide" if self._data.is_table else "long" if is_listed else self._layout
         return observations_of(observed, layout or first, None, self._loss == "implicit")
@@ -93,7 +110,7 @@ class Completion(Solver[CompletionResult]):
         if self._added:
             parts, self._added = [self._data.entries, *self._added], []
             sides = (np.concatenate([getattr(part, name) for part in parts]) for name in ("rows", "columns", "values"))
-            self._data = replace(self._data, entries=Entries(self._data.entries.shape, *sides))
+            self._data = self._data.regathered(Entries(self._data.entries.shape, *sides))
         return self._data
 
     def _result(self, **common: Any) -> CompletionResult:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ._arrays import Array, Entries, Indices, Reals, indices, numbers, shaped, vector
 from ._calls import warn
 from ._frames import is_frame
-from ._labels import Labels, array_of
+from ._labels import Labels, array_of, is_missing, listed
 from ._models import Model
 from ._observations import Observations
 from ._results import DataWarning
@@ -81,7 +81,7 @@ class CompletionResult(ScaledResult):
         left = self.left[place] if place >= 0 else self.left.mean(0) * (self.loss == "implicit")
         order = np.argsort(-(self.right @ left + self.column_biases), kind="stable")
         seen = self._seen.columns[slice(*np.searchsorted(self._seen.rows, [place, place + 1]))]
-        return list(self.column_labels[order[~np.isin(order, seen)][:at_least_0(count)]].tolist())
+        return listed(self.column_labels[order[~np.isin(order, seen)][:at_least_0(count)]])
 
     def recommend_new(self, entries: Any, count: int = 10) -> list[Any]:
         """The same for a row that the fit never saw, which is fitted to its entries while the columns are held fixed.
@@ -91,13 +91,13 @@ class CompletionResult(ScaledResult):
         if not hasattr(entries, "keys") and self.loss != "implicit":
             raise TypeError("A new row's entries must be a dict or a Series, from column to value.")
 
-        names = list(entries.keys() if hasattr(entries, "keys") else entries)
-        given = entries.values() if isinstance(entries, Mapping) else entries
-        values = vector(list(given), "entries") if hasattr(entries, "keys") else np.ones(len(names))
+        pairs = entries.items() if hasattr(entries, "keys") else ((name, 1) for name in entries)
+        given = [(name, value) for name, value in pairs if not is_missing(value)]
+        names = array_of([name for name, _ in given])
         columns = find(self._data.column_labels, names, "column", "so they say nothing of the row")
-        known = (columns >= 0) & ~np.isnan(values)
-        best = self._model.recommend_new(columns[known], values[known], min(at_least_0(count), len(self.right)))
-        return list(self.column_labels[best].tolist())
+        values = vector([value for (_, value), column in zip(given, columns) if column >= 0], "entries")
+        best = self._model.recommend_new(columns[columns >= 0], values, min(at_least_0(count), len(self.right)))
+        return listed(self.column_labels[best])
 
     def predict_new(self, table: Any) -> Any:
         """Every cell of some rows that the fit never saw, each of which is fitted as in `recommend_new`.
@@ -173,7 +173,8 @@ def find(labels: Labels | None, wanted: Any, noun: str, fate: str = "so they are
         raise IndexError("An index is below -1.")
     if labels is not None and places.min(initial=0) < 0:
         # The place -1 asks for that.
-        if unknown := [label for label in array_of(wanted, True)[places < 0].tolist() if label != -1]:
+        asked = array_of(wanted, may_be_tuple=not places.ndim)
+        if unknown := [label for label in listed(asked[places < 0]) if str(label) != "-1"]:
             warn(f"the fit never saw {len(unknown)} of these {noun}s, such as {unknown[0]!r}, {fate}", DataWarning)
     return places
 

@@ -2,12 +2,13 @@
 from __future__ import annotations
 
 import re
+from datetime import date, timedelta
 from functools import cached_property
 from typing import Any, Iterable
 
 import numpy as np
 
-from ._arrays import Array, Indices
+from ._arrays import Array, Indices, indices
 
 INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
@@ -54,16 +55,12 @@ class Labels:
 
     def find(self, labels: Any) -> Indices:
         """The place of each, in their shape, or -1 for one that is not here."""
-        array = array_of(labels, self._has_tuples)
+        array = array_of(labels, isinstance(labels, tuple) and self._has_tuples)
         if self.counts_places and array.dtype.kind in "iu":
-            return array.astype(np.int32)
-
-        if self.values.dtype.kind == "M" and all(isinstance(label, str) for label in array.flat):
-            array = array.astype(self.values.dtype)
+            return indices(array, "places")
 
         known = self._places
-        flat = array.ravel() if array.dtype.kind in "Mm" else array.ravel().tolist()
-        found = (known[label] if label in known else known.get(text_of(label), -1) for label in flat)
+        found = (known[label] if label in known else known.get(text_of(label), -1) for label in listed(array.ravel()))
         return np.fromiter(found, np.int32, array.size).reshape(array.shape)
 
     def join(self, other: Labels) -> tuple[Labels, Indices]:
@@ -79,12 +76,11 @@ class Labels:
     def _places(self) -> dict[Any, int]:
         # A label itself comes before another's text.
         places = {text: place for place, text in enumerate(self.texts())}
-        own = self.values if self.values.dtype.kind in "Mm" else self.values.tolist()
-        return places | {label: place for place, label in enumerate(own)}
+        return places | {label: place for place, label in enumerate(listed(self.values))}
 
     @cached_property
     def _has_tuples(self) -> bool:
-        return isinstance(self.values[0], tuple)
+        return text_of(self.values[0]).startswith("(")
 
 
 def array_of(labels: Any, may_be_tuple: bool = False) -> Array:
@@ -94,12 +90,17 @@ def array_of(labels: Any, may_be_tuple: bool = False) -> Array:
     if isinstance(labels, (str, bytes)) or not isinstance(labels, Iterable) or may_be_tuple and type(labels) is tuple:
         return array_of([labels]).reshape(())
 
-    listed = list(labels)
-    if listed and all(isinstance(label, (list, np.ndarray)) for label in listed):
-        return np.stack([array_of(part) for part in listed])
-    if all(isinstance(label, (int, np.integer)) and -2**63 <= label < 2**63 for label in listed):
-        return np.array(listed, np.int64)
-    return np.fromiter(listed, object, len(listed))
+    items = list(labels)
+    if items and all(isinstance(label, (list, np.ndarray)) for label in items):
+        return np.stack([array_of(part) for part in items])
+    if all(hasattr(label, "__index__") and -2**63 <= label < 2**63 for label in items):
+        return np.array(items, np.int64)
+    return np.fromiter(items, object, len(items))
+
+
+def listed(labels: Array) -> list[Any]:
+    """Python's own objects, but for times, which NumPy would turn into counts of nanoseconds."""
+    return list(labels) if labels.dtype.kind in "Mm" else list(labels.tolist())
 
 
 def is_missing(label: Any) -> bool:
@@ -114,6 +115,15 @@ def text_of(label: Any) -> str:
     """As a CSV file would have it, but for 7.0, which is the id 7 from a column that had a gap."""
     if isinstance(label, (float, np.floating)) and float(label).is_integer():
         return str(int(label))
+    if isinstance(label, tuple):
+        return f"({', '.join(map(text_of, label))})"
+    if hasattr(label, "asm8") and getattr(label, "tzinfo", None) is None:
+        label = label.asm8
+    elif isinstance(label, (date, timedelta)) and getattr(label, "tzinfo", None) is None:
+        label = np.timedelta64(label) if isinstance(label, timedelta) else np.datetime64(label)
     if isinstance(label, np.datetime64):
-        return str(label.astype("datetime64[us]").item())
+        moment = str(np.datetime_as_string(label, "ns")).replace("T", " ")
+        return moment.rstrip("0").rstrip(".").removesuffix(" 00:00:00")
+    if isinstance(label, np.timedelta64):
+        return f"{text_of(label / np.timedelta64(1, 's'))} s"
     return label.decode(errors="replace") if isinstance(label, bytes) else str(label)

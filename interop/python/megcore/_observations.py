@@ -3,13 +3,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from importlib.util import find_spec
+from numbers import Number, Real
 from typing import Any, Sequence
 
 import numpy as np
 
 from ._arrays import Array, Entries, Reals, is_sparse, numbers, vector
 from ._frames import CHOICE, IF_LONG, SAMPLE_ROWS, Layout, guess_layout, is_frame
-from ._labels import Labels, array_of
+from ._labels import Labels, array_of, is_missing, listed
 from ._library import code_of
 
 # A list names each cell once, but for a few repeats.
@@ -18,10 +19,18 @@ LEAST_DISTINCT_SHARE = 0.9
 # Fewer rows than this can look like triples by chance.
 FEWEST_TRIPLES = 6
 
+# In a smaller matrix, rows with no entry are no sign that the numbers are ids.
+FEWEST_UNUSED = 50
+
+REPEATS = "repeated pair"
+
 
 @dataclass(frozen=True)
 class Observations:
-    """Rows or columns with no labels are known by their places. A wide frame is kept, with its fitted columns."""
+    """Rows or columns with no labels are known by their places.
+
+    Of a wide frame it keeps a copy and the `fields` that are fitted, and of a long one the `names` of those it used.
+    """
 
     entries: Entries
     row_labels: Labels | None = None
@@ -29,6 +38,7 @@ class Observations:
     is_table: bool = False
     frame: Any = None
     fields: Sequence[int] = ()
+    names: Sequence[Any] = ()
     notes: tuple[str, ...] = ()
 
     def placed(self, more: Observations) -> Observations:
@@ -52,7 +62,23 @@ class Observations:
 
         (row_labels, height, rows), (column_labels, width, columns) = sides
         entries = Entries.from_lists(rows, columns, more.entries.values, (height, width))
-        return Observations(entries, row_labels, column_labels, notes=more.notes)
+        return replace(self, entries=entries, row_labels=row_labels, column_labels=column_labels, notes=more.notes)
+
+    def regathered(self, entries: Entries) -> Observations:
+        """The same with all its entries, whose repeats are counted afresh."""
+        notes = tuple(note for note in self.notes if REPEATS not in note) + on_repeats(entries)
+        return replace(self, entries=entries, notes=notes)
+
+    def with_frame(self, more: Observations) -> Observations:
+        """Takes the rows of a further wide frame. With any other entries, no frame holds all the data any more."""
+        frame, other = self.frame, more.frame
+        if frame is None or other is None or not other.columns.equals(frame.columns) or (
+            self.entries.shape != (len(frame) + len(other), len(self.fields))
+        ):
+            return replace(self, frame=None)
+
+        import pandas
+        return replace(self, frame=pandas.concat([frame, other]))
 
     def filled(self, cells: Reals) -> Any:
         """Puts the user's values over the model's, and gives the whole in the user's form."""
@@ -106,14 +132,17 @@ def from_tuple(data: tuple[Any, ...], shape: tuple[int, int] | None, counts: boo
 
     def places(side: Any, name: str) -> tuple[Labels | None, Any]:
         array = array_of(side)
-        is_number = array.dtype.kind != "O" or all(isinstance(label, (int, float, np.number)) for label in array.flat)
-        return (None, side) if is_number and array.dtype.kind in "biufO" else Labels.number(array, name)
+        is_number = array.dtype.kind in "biuf" or all(isinstance(label, Real) for label in listed(array.ravel()))
+        is_number = is_number and array.dtype.kind != "m"
+        is_place = is_number and str(getattr(side, "dtype", "")) != "category"
+        return (None, side) if is_place else Labels.number(array, name)
 
     (row_labels, rows), (column_labels, columns) = places(data[0], "row label"), places(data[1], "column label")
     entries = Entries.from_lists(rows, columns, data[2] if data[2:] else np.ones(np.size(rows)), shape)
     if shape is not None and (row_labels or column_labels):
         raise ValueError("Labels give the matrix its shape, so leave 'shape' out.")
-    return Observations(entries, row_labels, column_labels, notes=() if counts else on_repeats(entries))
+    notes = () if counts else on_repeats(entries)
+    return Observations(entries, row_labels, column_labels, notes=notes)
 
 
 def from_sparse(matrix: Any) -> Observations:
@@ -150,7 +179,7 @@ def from_triples(data: Any, counts: bool) -> Observations:
 
 def from_frame(frame: Any, layout: Layout | None, counts: bool) -> Observations:
     if frame.empty:
-        raise ValueError("No entry is observed.")
+        return Observations(Entries.from_lists([], [], [], None))
 
     is_numbered = list(frame.columns) == list(range(frame.shape[1]))
     top = frame.iloc[:SAMPLE_ROWS].itertuples(index=False, name=None)
@@ -158,11 +187,13 @@ def from_frame(frame: Any, layout: Layout | None, counts: bool) -> Observations:
     if found.is_wide:
         return from_table(frame, notes)
 
-    listed = from_list(lambda field: frame.iloc[:, field], found, notes, counts)
-    rows, columns = listed.entries.rows, listed.entries.columns
-    if found.is_doubtful or not len(rows) or (found.may_be_wide and not are_keys(rows, columns, counts)):
+    long = from_list(lambda field: frame.iloc[:, field], found, notes, counts)
+    rows, columns = long.entries.rows, long.entries.columns
+    is_odd = not len(rows) or (found.may_be_wide and not are_keys(rows, columns, counts))
+    if not layout and (found.is_doubtful or is_odd):
         raise ValueError(f"It is unclear whether this frame is long or wide. {CHOICE}")
-    return listed
+    fields = [field for field in (found.row_field, found.column_field, found.value_field) if field >= 0]
+    return replace(long, names=list(frame.columns[fields]))
 
 
 def shown_layout(frame: Any) -> Layout | None:
@@ -188,13 +219,9 @@ def from_table(frame: Any, notes: list[str]) -> Observations:
     """Columns of text and columns with no value are carried through, and are not fitted."""
     cells, texts, empty = {}, [], []
     for field, name in enumerate(frame.columns):
-        try:
-            column = numbers(frame.iloc[:, field], "column") if frame.dtypes.iloc[field] != "category" else None
-        except TypeError:
-            column = None
-        if column is None:
+        if not holds_numbers(frame.iloc[:, field]):
             texts.append(name)
-        elif np.isnan(column).all():
+        elif np.isnan(column := numbers(frame.iloc[:, field], "column")).all():
             empty.append(name)
         else:
             cells[field] = column
@@ -210,7 +237,15 @@ def from_table(frame: Any, notes: list[str]) -> Observations:
         sides.append(None if is_faulty else Labels(array_of(names), counts_places=True))
 
     entries = Entries.from_matrix(np.column_stack(list(cells.values())), "observed", absent=np.nan)
-    return Observations(entries, sides[0], sides[1], True, frame.copy(), list(cells), tuple(notes))
+    return Observations(entries, sides[0], sides[1], True, frame.copy(), list(cells), notes=tuple(notes))
+
+
+def holds_numbers(column: Any) -> bool:
+    """Text is text even if it spells a number, as a postcode does. A flag with gaps could not take a fraction."""
+    if column.dtype.kind in "iuf" or str(column.dtype) == "bool":
+        return True
+    return str(column.dtype) == "object" and all(
+        is_missing(cell) or (isinstance(cell, Number) and not isinstance(cell, bool)) for cell in column)
 
 
 def are_keys(rows: Array, columns: Array, may_repeat: bool) -> bool:
@@ -223,7 +258,15 @@ def are_keys(rows: Array, columns: Array, may_repeat: bool) -> bool:
 def on_repeats(entries: Entries) -> tuple[str, ...]:
     places = np.sort(entries.rows.astype(np.int64) << 32 | entries.columns)
     repeats = np.count_nonzero(places[1:] == places[:-1])
-    return counted(repeats, "repeated pair", "kept; each value counts as an observation")
+    return counted(repeats, REPEATS, "kept; each value counts as an observation")
+
+
+def on_unused_places(entries: Entries) -> tuple[str, ...]:
+    """Numbers in a tuple are places, and a user may have meant them as labels."""
+    used = (len(np.unique(side)) for side in (entries.rows, entries.columns))
+    if any(count > max(FEWEST_UNUSED, 2 * have) for count, have in zip(entries.shape, used)):
+        return "most rows or columns up to the highest number have no entry; if the numbers are ids, pass a frame",
+    return ()
 
 
 def counted(count: int, noun: str, fate: str) -> tuple[str, ...]:

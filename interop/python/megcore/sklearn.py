@@ -14,10 +14,13 @@ from ._completion import complete
 from ._completion_result import Loss
 from ._library import Scale
 from ._models import Model
-from ._results import Options
+from ._results import DataWarning, Options
 from ._robust_pca import rpca
 
 __all__ = ["LowRankImputer", "RobustPCA"]
+
+# A low-rank part may lie this much further from the table than the columns' medians do, as 0 does from centred noise.
+MOST_LOSS = 1.1
 
 
 class Transformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
@@ -95,9 +98,16 @@ class RobustPCA(Transformer):
         self.threads, self.random_state = threads, random_state
 
     def fit(self, X: ArrayLike, y: object = None) -> RobustPCA:
-        self.result_ = result = rpca(
-            self._cells_of(X, is_fitting=True), delta=self.delta, mu=self.mu, scale=self.scale, **self._options())
-        self.low_rank_, self.sparse_ = result.low_rank, result.sparse
+        cells, options = self._cells_of(X, is_fitting=True), self._options()
+        result = rpca(cells, delta=self.delta, mu=self.mu, scale=self.scale, **options)
+
+        # The fit shrinks towards 0, which in a narrow table can lose the columns' levels.
+        is_open = self.scale is None and self.delta is None and self.mu is None and result.column_scales is None
+        levels = np.nanmedian(np.where(np.isnan(cells).all(0), 0, cells), 0)
+        if is_open and np.nansum(abs(cells - result.low_rank)) > MOST_LOSS * np.nansum(abs(cells - levels)):
+            warn("the columns' levels were lost in the fit, so each was centred and scaled for another", DataWarning)
+            result = rpca(cells, scale="columns", **options)
+        self.result_, self.low_rank_, self.sparse_ = result, result.low_rank, result.sparse
 
         # Z = Q·(R·rightᵀ) with Q orthonormal. After scaling, a last column of the factors holds the centres.
         core = np.linalg.qr(result.left[:, :result.rank], "r") @ result.right[:, :result.rank].T

@@ -78,7 +78,7 @@ internal sealed class CompleteCommand : ObjectiveCommand<CompleteCommand.Ratings
         Output.PrintNotes(input.Entries.Notes);
         if (filled is not null && input.Table is null && Cluster.Peers.Count > 1)
         {
-            throw new UsageException("Under --mpi no rank holds a whole list, so --filled needs a wide table.");
+            throw new UsageException("Under --mpi no process holds a whole list, so --filled needs a wide table.");
         }
 
         if (target is not null && input.HasOnlyCells && reading.Edges.SkippedColumns.Count > 0)

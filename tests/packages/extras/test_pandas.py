@@ -139,3 +139,56 @@ def test_added_frames_give_the_answer_of_the_whole(ratings):
     assert warm.recommend("u7") == cold.recommend("u7") == warm.recommend_new(own) == cold.recommend_new(dict(own))
     row = warm.predict_new(own.to_frame().T)
     assert np.allclose(row.iloc[0], cold.predict("u7", row.columns), atol=1e-3)
+
+
+@pytest.mark.parametrize("columns", [
+    pd.date_range("2020", periods=3).astype("datetime64[ns]"),
+    pd.date_range("2020", periods=3, freq="90min", tz="Asia/Tokyo"),
+    pd.to_timedelta([1, 2, 3], "D").astype("timedelta64[ns]"),
+    pd.MultiIndex.from_tuples([("a", 1), ("a", 2), ("b", 1)]),
+    pd.Index([0.5, 1.5, 2.5]),
+], ids=lambda columns: str(columns.dtype))
+@pytest.mark.filterwarnings("error")
+def test_a_recommended_label_can_be_asked_for_also_after_a_save(columns, tmp_path):
+    frame = pd.DataFrame([[1, 2, np.nan], [2, np.nan, 3], [3, 4, 5]], list("abc"), columns)
+    result = megcore.complete(frame, "wide", nuclear_norm=2)
+    result.save(tmp_path / "model")
+    expected = result.filled().iloc[0, 2]
+
+    assert result.recommend("a") == result.recommend_new(frame.iloc[0]) == [columns[2]]
+    for model in result, megcore.load(tmp_path / "model"):
+        assert model.predict("a", columns[2]) == model.predict("a", model.recommend("a")) == pytest.approx(expected)
+        with pytest.warns(megcore.DataWarning, match="never saw"):
+            model.predict("a", "unknown")
+
+
+def test_added_frames_are_read_by_the_first_ones_names_and_may_be_empty(ratings):
+    with megcore.Completion(ratings.set_axis(["reader", "title", "grade"], axis=1), nuclear_norm=50) as solver:
+        more = pd.DataFrame({"title": ["i3"], "reader": ["ann"], "grade": [5]})
+        for frame in more[:0], more.assign(reader="bob", grade=np.nan), more, more:
+            solver.add(frame)
+        with pytest.raises(ValueError, match="layout='long'"):
+            solver.add([("eve", "i3", 4)])
+        result = solver.solve()
+
+    assert result.row_labels[-2:].tolist() == [ratings["user"].unique()[-1], "ann"]
+    assert result.notes[-1].startswith("1 repeated pair")
+
+
+def test_text_and_flags_stay_as_they_are_also_in_added_rows():
+    frame = pd.DataFrame({
+        "a": [1, 2, np.nan, 4.5], "b": [2, np.nan, 6, 9], "zip": ["00501", "01234", None, "02139"],
+        "flag": pd.array([True, None, False, True])})
+    with megcore.Completion(frame[:3], "wide", nuclear_norm=3) as solver:
+        solver.add(frame[3:])
+        result = solver.solve()
+
+    pd.testing.assert_frame_equal(result.filled()[["zip", "flag"]], frame[["zip", "flag"]])
+    assert result.filled()[["a", "b"]].notna().all().all()
+    assert result.recommend_new({"a": 1, "b": pd.NA}) == result.recommend_new(frame.iloc[1]) == ["b"]
+
+
+def test_categories_in_a_tuple_are_labels_and_sparse_places_are_noted():
+    users, items = pd.Series([100, 200, 100]), pd.Series([7, 7, 9])
+    assert megcore.complete((users.astype("category"), items.astype("category"), [1, 2, 3])).recommend(200) == [9]
+    assert "if the numbers are ids" in megcore.complete((users, items, [1, 2, 3])).notes[0]

@@ -63,3 +63,15 @@ def test_a_pipeline_keeps_names_and_survives_a_pickle(kind, planted):
 
     assert expected.columns.equals(frame.columns) and expected.index.equals(frame.index[200:])
     pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(pipeline)).transform(frame[200:]), expected)
+
+
+@pytest.mark.parametrize("shape", [(100, 2), (20, 3), (100, 3), (10, 4)], ids=str)
+def test_robust_pca_keeps_a_clean_narrow_table(shape, random):
+    table = np.outer(1 + random.random(shape[0]), 1 + random.random(shape[1]))
+    assert np.allclose(RobustPCA().fit_transform(table), table, rtol=1e-2)
+
+
+def test_robust_pca_keeps_the_levels_of_columns_that_share_nothing(random):
+    table = [50, 30] + random.standard_normal((5, 2)) * 8
+    for cells in table, np.ones((5, 3)):
+        assert np.allclose(RobustPCA().fit_transform(cells).mean(0), cells.mean(0), rtol=0.1)

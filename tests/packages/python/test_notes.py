@@ -46,6 +46,7 @@ def test_negative_counts():
         megcore.tomography(counts)
 
 
+@pytest.mark.filterwarnings("ignore::megcore.ConvergenceWarning")
 def test_amplitudes_are_not_intensities(random):
     masks = random.choice([1, -1, 1j, -1j], (8, 8, 8))
     amplitudes = abs(np.fft.fft2(masks * random.random((8, 8)), norm="ortho"))
