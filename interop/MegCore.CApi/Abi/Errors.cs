@@ -36,6 +36,12 @@ internal static unsafe class Errors
     /// <summary>It must work with no memory left, so the message is encoded on the stack.</summary>
     public static Error Report(Exception exception)
     {
+        // Memory can run out in a static constructor too.
+        while (exception is TypeInitializationException { InnerException: { } cause })
+        {
+            exception = cause;
+        }
+
         byte* text = stackalloc byte[MessageSize];
         Utf8.FromUtf16(MessageOf(exception), new(text, MessageSize - 1), out _, out int length);
         text[length] = 0;
