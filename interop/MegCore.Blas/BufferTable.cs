@@ -12,8 +12,8 @@ namespace MegCore.Blas;
 /// <param name="giveBack">blas_memory_free.</param>
 internal sealed unsafe class BufferTable(int capacity, nint take, nint giveBack)
 {
-    // The largest BUFFER_SIZE on x64 and arm64, and the page that OpenBLAS adds.
-    private const long BufferBytes = (128 << 20) + (64 << 10);
+    // The largest BUFFER_SIZE on x64 and arm64, and a margin for the page that OpenBLAS adds.
+    private const long BufferBytes = 129 << 20;
 
     // A build with kernels for every processor, and its Fortran runtime.
     private const long LibraryBytes = 48 << 20;
@@ -24,7 +24,7 @@ internal sealed unsafe class BufferTable(int capacity, nint take, nint giveBack)
     /// <summary>Some builds map a buffer while they are being loaded.</summary>
     public static void RequireRoomToLoad()
     {
-        if (!HasRoomFor(LibraryBytes + BufferBytes))
+        if (!AddressSpace.HasRoomFor(LibraryBytes + BufferBytes))
         {
             throw Shortage(LibraryBytes + BufferBytes);
         }
@@ -34,8 +34,9 @@ internal sealed unsafe class BufferTable(int capacity, nint take, nint giveBack)
     /// <exception cref="InsufficientMemoryException">There is no room even for the first.</exception>
     public bool TryGrow()
     {
-        // While the old buffers are held here, each caller that is already inside may map another.
-        if (!HasRoomFor((_count + 1) * BufferBytes))
+        // While the old buffers are held here, each caller that is already inside may map another. As much again
+        // is left to other threads, which may take room at this very moment.
+        if (!AddressSpace.HasRoomFor(((2 * _count) + 1) * BufferBytes))
         {
             return _count > 0 ? false : throw Shortage(BufferBytes);
         }
@@ -44,8 +45,6 @@ internal sealed unsafe class BufferTable(int capacity, nint take, nint giveBack)
         _count++;
         return true;
     }
-
-    private static bool HasRoomFor(long bytes) => !OperatingSystem.IsLinux() || Posix.CanMap(bytes);
 
     private static InsufficientMemoryException Shortage(long bytes) => new(
         $"OpenBLAS needs {bytes >> 20} MiB of address space, and the process has less left. " +

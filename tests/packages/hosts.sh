@@ -56,6 +56,8 @@ for openblas in "" "$system_openblas"; do
 done
 unset MEGCORE_OPENBLAS
 
+# glibc would map 64 MB for each thread at a moment of its own choosing, and so make each outcome a race.
+export MALLOC_ARENA_MAX=1
 for megabytes in {250..700..50} 1000 1300 1600; do
     for taken in 1 $((megabytes / 2)); do
         check "a limit of $megabytes MB, $taken MB taken" prlimit --as=$((megabytes << 20)) ./limited $taken

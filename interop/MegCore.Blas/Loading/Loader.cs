@@ -36,6 +36,8 @@ internal static class Loader
             }
         }
 
+        // Another thread may have taken the room meanwhile, and then the files are not at fault.
+        BufferTable.RequireRoomToLoad();
         throw new OpenBlasLoadException(attempts, searchPath.Mend);
     }
 

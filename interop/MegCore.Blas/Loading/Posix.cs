@@ -12,8 +12,8 @@ internal static unsafe class Posix
     /// <summary>RTLD_DEEPBIND, on Linux alone.</summary>
     public const int PreferOwnSymbols = 8;
 
-    // These are called in the midst of a solve, where a look-up might allocate.
-    private static readonly nint Map = FindGlobal("mmap"), Unmap = FindGlobal("munmap");
+    // It is called in the midst of a solve, where a look-up might allocate.
+    private static readonly nint Limits = FindGlobal("getrlimit");
 
     public static int OnlyIfLoaded => OperatingSystem.IsMacOS() ? 16 : 4;
 
@@ -38,13 +38,12 @@ internal static unsafe class Posix
         return found ? Marshal.PtrToStringUTF8(info[0]) : null;
     }
 
-    /// <summary>Whether Linux would grant so much address space now.</summary>
-    public static bool CanMap(long bytes)
+    /// <summary>The limit in force on a resource. All bits are set if there is none.</summary>
+    public static ulong GetLimit(int resource)
     {
-        const int ReadAndWrite = 3, PrivateAnonymousUnreserved = 0x4022;
-        nint start = ((delegate* unmanaged<nint, nint, int, int, int, nint, nint>)Map)(
-            0, (nint)bytes, ReadAndWrite, PrivateAnonymousUnreserved, -1, 0);
-        return start != -1 && ((delegate* unmanaged<nint, nint, int>)Unmap)(start, (nint)bytes) == 0;
+        // The soft limit, then the hard one.
+        ulong* limits = stackalloc ulong[2];
+        return ((delegate* unmanaged<int, ulong*, int>)Limits)(resource, limits) == 0 ? limits[0] : ulong.MaxValue;
     }
 
     public static string? GetVariable(string name)

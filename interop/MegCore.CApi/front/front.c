@@ -3,6 +3,7 @@
 // fork, and assumes the default floating-point mode. So these are seen to here, before any of it runs.
 #define _GNU_SOURCE
 #include <dlfcn.h>
+#include <errno.h>
 #include <fenv.h>
 #include <limits.h>
 #include <pthread.h>
@@ -11,7 +12,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -46,10 +46,16 @@ static int has_room_to_start(void) {
         return 1;
     }
 
+    unsigned long pages = 0;
+    FILE *usage = fopen("/proc/self/statm", "re");
+    if (!usage) {
+        return errno != ENOMEM;
+    }
+
+    int is_known = fscanf(usage, "%lu", &pages) == 1;
+    fclose(usage);
     rlim_t heap = limit.rlim_cur / 2 < largest_heap ? limit.rlim_cur / 2 : largest_heap;
-    size_t bytes = heap + heap / 128 + libraries_and_buffer;
-    void *room = mmap(NULL, bytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    return room != MAP_FAILED && !munmap(room, bytes);
+    return !is_known || pages * getpagesize() + heap + heap / 128 + libraries_and_buffer <= limit.rlim_cur;
 }
 
 // The name of the fastest engine that this processor runs, or null.
