@@ -9,15 +9,17 @@ namespace MegCore.CApi;
 // The calls that start the library and set up solvers.
 internal static unsafe partial class Exports
 {
-    private static readonly Lazy<Info> Description = new(LoadOpenBlas);
+    // A failure is not kept, since memory that was short may have been freed by the next call.
+    private static readonly Lazy<Info> Description = new(LoadOpenBlas, LazyThreadSafetyMode.PublicationOnly);
     private static byte* _file;
 
     /// <summary>The first call. It only keeps its arguments, so it cannot fail.</summary>
     [UnmanagedCallersOnly(EntryPoint = Prefix + "attach")]
-    public static void Attach(byte* file, delegate* unmanaged<byte*, void> report)
+    public static void Attach(byte* file, delegate* unmanaged<byte*, void> report, delegate* unmanaged<int, void> mode)
     {
         _file = file;
         Errors.Sink = report;
+        HostMode.Switch = mode;
     }
 
     [UnmanagedCallersOnly(EntryPoint = Prefix + "describe")]

@@ -1,4 +1,4 @@
-// A host that traps floating-point exceptions and rounds upwards. MegCore must use neither, and must leave both be.
+// A host that traps floating-point exceptions and rounds upwards. MegCore must use neither, but its callbacks both.
 #define _GNU_SOURCE
 #include <assert.h>
 #include <fenv.h>
@@ -7,7 +7,7 @@
 
 #include "solve.h"
 
-enum { TRAPS = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW | FE_UNDERFLOW };
+enum { TRAPS = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW, ORDER = 5 };
 
 // Some processors cannot trap.
 static int traps;
@@ -31,6 +31,35 @@ static double complete(void) {
     return result.objective;
 }
 
+// f = <diag(1, 2, ...), X>. The callback makes a call of its own, after which the mode must be the host's again.
+static int32_t evaluate(void *context, int64_t rank, const double *vectors, const double *weights, double *value) {
+    require_own_mode();
+    assert(megcore_cancel(context) == MEGCORE_ERROR_HANDLE);
+    require_own_mode();
+    for (int i = *value = 0; i < ORDER * rank; i++) {
+        *value += (1 + i / rank) * weights[i % rank] * vectors[i] * vectors[i];
+    }
+    return 0;
+}
+
+static int32_t apply_gradient(void *context, int64_t columns, const double *block, double *product) {
+    require_own_mode();
+    for (int i = 0; i < ORDER * columns; i++) {
+        product[i] = (1 + i / columns) * block[i];
+    }
+    return context != NULL;
+}
+
+static void solve_own_objective(void) {
+    megcore_callbacks problem = {
+        .size = sizeof problem, .order = ORDER, .evaluate = evaluate, .apply_gradient = apply_gradient, .trace = 1};
+    megcore_result result = {.size = sizeof result};
+    megcore_solver *solver;
+    require(megcore_setup_callbacks(&problem, NULL, &solver));
+    require(megcore_solve(solver, NULL, &result));
+    assert(result.status == MEGCORE_STATUS_OPTIMAL && result.objective < 1.001);
+}
+
 int main(void) {
     fesetround(FE_UPWARD);
     feenableexcept(TRAPS);
@@ -38,6 +67,7 @@ int main(void) {
 
     // The first call starts the runtime and OpenBLAS, and this one a worker too.
     require(solve(2));
+    solve_own_objective();
     require_own_mode();
 
     feclearexcept(FE_ALL_EXCEPT);

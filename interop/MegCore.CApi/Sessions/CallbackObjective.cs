@@ -31,6 +31,7 @@ internal sealed unsafe class CallbackObjective<T>(Callbacks callbacks) : IObject
         fixed (T* vectors = _input)
         fixed (double* weights = x.Weights)
         {
+            using HostMode mode = HostMode.Enter();
             Check(_callbacks.Evaluate(_callbacks.Context, x.Rank, vectors, weights, &value), "evaluate");
         }
 
@@ -53,6 +54,7 @@ internal sealed unsafe class CallbackObjective<T>(Callbacks callbacks) : IObject
         fixed (T* input = _input, output = _output)
         fixed (double* w = weights)
         {
+            using HostMode mode = HostMode.Enter();
             int code = _callbacks.EvaluateAndApply(
                 _callbacks.Context, block.Columns, input, weights.Length, w, &value, output);
             Check(code, "evaluate_and_apply");
@@ -72,6 +74,7 @@ internal sealed unsafe class CallbackObjective<T>(Callbacks callbacks) : IObject
         Block<T> packed = ClearedOutput(Order);
         fixed (T* output = _output)
         {
+            using HostMode mode = HostMode.Enter();
             Check(_callbacks.FormGradient(_callbacks.Context, tolerance, output), "form_gradient");
         }
 
@@ -88,6 +91,7 @@ internal sealed unsafe class CallbackObjective<T>(Callbacks callbacks) : IObject
         factor.CopyTo(Packed(ref _input, factor.Columns));
         fixed (T* input = _input)
         {
+            using HostMode mode = HostMode.Enter();
             Check(
                 _callbacks.UpdatePreconditioner(_callbacks.Context, factor.Columns, input, shift, damping),
                 "update_preconditioner");
@@ -113,7 +117,11 @@ internal sealed unsafe class CallbackObjective<T>(Callbacks callbacks) : IObject
         }
 
         double value = double.NaN;
-        Check(callback(_callbacks.Context, &value), name);
+        using (HostMode.Enter())
+        {
+            Check(callback(_callbacks.Context, &value), name);
+        }
+
         return double.IsFinite(value)
             ? value
             : throw new AbiException(Error.Objective, $"The callback '{name}' gave {value}.");
@@ -129,6 +137,7 @@ internal sealed unsafe class CallbackObjective<T>(Callbacks callbacks) : IObject
         Block<T> packed = ClearedOutput(block.Columns);
         fixed (T* input = _input, output = _output)
         {
+            using HostMode mode = HostMode.Enter();
             Check(callback(_callbacks.Context, block.Columns, input, output), name);
         }
 

@@ -21,7 +21,7 @@
 
 #define DECLARE(name, parameters, arguments) megcore_error(*name) parameters;
 static struct {
-    void (*attach)(const char *file, void (*report)(const char *message));
+    void (*attach)(const char *file, void (*report)(const char *message), void (*switch_mode)(int to_host));
     ENGINE_FUNCTIONS(DECLARE)
 } engine;
 
@@ -35,6 +35,16 @@ static _Atomic int is_started;
 
 static void report(const char *message) {
     snprintf(last_error, sizeof last_error, "%s", message);
+}
+
+// The solvers rely on rounding to nearest, and on infinities and NaNs that do not trap. Threads inherit the mode of
+// the thread that starts them, so the workers have the default too. The engine switches back for each callback.
+static void switch_mode(int to_host) {
+    static _Thread_local fenv_t hosts;
+    if (!to_host) {
+        fegetenv(&hosts);
+    }
+    fesetenv(to_host ? &hosts : FE_DFL_ENV);
 }
 
 // Under a limit on the address space, the runtime reserves half of the limit for its heap, unless it is told a size.
@@ -101,7 +111,7 @@ static void load(void) {
     // The runtime starts at its first call, and would leave SIGPIPE ignored in the whole process.
     struct sigaction hosts;
     sigaction(SIGPIPE, NULL, &hosts);
-    engine.attach(file, report);
+    engine.attach(file, report, switch_mode);
     sigaction(SIGPIPE, &hosts, NULL);
 }
 
@@ -139,16 +149,12 @@ static megcore_error enter(void) {
     return MEGCORE_OK;
 }
 
-// The solvers rely on rounding to nearest, and on infinities and NaNs that do not trap. Threads inherit the mode of
-// the thread that starts them, so the workers have the default too.
 #define FORWARD(name, parameters, arguments) \
     megcore_error megcore_##name parameters { \
-        fenv_t host_mode; \
-        fegetenv(&host_mode); \
-        fesetenv(FE_DFL_ENV); \
+        switch_mode(0); \
         megcore_error error = enter(); \
         error = error ? error : engine.name arguments; \
-        fesetenv(&host_mode); \
+        switch_mode(1); \
         return error; \
     }
 ENGINE_FUNCTIONS(FORWARD)
