@@ -1,6 +1,9 @@
 // Benchmarks and experiments.
 string[] comparisons =
-    ["compare", "ratings", "sensing", "completion", "own_data", "video", "tomography", "phase", "sdp", "peers", "mpi"];
+[
+    "compare", "ratings", "sensing", "completion", "own_data", "live", "video", "tomography", "phase", "sdp", "peers",
+    "mpi",
+];
 string[] reports = ["corpus", "kernels", "dense", "latency", "abi", "scale"];
 
 Task("bench")

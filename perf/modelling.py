@@ -1,6 +1,6 @@
 """Races MegCore against SCS and Clarabel through CVXPY, on MaxCut and on the Lovász number, at one accuracy.
 
-It needs a Python that has the wheel, CVXPY, SCS and Clarabel. Each program is written in two ways, on a matrix variable
+It needs a Python that has CVXPY, SCS and Clarabel. Each program is written in two ways, on a matrix variable
 and as a linear matrix inequality, and all solvers get the same model. Each solver's tolerance is lowered until its
 answer is accurate by this script's own measure, and only that last run counts. The time is the processor time from
 CVXPY's compiled problem to the solver's answer, on one thread. It includes MegCore's reformulation and its last check.
@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from harness import print_header, spread
+from harness import import_package, print_header, spread
 
 ACCURACY, TOLERANCES = 1e-4, (1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 1e-6, 1e-7)
 RIVALS, RIVALS_BYTES = ("SCS", "Clarabel"), 6 << 30
@@ -144,6 +144,7 @@ def main() -> None:
         print(json.dumps(solve(*json.loads(arguments.run))))
         return
 
+    os.environ["PYTHONPATH"] = os.path.dirname(import_package().__path__[0])
     print(f"Seconds to an error of {ACCURACY:.0e}: the median and range over {arguments.seeds} random graphs.")
     print(f"A rival's run gets {arguments.cap:g} s and {RIVALS_BYTES >> 30} GB. A > means that the time cut one short.")
     print_header("Problem", "Model", "MegCore", *(title for rival in RIVALS for title in (rival, f"{rival} / MegCore")))
