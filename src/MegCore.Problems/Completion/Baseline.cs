@@ -5,8 +5,8 @@ namespace MegCore.Problems;
 /// <summary>The part of a completed matrix that is not low-rank: mean + row bias + column bias.</summary>
 public sealed class Baseline
 {
-    /// <summary>Each bias is shrunk as if it had this many more observations, all of them 0.</summary>
-    internal const double Regularization = 5;
+    // Each bias is shrunk as if it had this many more observations, all of them 0.
+    private const double Regularization = 5;
 
     // The sweeps end when one moves the biases this share as far as the first did. Z fits whatever they leave.
     private const double Tolerance = 1e-6;
@@ -41,11 +41,6 @@ public sealed class Baseline
             double change =
                 hasRowBiases ? Refit(_rowBiases, observations.Rows, rowCounts, observations, family, slopes) : 0;
             change += Refit(_columnBiases, observations.Columns, columnCounts, observations, family, slopes);
-            if (hasRowBiases)
-            {
-                Balance(rowCounts, columnCounts);
-            }
-
             firstChange = sweep == 0 ? change : firstChange;
             if (change <= Tolerance * firstChange)
             {
@@ -69,26 +64,6 @@ public sealed class Baseline
     /// <summary>The baseline's value at one entry. An unknown row or column is null, and has no bias.</summary>
     public double this[int? row, int? column] =>
         Mean + (row is { } i ? _rowBiases[i] : 0) + (column is { } j ? _columnBiases[j] : 0);
-
-    /// <summary>
-    /// Moving a constant from the columns' biases to the rows' changes no entry, so only the penalty decides it, and
-    /// backfitting alone would take hundreds of sweeps. This takes the best constant at once.
-    /// </summary>
-    private void Balance(double[] rowCounts, double[] columnCounts)
-    {
-        int used = rowCounts.Count(count => count > 0) + columnCounts.Count(count => count > 0);
-        double shift = (TensorPrimitives.Sum<double>(_columnBiases) - TensorPrimitives.Sum<double>(_rowBiases)) / used;
-        Add(shift, _rowBiases, rowCounts);
-        Add(-shift, _columnBiases, columnCounts);
-
-        static void Add(double shift, double[] biases, double[] counts)
-        {
-            for (int i = 0; i < biases.Length; i++)
-            {
-                biases[i] += counts[i] > 0 ? shift : 0;
-            }
-        }
-    }
 
     /// <summary>
     /// Moves one side's biases to the minimum of a parabola above the loss, which for least squares is the loss itself.
