@@ -1,9 +1,9 @@
 using System.Globalization;
 using MegCore.Cli.Solving;
+using MegCore.Problems;
 using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Series;
-using MegCore.Problems;
 
 namespace MegCore.Cli.Plots;
 
