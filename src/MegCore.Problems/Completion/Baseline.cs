@@ -5,8 +5,8 @@ namespace MegCore.Problems;
 /// <summary>The part of a completed matrix that is not low-rank: mean + row bias + column bias.</summary>
 public sealed class Baseline
 {
-    // Each bias is shrunk as if it had this many more observations, all of them 0.
-    private const double Regularization = 5;
+    /// <summary>Each bias is shrunk as if it had this many more observations, all of them 0.</summary>
+    internal const double Regularization = 5;
 
     // The sweeps end when one moves the biases this share as far as the first did. Z fits whatever they leave.
     private const double Tolerance = 1e-6;
