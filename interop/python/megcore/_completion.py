@@ -61,12 +61,13 @@ class Completion(Solver[CompletionResult]):
     def add(self, observed: Data, layout: Layout | None = None) -> None:
         """Takes more entries for the next solve, in any of the same forms. New labels add rows and columns.
 
-        An array or a list needs its `layout`. An entry for a known cell counts as one more observation of it. A nuclear
-        norm that was chosen grows with the matrix.
+        An array or a list needs a `layout`, unless the solver was given one. An entry for a known cell counts as one
+        more observation of it. A nuclear norm that was chosen grows with the matrix.
         """
         with self._exclusive():
             # A few rows of three numbers could be entries, or the top of a matrix.
-            if layout is None and not (isinstance(observed, tuple) or is_frame(observed) or is_sparse(observed)):
+            is_plain = isinstance(observed, tuple) or is_frame(observed) or is_sparse(observed)
+            if not (is_plain or layout or self._layout):
                 raise ValueError(f"To add an array or a list, say what it holds. {CHOICE}")
 
             given = self._read(observed, layout)
