@@ -37,7 +37,7 @@ def race(entries: NDArray[Any], bound: float | None) -> tuple[float, float]:
 
 
 def time_new_rows(loss: str, seed: int) -> list[float]:
-    """The microseconds of each call into the library, for 10,000 columns at rank 50 and a row of 100 entries."""
+    """The microseconds of each recommendation, for 10,000 columns at rank 50 and a row of 100 entries."""
     entries, random = planted(600, 10_000, 50, 300_000, seed), np.random.default_rng(seed)
     entries[:, 2] = entries[:, 2] > 3 if loss == "logistic" else abs(entries[:, 2])
     with warnings.catch_warnings():
@@ -45,9 +45,10 @@ def time_new_rows(loss: str, seed: int) -> list[float]:
         model = megcore.complete(entries, "long", loss=loss, nuclear_norm=6000, rank=50, max_rank=50, max_iterations=4)
     assert model.right.shape == (10_000, 50)
 
+    columns, values = (random.choice(10_000, 100, replace=False) for _ in range(300)), entries[:30_000, 2]
+    rows = [dict(zip(own.tolist(), part.tolist())) for own, part in zip(columns, values.reshape(300, 100))]
     seconds = []
-    for _ in range(300):
-        row = dict(zip(random.choice(10_000, 100, replace=False).tolist(), random.choice(entries[:, 2], 100).tolist()))
+    for row in rows:
         start = time.perf_counter()
         model.recommend_new(row, 10)
         seconds.append(time.perf_counter() - start)
