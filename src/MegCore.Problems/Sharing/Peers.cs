@@ -78,7 +78,8 @@ internal static class Peers
     public static Func<FactoredMatrix<double>, TResult> RegisterAtPoint<TResult>(
         this IPeers peers, Func<FactoredMatrix<double>, TResult> measure)
     {
-        if (peers.Count == 1)
+        // Even a job of one process takes no reduction from its leader, but through a remote call.
+        if (peers == Alone)
         {
             return measure;
         }

@@ -53,6 +53,7 @@ public sealed class AgreementTests
                     assert np.array_equal(alone[key], saved[key]), line
                 for key in "mean", "row_biases", "column_biases":
                     assert np.allclose(alone[key], saved[key], rtol=0, atol=1e-12), line
+                assert np.isclose(alone["shrinkage"], saved["shrinkage"], rtol=1e-2), line
                 cells = [sorted(zip(file["observed_rows"], file["observed_columns"])) for file in (alone, saved)]
                 assert cells[0] == cells[1], line
         """;
@@ -78,7 +79,8 @@ public sealed class AgreementTests
     private TemporaryFolder _folder = null!;
     private Run _alone = null!;
 
-    private static IEnumerable<TestCaseData> Jobs => [new(Mpiexec.Mpich, 3), new(Mpiexec.OpenMpi, 2)];
+    private static IEnumerable<TestCaseData> Jobs =>
+        [new(Mpiexec.Mpich, 3), new(Mpiexec.OpenMpi, 2), new(Mpiexec.Mpich, 1)];
 
     [OneTimeSetUp]
     public void SolveAlone()
