@@ -1,4 +1,4 @@
-"""Solves dense sensing and completion on 1, 2 and 3 ranks of this machine, and prints the tables of docs/mpi.md."""
+"""Solves dense sensing and completion on 1, 2 and 3 processes of this machine, for docs/performance.md."""
 import math
 import os
 import shutil
@@ -126,19 +126,20 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         network = measure_network(folder)
-        print(f"Between two ranks here, α = {network.latency * 1e6:.0f} µs "
+        print(f"Between two processes here, α = {network.latency * 1e6:.0f} µs "
               f"and β = {network.seconds_per_byte * 1e9:.2f} ns a byte.")
-        print_header("Problem", "Ranks", "Objective", "Reductions", "Time", "Model", "Speed-up", "Peak of a rank")
+        print_header(
+            "Problem", "Processes", "Objective", "Reductions", "Time", "Model", "Speed-up", "Peak of a process")
         sensing, speed_up = race("Sensing", save_sensing(folder, ORDER, MEASUREMENTS), folder, network, budget=90)
         completion, _ = race("Completion", save_ratings(folder), folder, network, budget=25)
 
-    print_header("Problem", "D", "S", "B", "10 ranks", "100", "1000", "Half wasted at", "Fastest at")
+    print_header("Problem", "D", "S", "B", "10 processes", "100", "1000", "Half wasted at", "Fastest at")
     extrapolate("Completion, as above", completion)
     extrapolate("Sensing, as above", sensing)
     for factor in 30, 1000:
         extrapolate(f"Sensing, {factor} times the data", sensing._replace(data_seconds=factor * sensing.data_seconds))
     if speed_up < LEAST_SPEED_UP:
-        print(f"\nTwo ranks missed the target of {LEAST_SPEED_UP}× on sensing.")
+        print(f"\nTwo processes missed the target of {LEAST_SPEED_UP}× on sensing.")
 
 
 if __name__ == "__main__":
